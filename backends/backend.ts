@@ -1,0 +1,163 @@
+/** The primitives that everything else is built from. */
+
+import type { Failure } from "../core/failure.ts";
+import type { Eventually } from "../core/task.ts";
+import type { Ffi } from "./ffi.ts";
+
+/**
+ * The backends that come with the library.
+ *
+ * @example
+ * ```ts
+ * import { type BackendName, createFs } from "@whence/fs";
+ *
+ * const name: BackendName = "deno";
+ * createFs(name).readLink("current");
+ * ```
+ */
+export type BackendName = "deno-ffi" | "deno" | "bun-ffi" | "node-ffi" | "node";
+
+/**
+ * What a backend can do that not every backend can.
+ *
+ * @example
+ * ```ts
+ * import { backendInfo, type Capabilities } from "@whence/fs";
+ *
+ * const { rawBytes }: Capabilities = backendInfo().capabilities;
+ * if (!rawBytes) console.warn("Names that are not UTF-8 will be refused");
+ * ```
+ */
+export interface Capabilities {
+  /** A `Dir` goes on working after its directory is renamed. */
+  readonly pinnedDirs: boolean;
+  /** Paths and targets need not be valid Unicode. */
+  readonly rawBytes: boolean;
+}
+
+/**
+ * What a backend knows of a file: enough to tell it from every other.
+ *
+ * @example
+ * ```ts
+ * import type { Stat } from "@whence/fs";
+ *
+ * const root: Stat = { dev: 0n, ino: 1n, isDirectory: true };
+ * ```
+ */
+export interface Stat {
+  /** The device that holds the file. */
+  readonly dev: bigint;
+  /** The file's number on that device. */
+  readonly ino: bigint;
+  /** Whether it is a directory. */
+  readonly isDirectory: boolean;
+}
+
+/**
+ * An open file or directory, which its owner must close.
+ *
+ * @example
+ * ```ts
+ * import { type Handle, openSelfExe } from "@whence/fs";
+ *
+ * const handle: Handle = openSelfExe();
+ * handle.close();
+ * ```
+ */
+export interface Handle {
+  /** The descriptor. */
+  readonly fd: number;
+  /** Releases the descriptor. */
+  close(): void;
+}
+
+/**
+ * A source of answers about a file system. Pass one to {@linkcode createFs}
+ * to get every function of the library on top of it.
+ *
+ * Paths arrive checked: they hold no NUL and fit the OS limit. Strings are
+ * lossless, as {@linkcode decodePath} makes them. `dir` is
+ * {@linkcode AT_FDCWD}, the `fd` of a handle from `openDir`, or a number that
+ * the caller gave.
+ *
+ * A primitive fails by returning a {@linkcode Failure}, or by throwing an
+ * error with a `code`. It is called again after `EINTR`.
+ *
+ * @example
+ * ```ts
+ * import { type Backend, createFs } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const oneLink: Backend = {
+ *   name: "one-link",
+ *   capabilities: { pinnedDirs: false, rawBytes: true },
+ *   readLink: (_dir, path) => path === "/a" ? "b" : { code: "ENOENT" },
+ *   stat: () => ({ code: "ENOENT" }),
+ *   dirPath: () => "/",
+ * };
+ * assertEquals(createFs(oneLink).realPath("a", { missing: "last" }), "/b");
+ * ```
+ */
+export interface Backend {
+  /** The name that `backendInfo` reports. */
+  readonly name: string;
+  /** What the backend can do. */
+  readonly capabilities: Capabilities;
+  /**
+   * Reads one link, as `readlinkat` does, and fails with `EINVAL` for a file
+   * that is not a link.
+   *
+   * @param dir Where a relative `path` starts.
+   * @param path The link, in the form that the caller gave.
+   * @param probing A hint that `path` is probably not a link.
+   * @returns The whole target, in either form. Bytes need to stay valid only
+   * until the next call.
+   */
+  readLink(
+    dir: number,
+    path: string | Uint8Array,
+    probing: boolean,
+  ): string | Uint8Array | Failure;
+  /** Describes the file at an absolute path, following links. */
+  stat(path: string): Stat | Failure;
+  /**
+   * Says where a directory is now: absolute and free of links. It may fail
+   * with `ENOTSUP` for any `dir` but `AT_FDCWD`.
+   */
+  dirPath(dir: number): string | Failure;
+  /**
+   * Opens a directory. Required for `pinnedDirs`. Without that capability the
+   * handle is only held, so that no new directory can take over the inode.
+   */
+  openDir?(dir: number, path: string): Handle | Failure;
+  /**
+   * A shortcut that resolves an existing path in one step. When it fails, or
+   * is absent, the library follows the links one by one.
+   */
+  realPath?(path: string): string | Failure;
+}
+
+/** A path or a target, in whichever form was at hand. */
+export type RawPath = string | Uint8Array;
+
+/** A backend, with what only the library's own can offer. */
+export interface SystemBackend extends Backend {
+  /**
+   * Why the runtime's sandbox would refuse a path or prompt for it. Ask before
+   * touching any path that the caller did not name.
+   */
+  refusal?(path: string): Failure | undefined;
+  /** The way to call C, loaded on demand. */
+  ffi?(): Ffi | undefined;
+  /** Loading FFI prints a warning, so do it only when nothing else answers. */
+  readonly avoidsFfi?: boolean;
+}
+
+/** The part of a backend that resolving needs, blocking or not. */
+export interface Lookups extends Pick<SystemBackend, "refusal"> {
+  readLink(dir: number, path: RawPath, probing: boolean): Eventually<RawPath | Failure>;
+  stat(path: string): Eventually<Stat | Failure>;
+  dirPath(dir: number): Eventually<string | Failure>;
+  realPath?(path: string): Eventually<string | Failure>;
+}

@@ -1,0 +1,144 @@
+/** The primitives as calls into libc. Nothing here knows of permissions. */
+
+import { writeCString } from "../core/encoding.ts";
+import { type Failure, isFailure, TOO_LONG } from "../core/failure.ts";
+import { O_PATH } from "../core/platform.ts";
+import type { Backend, Handle, RawPath, Stat } from "./backend.ts";
+import type { Ffi } from "./ffi.ts";
+import { bindErrno, declare } from "./libc.ts";
+import { decodeCString, decodePath } from "./path_encoding.ts";
+import { fdLink, isMagic, isPlainPath, livePath, NO_DESCRIPTOR_PATH } from "./proc_fd.ts";
+import { AT_FDCWD, LINUX, MAX_PATH_BYTES, PLATFORM } from "./runtime.ts";
+
+export const READLINKAT = ["int", "int", "bytes", "bytes", "size"] as const;
+
+const bindFiles = /* @__PURE__ */ declare({
+  readlinkat: READLINKAT,
+  // Variadic, but its one variadic argument is read only with O_CREAT.
+  openat: ["int", "int", "bytes", "int"],
+  close: ["int", "int"],
+  getcwd: ["pointer", "bytes", "size"],
+});
+
+// Unlike `struct stat`, `struct statx` has one layout on every CPU.
+const bindStatx = /* @__PURE__ */ declare({
+  statx: ["int", "int", "bytes", "int", "int", "bytes"],
+});
+const STATX_TYPE_AND_INO = 0x101;
+
+/** Reads a `struct statx` of `<linux/stat.h>`. */
+function statOf(statx: ArrayBuffer): Stat {
+  const [major = 0n, minor = 0n] = Array.from(new Uint32Array(statx, 136, 2), BigInt);
+  return {
+    // `makedev` of `<sys/sysmacros.h>`, for the kernel's 12-bit majors.
+    dev: major << 8n | minor & 0xffn | minor >> 8n << 20n,
+    ino: new BigUint64Array(statx, 32, 1)[0]!,
+    isDirectory: (new Uint16Array(statx, 28, 1)[0]! & 0xf000) === 0x4000,
+  };
+}
+
+export interface LibcBackend extends Required<Omit<Backend, "name" | "capabilities">> {
+  /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
+  open(dir: number, path: string, flags: number): Handle | Failure;
+}
+
+/**
+ * Binds libc, or returns `undefined` if it will not load.
+ *
+ * @param plain The runtime's own backend, for what has no portable C form.
+ */
+export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
+  const errno = bindErrno(ffi);
+  const functions = bindFiles(ffi);
+  if (!errno || !functions) return undefined;
+  const { readlinkat, openat, close, getcwd } = functions;
+  const { openDirectory, closeOnExec } = PLATFORM.libc!;
+
+  // C only ever sees these two buffers, so it cannot half-write a caller's.
+  const input = new Uint8Array(MAX_PATH_BYTES);
+  let output = new Uint8Array(MAX_PATH_BYTES);
+  let outputSize = BigInt(output.length);
+  /** The front of `output` for each length seen, so a read allocates nothing. */
+  let fronts: Uint8Array[] = [];
+
+  /** Doubles `output` for a result that did not fit. */
+  function grow(): void {
+    output = new Uint8Array(output.length * 2);
+    outputSize = BigInt(output.length);
+    fronts = [];
+  }
+
+  function readLink(dir: number, path: RawPath): Uint8Array | Failure {
+    if (!writeCString(path, input)) return TOO_LONG;
+    for (;;) {
+      const length = readlinkat(dir, input, output, outputSize);
+      if (length < 0) {
+        const failure = errno!();
+        if (failure.code !== "EINTR") return failure;
+      } else if (length < output.length) {
+        return fronts[length] ??= output.subarray(0, length);
+      } else {
+        grow(); // A full buffer may have cut the target short.
+      }
+    }
+  }
+
+  /** Passes `path` to a function that fails with -1, until it is not interrupted. */
+  function call(path: string, run: () => number): number | Failure {
+    if (!writeCString(path, input)) return TOO_LONG;
+    for (;;) {
+      const result = run();
+      if (result >= 0) return result;
+      const failure = errno!();
+      if (failure.code !== "EINTR") return failure;
+    }
+  }
+
+  function open(dir: number, path: string, flags: number): Handle | Failure {
+    const fd = call(path, () => openat(dir, input, flags | closeOnExec));
+    return isFailure(fd) ? fd : { fd, close: () => void close(fd) };
+  }
+
+  function stat(path: string): Stat | Failure {
+    const statx = LINUX && bindStatx(ffi)?.statx;
+    if (!statx) return plain.stat(path);
+    const struct = new Uint8Array(256);
+    const result = call(path, () => statx(AT_FDCWD, input, 0, STATX_TYPE_AND_INO, struct));
+    return isFailure(result) ? result : statOf(struct.buffer);
+  }
+
+  function workingDirectory(): string | Failure {
+    while (!getcwd(output, outputSize)) {
+      const failure = errno!();
+      if (failure.code !== "ERANGE") return failure;
+      grow();
+    }
+    return decodeCString(output);
+  }
+
+  function dirPath(dir: number): string | Failure {
+    if (dir === AT_FDCWD) return workingDirectory();
+    const target = LINUX ? readLink(AT_FDCWD, fdLink(dir)) : NO_DESCRIPTOR_PATH;
+    if (!isFailure(target)) return livePath(dir, decodePath(target), stat);
+    const probe = readLink(dir, ".") as Failure;
+    return probe.code === "EBADF" || probe.code === "ENOTDIR" ? probe : NO_DESCRIPTOR_PATH;
+  }
+
+  /**
+   * Has the kernel resolve the path, in three calls however deep it is. An
+   * `O_PATH` descriptor needs no read permission, does not block on a FIFO,
+   * and drops no lock when it is closed.
+   */
+  function realPath(path: string): string | Failure {
+    if (!LINUX || isMagic(path)) return plain.realPath?.(path) ?? NO_DESCRIPTOR_PATH;
+    const file = open(AT_FDCWD, path, O_PATH);
+    if (isFailure(file)) return file;
+    const target = readLink(AT_FDCWD, fdLink(file.fd));
+    file.close();
+    const real = isFailure(target) ? "" : decodePath(target);
+    return isPlainPath(real) ? real : NO_DESCRIPTOR_PATH;
+  }
+
+  const openDir = (dir: number, path: string): Handle | Failure => open(dir, path, openDirectory);
+  return { readLink, stat, dirPath, openDir, realPath, open };
+}

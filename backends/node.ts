@@ -1,0 +1,162 @@
+/** The `node` backend: `node:fs`, on Node and on Bun. */
+
+import {
+  attempt,
+  type Failure,
+  failureOf,
+  isFailure,
+  NOT_FOUND,
+  NOT_LINK,
+  unsupported,
+} from "../core/failure.ts";
+import { withoutPrefix } from "../core/windows_path.ts";
+import type { Handle, RawPath, Stat, SystemBackend } from "./backend.ts";
+import { nodeFs } from "./builtins.ts";
+import { atDescriptor, canUseProc } from "./descriptors.ts";
+import { encodePath, isTooLong, textOf } from "./path_encoding.ts";
+import { climbsFromName, isAbsolute, namesDirectory } from "./path_syntax.ts";
+import { needsFlag, refusal } from "./permissions.ts";
+import {
+  fdLink,
+  isMagic,
+  isPlainPath,
+  isSameFile,
+  livePath,
+  NO_DESCRIPTOR_PATH,
+} from "./proc_fd.ts";
+import { AT_FDCWD, bun, LINUX, PLATFORM, WINDOWS } from "./runtime.ts";
+
+export const AS_BYTES = { encoding: "buffer" } as const;
+const NO_THROW = { throwIfNoEntry: false } as const;
+const NO_SHORTCUT = /* @__PURE__ */ unsupported("the runtime would misread this path");
+
+/** A path as `node:fs` takes it, which would replace a lone surrogate. */
+export function nodePath(path: RawPath): string | Buffer {
+  // Bun takes no empty buffer.
+  if (typeof path !== "string") return path.length > 0 ? path as Buffer : "";
+  return path.isWellFormed() ? path : encodePath(path) as Buffer;
+}
+
+export function nodeFailure(thrown: unknown): Failure {
+  const failure = failureOf(thrown);
+  return failure.code === "ERR_ACCESS_DENIED" ? needsFlag("--allow-fs-read", thrown) : failure;
+}
+
+/** A path that the OS gave, spelled the same on every runtime. */
+export function spelled(path: RawPath): RawPath {
+  return WINDOWS ? withoutPrefix(textOf(path)) : path;
+}
+
+export function statOf(stats: import("node:fs").BigIntStats): Stat {
+  return { dev: stats.dev, ino: stats.ino, isDirectory: stats.isDirectory() };
+}
+
+/** Whether the runtime's native `realpath` gives the kernel's answer for `path`. */
+export function hasShortcut(path: string): boolean {
+  if (WINDOWS) return true;
+  // Bun opens the file, and only on Linux without opening it for reading.
+  if (bun) return LINUX && !isMagic(path);
+  // macOS takes a file for a directory in these.
+  return LINUX || !(namesDirectory(path) || climbsFromName(path));
+}
+
+/** Vets what the native `realpath` returned. Bun's comes from /proc. */
+export function shortcutResult(real: RawPath): string | Failure {
+  const text = textOf(spelled(real));
+  return WINDOWS || isPlainPath(text) ? text : NO_SHORTCUT;
+}
+
+function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
+  const fs = nodeFs();
+  const name = nodePath(path);
+  return attempt(() => {
+    // An exception costs four times as much as an lstat. On Windows it would
+    // also have a different code on each runtime.
+    if (probing || WINDOWS) {
+      const stats = fs.lstatSync(name, NO_THROW);
+      if (stats && !stats.isSymbolicLink()) return NOT_LINK;
+    }
+    // A string is faster, and exact unless a byte was replaced.
+    const target = fs.readlinkSync(name);
+    return spelled(target.includes("\ufffd") ? fs.readlinkSync(name, AS_BYTES) : target);
+  }, nodeFailure);
+}
+
+/** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
+export function openByPath(path: string, flags: number): Handle | Failure {
+  const { openSync, closeSync } = nodeFs();
+  const fd = attempt(
+    () => openSync(nodePath(path), flags | (PLATFORM.libc?.closeOnExec ?? 0)),
+    nodeFailure,
+  );
+  return isFailure(fd) ? fd : { fd, close: () => closeSync(fd) };
+}
+
+function openDirByPath(path: string): Handle | Failure {
+  return openByPath(path, PLATFORM.libc?.openDirectory ?? 0);
+}
+
+/** Runs `use` on a path that leads to `path` from the descriptor `dir`. */
+function at<T>(dir: number, path: string, use: (path: string) => T | Failure): T | Failure {
+  const cut = path.indexOf("/", path.length / 4);
+  if (cut < 0 || !isTooLong(`${fdLink(dir)}/${path}`)) return atDescriptor(dir, path, use);
+  // The path fits the OS limit only without the /proc prefix: take two steps.
+  const halfway = atDescriptor(dir, path.slice(0, cut), openDirByPath);
+  if (isFailure(halfway)) return halfway;
+  const result = atDescriptor(halfway.fd, `.${path.slice(cut)}`, use);
+  halfway.close();
+  return result;
+}
+
+function stat(path: string): Stat | Failure {
+  return attempt(() => statOf(nodeFs().statSync(nodePath(path), { bigint: true })), nodeFailure);
+}
+
+function realPath(path: string): string | Failure {
+  if (!hasShortcut(path)) return NO_SHORTCUT;
+  return nativeRealPath(path);
+}
+
+function nativeRealPath(path: string): string | Failure {
+  const { native } = nodeFs().realpathSync;
+  const name = nodePath(path);
+  return attempt(() => {
+    const real = native(name);
+    return shortcutResult(real.includes("\ufffd") ? native(name, AS_BYTES) : real);
+  }, nodeFailure);
+}
+
+function workingDirectory(): string | Failure {
+  // `process.cwd()` is lossy, and remembered across a rename.
+  const real = WINDOWS ? NOT_FOUND : nativeRealPath(".");
+  if (!isFailure(real)) return real;
+  const remembered = attempt(() => process.cwd());
+  return WINDOWS || !isFailure(remembered) && isSameFile(stat(remembered), stat("."))
+    ? remembered
+    : real;
+}
+
+export const nodeBackend: SystemBackend = {
+  name: "node",
+  get capabilities() {
+    return { pinnedDirs: canUseProc(), rawBytes: true };
+  },
+  readLink(dir, path, probing) {
+    return dir === AT_FDCWD || isAbsolute(path)
+      ? readLinkByPath(path, probing)
+      : at(dir, textOf(path), (via) => readLinkByPath(via, probing));
+  },
+  stat,
+  dirPath(dir) {
+    if (dir === AT_FDCWD) return workingDirectory();
+    const target = LINUX ? readLinkByPath(fdLink(dir), false) : NOT_FOUND;
+    return isFailure(target) ? NO_DESCRIPTOR_PATH : livePath(dir, textOf(target), stat);
+  },
+  openDir(dir, path) {
+    return dir === AT_FDCWD || isAbsolute(path)
+      ? openDirByPath(path)
+      : at(dir, path, openDirByPath);
+  },
+  realPath,
+  refusal,
+};

@@ -1,0 +1,43 @@
+/** This OS's path grammar. Nothing here collapses `..` or does I/O. */
+
+import { isAnchored, rootOf } from "../core/windows_path.ts";
+import type { RawPath } from "./backend.ts";
+import { textOf } from "./path_encoding.ts";
+import { WINDOWS } from "./runtime.ts";
+
+export const SEPARATOR: string = WINDOWS ? "\\" : "/";
+
+export function isAbsolute(path: RawPath): boolean {
+  if (WINDOWS) return rootOf(textOf(path)) !== "";
+  return typeof path === "string" ? path[0] === "/" : path[0] === 0x2f;
+}
+
+/** Whether a path starts at a directory. Windows's `\a` and `C:a` do not. */
+export function isRelative(path: RawPath): boolean {
+  return WINDOWS ? !isAnchored(textOf(path)) : !isAbsolute(path);
+}
+
+export function namesOf(path: string): string[] {
+  return path.split(WINDOWS ? /[\\/]/ : "/");
+}
+
+export function join(directory: string, path: string): string {
+  return directory.endsWith(SEPARATOR) ? directory + path : directory + SEPARATOR + path;
+}
+
+/** The directory part of an absolute path. A root is its own parent. */
+export function parentOf(path: string): string {
+  const root = WINDOWS ? rootOf(path) : "";
+  const end = path.lastIndexOf(SEPARATOR);
+  return end > root.length ? path.slice(0, end) : root + SEPARATOR;
+}
+
+/** Whether a POSIX path's ending says that it must be a directory. */
+export function namesDirectory(path: string): boolean {
+  return /\/\.{0,2}$/.test(path);
+}
+
+/** Whether a POSIX path has a `..` after a name, which could be a link. */
+export function climbsFromName(path: string): boolean {
+  return path.includes("/..") && /\/\.\.(\/|$)/.test(path.replace(/^(\.{0,2}\/)+/, ""));
+}

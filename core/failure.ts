@@ -1,0 +1,86 @@
+/** Failures as values, which cost nothing until someone turns one into an error. */
+
+/** Why a {@linkcode Backend} could not answer.
+ *
+ * @example
+ * ```ts
+ * import type { Failure } from "@whence/fs";
+ *
+ * const offline: Failure = { code: "EIO", reason: "the archive is offline" };
+ * ```
+ */
+export interface Failure {
+  /** An errno name, such as `"ENOENT"`. It decides the error's `kind`. */
+  readonly code: string;
+  /** Words for the message, where the code's usual ones say too little. */
+  readonly reason?: string;
+  /** Becomes the error's `cause`. */
+  readonly cause?: unknown;
+}
+
+export const NOT_FOUND: Failure = { code: "ENOENT" };
+export const NOT_LINK: Failure = { code: "EINVAL" };
+export const NOT_DIR: Failure = { code: "ENOTDIR" };
+export const LOOP: Failure = { code: "ELOOP" };
+export const TOO_LONG: Failure = { code: "ENAMETOOLONG" };
+export const BAD_DESCRIPTOR: Failure = { code: "EBADF" };
+
+/** A failure whose reason says what would make the call work. */
+export function unsupported(reason: string): Failure {
+  return { code: "ENOTSUP", reason };
+}
+
+/** A "not found" that says what was not found. */
+export function notFound(reason: string): Failure {
+  return { code: "ENOENT", reason };
+}
+
+export function isFailure(result: unknown): result is Failure {
+  return typeof result === "object" &&
+    (result as Failure | null)?.code !== undefined;
+}
+
+/** Whether `result` is a failure with this code. */
+export function failedWith(result: unknown, code: string): boolean {
+  return isFailure(result) && result.code === code;
+}
+
+/** Whether `result` proves that nothing is at the path. */
+export function isMissing(result: unknown): boolean {
+  return failedWith(result, "ENOENT") || failedWith(result, "ENOTDIR");
+}
+
+/** Reads an exception in Node's style. */
+export function failureOf(cause: unknown): Failure {
+  const { code, message } = Object(cause) as Record<string, unknown>;
+  return typeof code === "string"
+    ? { code, cause }
+    : { code: "UNKNOWN", reason: String(message ?? cause), cause };
+}
+
+/** Runs `call` until it is not interrupted, and catches what it throws. */
+export function attempt<T>(
+  call: () => T | Failure,
+  explain: (thrown: unknown) => Failure = failureOf,
+): T | Failure {
+  for (;;) {
+    let result: T | Failure;
+    try {
+      result = call();
+    } catch (thrown) {
+      result = explain(thrown);
+    }
+    if (!failedWith(result, "EINTR")) return result;
+  }
+}
+
+/** {@linkcode attempt} for a call that returns a promise. */
+export async function attemptAsync<T>(
+  call: () => Promise<T | Failure>,
+  explain: (thrown: unknown) => Failure,
+): Promise<T | Failure> {
+  for (;;) {
+    const result = await call().catch(explain);
+    if (!failedWith(result, "EINTR")) return result;
+  }
+}
