@@ -1,0 +1,115 @@
+/** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
+
+import type { RawPath, SystemBackend } from "../backends/backend.ts";
+import { isTooLong, textOf } from "../backends/path_encoding.ts";
+import { isRelative, join } from "../backends/path_syntax.ts";
+import { isSameFile } from "../backends/proc_fd.ts";
+import { AT_FDCWD } from "../backends/runtime.ts";
+import {
+  failedWith,
+  type Failure,
+  isFailure,
+  isMissing,
+  NOT_DIR,
+  NOT_FOUND,
+  TOO_LONG,
+  unsupported,
+} from "../core/failure.ts";
+import { runSync } from "../core/task.ts";
+import { resolve } from "./resolve.ts";
+import type { Tolerance } from "./walk.ts";
+
+/** The directory where relative paths start. */
+export interface Anchor {
+  readonly backend: SystemBackend;
+  /** The descriptor that pins the directory, if one does. */
+  readonly fd?: number;
+  /** Where the directory is now. */
+  locate(): string | Failure;
+  /** Absent if there is nothing to close. */
+  close?(): void;
+}
+
+const MOVED = /* @__PURE__ */ unsupported(
+  "the directory has moved or gone; following it needs FFI or, for its path, Linux with /proc",
+);
+
+export function workingDirectory(backend: SystemBackend): Anchor {
+  return { backend, fd: AT_FDCWD, locate: () => backend.dirPath(AT_FDCWD) };
+}
+
+export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): RawPath | Failure {
+  const { backend, fd } = anchor;
+  if (fd !== undefined || !isRelative(path)) return backend.readLink(fd ?? AT_FDCWD, path, probing);
+  if (path.length === 0) return NOT_FOUND;
+  const directory = anchor.locate();
+  if (isFailure(directory)) return directory;
+  const full = join(directory, textOf(path));
+  const target = isTooLong(full) ? TOO_LONG : backend.readLink(AT_FDCWD, full, probing);
+  // Copy borrowed bytes before the next call, which sees a swap in between.
+  const result = isFailure(target) ? target : textOf(target);
+  const after = anchor.locate();
+  return isFailure(after) ? after : result;
+}
+
+export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): string | Failure {
+  if (anchor.fd === AT_FDCWD || !isRelative(path)) {
+    return runSync(resolve(anchor.backend, path, missing));
+  }
+  for (;;) {
+    const directory = anchor.locate();
+    if (isFailure(directory)) return directory;
+    const real = runSync(resolve(anchor.backend, path, missing, directory));
+    if (anchor.locate() === directory) return real;
+  }
+}
+
+type Locate = Anchor["locate"];
+
+/** Makes a `locate` that gives a directory's real path for as long as it stays there. */
+function watch(parent: Anchor, path: string): Locate | Failure {
+  const { backend } = parent;
+  const real = resolveFrom(parent, path, "none");
+  if (isFailure(real)) return real;
+  const original = backend.refusal?.(real) ?? backend.stat(real);
+  if (isFailure(original)) return original;
+  if (!original.isDirectory) return NOT_DIR;
+  return () => {
+    const now = backend.stat(real);
+    if (isSameFile(original, now)) return real;
+    return isFailure(now) && !isMissing(now) ? now : MOVED;
+  };
+}
+
+function openPinned(parent: Anchor, fd: number, path: string): Anchor | Failure {
+  const { backend } = parent;
+  const handle = backend.openDir!(fd, path);
+  if (isFailure(handle)) return handle;
+  let locate: Locate = () => backend.dirPath(handle.fd);
+  if (failedWith(locate(), "ENOTSUP")) {
+    // The OS cannot name a descriptor, so note where the directory is now.
+    const watched = watch(parent, path);
+    locate = isFailure(watched) ? () => watched : watched;
+  }
+  return { backend, fd: handle.fd, locate, close: () => handle.close() };
+}
+
+function openChecked(parent: Anchor, path: string): Anchor | Failure {
+  const { backend } = parent;
+  const locate = watch(parent, path);
+  if (isFailure(locate)) return locate;
+  const real = locate();
+  if (isFailure(real)) return real;
+  // While the directory is open, no new one can take over its inode number.
+  // One that may be searched but not read has to do without.
+  const handle = backend.openDir?.(AT_FDCWD, real);
+  return { backend, locate, close: () => isFailure(handle) || handle?.close() };
+}
+
+export function openFrom(parent: Anchor, path: string): Anchor | Failure {
+  if (path === "") return NOT_FOUND;
+  const { backend, fd } = parent;
+  return fd !== undefined && backend.capabilities.pinnedDirs
+    ? openPinned(parent, fd, path)
+    : openChecked(parent, path);
+}

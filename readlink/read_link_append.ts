@@ -1,0 +1,69 @@
+import type { SystemBackend } from "../backends/backend.ts";
+import { defaultBackend } from "../backends/detect.ts";
+import { bytesOf } from "../backends/path_encoding.ts";
+import { AT_FDCWD } from "../backends/runtime.ts";
+import {
+  checkOptions,
+  checkPath,
+  nulCount,
+  pathError,
+  type PathLike,
+  wrongType,
+} from "./arguments.ts";
+import type { DirOptions } from "./dir.ts";
+import { type AllocOptions, READ_LINK, readFrom, targetOf } from "./target.ts";
+
+/**
+ * Appends a link's target to a resizable `ArrayBuffer`, growing it. Deno needs
+ * `--allow-read` for the path.
+ *
+ * @param path The link.
+ * @param out Receives the target. It is unchanged if the call throws.
+ * @param options Where a relative path starts, and whether to add a NUL.
+ * @returns How many bytes were added.
+ * @throws {FsError} As {@linkcode readLink} does; `SystemResources` if `out`
+ * would grow past its `maxByteLength`.
+ *
+ * @example
+ * ```ts
+ * import { decodePath, readLinkAppend } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const out = new ArrayBuffer(0, { maxByteLength: 65536 });
+ * readLinkAppend("current", out, { nullTerminated: true });
+ * readLinkAppend("releases/latest", out);
+ * assertEquals(decodePath(new Uint8Array(out)), "releases/2.0\x002.0");
+ * ```
+ */
+export function readLinkAppend(
+  path: PathLike,
+  out: ArrayBuffer,
+  options?: DirOptions & AllocOptions,
+): number {
+  return readLinkAppendOn(defaultBackend(), path, out, options);
+}
+
+export function readLinkAppendOn(
+  backend: SystemBackend,
+  path: PathLike,
+  out: ArrayBuffer,
+  options?: DirOptions & AllocOptions,
+): number {
+  if (out?.resizable !== true) {
+    throw wrongType("output", "an ArrayBuffer made with maxByteLength", out);
+  }
+  const { dir = AT_FDCWD } = checkOptions(options);
+  const nuls = nulCount(options);
+  const raw = checkPath(path, READ_LINK);
+  const target = bytesOf(targetOf(readFrom(backend, dir, raw, false), raw));
+  const start = out.byteLength;
+  const added = target.length + nuls;
+  if (start + added > out.maxByteLength) {
+    const reason =
+      `${added} more bytes would take the output past its maxByteLength of ${out.maxByteLength}`;
+    throw pathError(READ_LINK, raw, { code: "ENOMEM", reason });
+  }
+  out.resize(start + added); // New bytes are zero, which makes the NUL.
+  new Uint8Array(out, start).set(target);
+  return added;
+}

@@ -1,0 +1,63 @@
+/** Picks the way to resolve a path: in one step where possible, else by walking. */
+
+import type { Lookups } from "../backends/backend.ts";
+import { isTooLong } from "../backends/path_encoding.ts";
+import { isAbsolute, join } from "../backends/path_syntax.ts";
+import { AT_FDCWD, WINDOWS } from "../backends/runtime.ts";
+import { type Failure, isFailure, NOT_FOUND } from "../core/failure.ts";
+import type { Operation } from "../core/fs_error.ts";
+import { type Task, wait } from "../core/task.ts";
+import { checkOptions } from "./arguments.ts";
+import { resolveOnWindows } from "./resolve_windows.ts";
+import { pathOf, type Tolerance, walk } from "./walk.ts";
+
+/**
+ * Options for resolving a path.
+ *
+ * @example
+ * ```ts
+ * import { realPath, type RealPathOptions } from "@whence/fs";
+ *
+ * const toBeCreated: RealPathOptions = { missing: "last" };
+ * realPath("current/new.log", toBeCreated);
+ * ```
+ */
+export interface RealPathOptions {
+  /**
+   * How much of the path may be missing: nothing (the default), its last
+   * component, or any part. These are GNU `readlink -e`, `-f` and `-m`.
+   */
+  missing?: "none" | "last" | "any";
+}
+
+export const RESOLVE: Operation = ["resolve", "realpath"];
+
+export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
+  const { missing = "none" } = checkOptions(options);
+  if (missing === "none" || missing === "last" || missing === "any") return missing;
+  throw new TypeError('The missing option must be "none", "last" or "any"');
+}
+
+/**
+ * Resolves a checked path.
+ *
+ * @param base The real path where a relative `path` starts, if that is not the
+ * working directory.
+ */
+export function* resolve(
+  io: Lookups,
+  path: string,
+  missing: Tolerance,
+  base?: string,
+): Task<string | Failure> {
+  if (path === "") return NOT_FOUND;
+  const full = base === undefined || isAbsolute(path) ? path : join(base, path);
+  if (io.realPath && !WINDOWS && !isTooLong(full)) {
+    const real = yield* wait(io.realPath(full));
+    if (!isFailure(real)) return real;
+  }
+  const start = isAbsolute(path) ? "/" : base ?? (yield* wait(io.dirPath(AT_FDCWD)));
+  if (isFailure(start)) return start;
+  if (WINDOWS) return yield* resolveOnWindows(io, start, path, missing);
+  return pathOf(yield* walk(io, { path: start, links: 0 }, path, missing));
+}

@@ -1,0 +1,55 @@
+/** The step that every way of reading a link shares. */
+
+import type { RawPath, SystemBackend } from "../backends/backend.ts";
+import { isAbsolute } from "../backends/path_syntax.ts";
+import { AT_FDCWD } from "../backends/runtime.ts";
+import { type Failure, isFailure } from "../core/failure.ts";
+import type { Operation } from "../core/fs_error.ts";
+import { pathError, wrongType } from "./arguments.ts";
+
+/**
+ * Options for the calls that return a link's target as new bytes.
+ *
+ * @example
+ * ```ts
+ * import { type AllocOptions, readLinkAlloc } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const forC: AllocOptions = { nullTerminated: true };
+ * assertEquals(readLinkAlloc("current", forC).at(-1), 0);
+ * ```
+ */
+export interface AllocOptions {
+  /** End the bytes with a NUL, which counts towards their length. */
+  nullTerminated?: boolean;
+}
+
+export const READ_LINK: Operation = ["read link", "readlink"];
+
+/** The method by which a `Dir` reads a link, so that this file need not import its class. */
+export const READ_FROM: unique symbol = /* @__PURE__ */ Symbol("readFrom");
+
+interface Reader {
+  [READ_FROM](path: RawPath, probing: boolean): RawPath | Failure;
+}
+
+/** Reads the link at a checked `path`. The bytes last until the next call. */
+export function readFrom(
+  backend: SystemBackend,
+  dir: unknown,
+  path: RawPath,
+  probing: boolean,
+): RawPath | Failure {
+  if (typeof dir === "number" && dir === (dir | 0)) return backend.readLink(dir, path, probing);
+  const reader = dir as Reader | undefined;
+  if (!reader?.[READ_FROM]) throw wrongType("dir", "a Dir, a descriptor or AT_FDCWD", dir);
+  return isAbsolute(path)
+    ? backend.readLink(AT_FDCWD, path, probing)
+    : reader[READ_FROM](path, probing);
+}
+
+/** Returns a target, or throws the error for failing to read `path`. */
+export function targetOf(result: RawPath | Failure, path: RawPath): RawPath {
+  if (isFailure(result)) throw pathError(READ_LINK, path, result);
+  return result;
+}
