@@ -1,0 +1,30 @@
+/** Runs the example three ways, each through a link and from another directory. */
+
+import { cpSync, mkdirSync, symlinkSync } from "node:fs";
+import { join } from "@std/path";
+import { bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "./toolchain.ts";
+
+await withTempDir((directory) => {
+  const example = join(ROOT, "examples", "greet.ts");
+  const installed = join(directory, "pkg", "1.0");
+  cpSync(join(ROOT, "examples", "assets"), join(installed, "assets"), { recursive: true });
+  for (const name of ["bin", "elsewhere"]) mkdirSync(join(directory, name));
+
+  function start(title: string, runtime: string[], program: string, linkName: string): void {
+    const link = join(directory, "bin", linkName);
+    symlinkSync(program, link);
+    console.log(`\n${title}, started as ${link}`);
+    run([...runtime, link], { cwd: join(directory, "elsewhere") });
+  }
+
+  const exe = process.platform === "win32" ? ".exe" : "";
+  start(
+    "A compiled Bun program",
+    [],
+    compile(example, join(installed, `greet${exe}`)),
+    `greet${exe}`,
+  );
+  const config = `--config=${join(ROOT, "deno.json")}`;
+  start("A Deno script", [DENO, "run", "--allow-read", config], example, "greet.ts");
+  start("A Node script", [NODE], bundle(example, join(installed, "greet.mjs")), "greet.mjs");
+});

@@ -1,0 +1,76 @@
+/**
+ * OpenBSD, Haiku, and Linux without /proc: the name that the process was
+ * started by, looked up as a shell would. A parent can pass any name, and the
+ * working directory may have changed, so every find is put to the test.
+ */
+
+import type { SystemBackend } from "../backends/backend.ts";
+import { contains, detailsOf, isIdle } from "../backends/files.ts";
+import { isAbsolute, join } from "../backends/path_syntax.ts";
+import { environment, firstArgument, runtimeSignature } from "../backends/process.ts";
+import { AT_FDCWD } from "../backends/runtime.ts";
+import { failedWith, type Failure, isFailure, notFound } from "../core/failure.ts";
+import type { ExeInfo } from "./exe_info.ts";
+import { settle } from "./settle.ts";
+
+/** Where the process may have started: `PWD`, which `chdir` leaves alone, then the working directory. */
+export function startDirectories(backend: SystemBackend): string[] {
+  return [environment("PWD"), backend.dirPath(AT_FDCWD)]
+    .filter((path): path is string => typeof path === "string" && isAbsolute(path));
+}
+
+/** The absolute paths that a path may have meant at the start. Only `./` is dropped. */
+export function absoluteForms(backend: SystemBackend, path: string): string[] {
+  if (isAbsolute(path)) return [path];
+  return startDirectories(backend).map((start) => join(start, path.replace(/^(\.\/+)+/, "")));
+}
+
+/** The absolute paths that a command may have meant at the start, likeliest first. */
+export function commandForms(backend: SystemBackend, command: string): string[] {
+  const paths = command.includes("/")
+    ? [command]
+    : environment("PATH")?.split(":").map((directory) => join(directory || ".", command)) ?? [];
+  return paths.flatMap((path) => absoluteForms(backend, path));
+}
+
+/** The last file that passed. Searching one takes tens of milliseconds. */
+let vetted: string | undefined;
+
+/**
+ * Whether a file can be the running program: it is executable, holds this
+ * runtime, and is not provably idle. The kernel keeps no file busy that a
+ * loader started.
+ */
+function canBeRunning(path: string, behindLoader: boolean): boolean {
+  const details = detailsOf(path);
+  if (isFailure(details) || !(details.isExecutable || behindLoader)) return false;
+  const version = `${details.changed} ${path}`;
+  if (version === vetted) return true;
+  if (contains(path, runtimeSignature()) !== true || !behindLoader && isIdle(path)) return false;
+  vetted = version;
+  return true;
+}
+
+/** Finds the first of `names` that leads to a file that can be the running program. */
+export function findAmong(
+  backend: SystemBackend,
+  names: readonly string[],
+  source: string,
+  behindLoader = false,
+): ExeInfo | Failure {
+  let refused: Failure | undefined;
+  for (const name of new Set(names)) {
+    const info = settle(backend, name, source);
+    if (!isFailure(info) && canBeRunning(info.path!, behindLoader)) return info;
+    if (failedWith(info, "EACCES") || failedWith(info, "ENOTSUP")) refused ??= info as Failure;
+  }
+  return refused ??
+    notFound(
+      "the system does not say where it is, and the name it was started by does not lead to it",
+    );
+}
+
+export function findByArgv(backend: SystemBackend): ExeInfo | Failure {
+  const command = firstArgument();
+  return findAmong(backend, command ? commandForms(backend, command) : [], "argv");
+}

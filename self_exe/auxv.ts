@@ -1,0 +1,72 @@
+/** Linux's auxiliary vector, where the kernel notes the path given to `execve`. */
+
+import type { SystemBackend } from "../backends/backend.ts";
+import { type ReadAt, reading } from "../backends/files.ts";
+import { declare } from "../backends/libc.ts";
+import { decodeCString } from "../backends/path_encoding.ts";
+import { ARCH, MAX_PATH_BYTES } from "../backends/runtime.ts";
+import { isFailure } from "../core/failure.ts";
+import { SELF } from "./procfs.ts";
+
+// From <elf.h>.
+const AT_BASE = 7;
+const AT_RANDOM = 25;
+const AT_EXECFN = 31;
+
+/** More than the size of the vector. */
+const SPAN = 1024;
+
+const bindAuxv = /* @__PURE__ */ declare({
+  getauxval: ["pointer", "size"],
+  strncpy: ["pointer", "bytes", "pointer", "size"],
+});
+
+function wordsOf({ buffer, length }: Uint8Array): number[] {
+  const Words = /64|s390x/.test(ARCH) ? BigUint64Array : Uint32Array;
+  const words = new Words(buffer as ArrayBuffer, 0, length / Words.BYTES_PER_ELEMENT);
+  return Array.from<number | bigint, number>(words, Number);
+}
+
+/**
+ * `AT_EXECFN`, read through /proc. The kernel's copy of the vector would name
+ * a loader. glibc's loader corrects the one on the stack, which lies just
+ * below the bytes that `AT_RANDOM` points to.
+ */
+export function execNameFromProc(): string | undefined {
+  const vector = reading(`${SELF}/auxv`, (read) => wordsOf(read(0, SPAN)));
+  if (isFailure(vector)) return undefined;
+  const random = vector.find((_, i) => i % 2 === 1 && vector[i - 1] === AT_RANDOM);
+  if (!random) return undefined;
+  const name = reading(`${SELF}/mem`, (read) => {
+    const stack = wordsOf(read(random - random % 8 - SPAN, SPAN));
+    const address = stack.find((word, i) => stack[i - 1] === AT_EXECFN && word > random);
+    return address && readCString(read, address);
+  });
+  return typeof name === "string" ? name : undefined;
+}
+
+/** Reads page by page, as the stack ends just after the string. */
+function readCString(read: ReadAt, address: number): string {
+  const bytes: number[] = [];
+  for (
+    let at = address;
+    !bytes.includes(0) && at < address + MAX_PATH_BYTES;
+    at += 4096 - at % 4096
+  ) {
+    bytes.push(...read(at, 4096 - at % 4096));
+  }
+  return decodeCString(Uint8Array.from(bytes));
+}
+
+/** `AT_EXECFN`, and whether the kernel started a loader, asked of libc. */
+export function execNameFromLibc(
+  backend: SystemBackend,
+): { name: string; behindLoader: boolean } | undefined {
+  const libc = bindAuxv(backend.ffi?.());
+  const pointer = libc?.getauxval(BigInt(AT_EXECFN));
+  if (!libc || !pointer) return undefined;
+  // The last byte stays zero, so the copy always ends in a NUL.
+  const bytes = new Uint8Array(MAX_PATH_BYTES + 1);
+  libc.strncpy(bytes, pointer, BigInt(MAX_PATH_BYTES));
+  return { name: decodeCString(bytes), behindLoader: !libc.getauxval(BigInt(AT_BASE)) };
+}

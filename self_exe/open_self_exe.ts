@@ -1,0 +1,74 @@
+import type { Handle, SystemBackend } from "../backends/backend.ts";
+import { lightBackend } from "../backends/detect.ts";
+import { openDescriptor } from "../backends/files.ts";
+import { isSameFile } from "../backends/proc_fd.ts";
+import { LINUX } from "../backends/runtime.ts";
+import { type Failure, isFailure, notFound } from "../core/failure.ts";
+import { orThrow } from "../core/fs_error.ts";
+import { findSelf } from "./find.ts";
+import { readExeLink, SELF } from "./procfs.ts";
+
+/**
+ * Opens, read-only, the bytes that are running. On Linux that works after the
+ * binary is deleted or replaced, and for a memfd. It never opens a
+ * replacement. Deno needs `--allow-read` for a binary that is still in place,
+ * and `--allow-all` for any other.
+ *
+ * @returns A close-on-exec descriptor for `node:fs`, which the caller must
+ * close. A second `close()` does nothing.
+ * @throws {FsError} `FileNotFound` or `AccessDenied` where the running bytes
+ * are out of reach.
+ *
+ * @example
+ * ```ts
+ * import { openSelfExe } from "@whence/fs";
+ * import { fstatSync } from "node:fs";
+ *
+ * using exe = openSelfExe();
+ * console.log(`${fstatSync(exe.fd).size} bytes are running`);
+ * ```
+ */
+export function openSelfExe(): { fd: number; close(): void; [Symbol.dispose](): void } {
+  return openSelfExeOn(lightBackend());
+}
+
+const GONE = /* @__PURE__ */ notFound(
+  "it has been changed, replaced or deleted, and this system keeps no way to the running bytes",
+);
+
+/** Opens the binary by its path, if it is there both before and after. */
+function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
+  const before = findSelf(backend);
+  if (isFailure(before)) return before;
+  if (before.state !== "present") return whyNot;
+  const identity = backend.stat(before.path!);
+  const file = openDescriptor(before.path!);
+  if (isFailure(file)) return file;
+  const after = findSelf(backend);
+  if (
+    !isFailure(after) && after.state === "present" && after.path === before.path &&
+    isSameFile(identity, backend.stat(before.path!))
+  ) {
+    return file;
+  }
+  file.close();
+  return whyNot;
+}
+
+function open(backend: SystemBackend): Handle | Failure {
+  if (!LINUX) return openInPlace(backend, GONE);
+  const exe = readExeLink(backend, SELF);
+  const file = isFailure(exe) ? exe : openDescriptor(exe.link);
+  if (!isFailure(file)) return file;
+  // A sandbox may close /proc, and only root may open a program behind a loader.
+  return openInPlace(backend, file.code === "ENOENT" ? GONE : file);
+}
+
+export function openSelfExeOn(backend: SystemBackend): ReturnType<typeof openSelfExe> {
+  let file: Handle | undefined = orThrow(open(backend), ["open the executable", "open"]);
+  function close(): void {
+    file?.close();
+    file = undefined;
+  }
+  return { fd: file.fd, close, [Symbol.dispose]: close };
+}

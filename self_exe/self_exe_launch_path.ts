@@ -1,0 +1,94 @@
+import type { SystemBackend } from "../backends/backend.ts";
+import { lightBackend } from "../backends/detect.ts";
+import { isAbsolute, parentOf } from "../backends/path_syntax.ts";
+import { isMagic } from "../backends/proc_fd.ts";
+import { firstArgument } from "../backends/process.ts";
+import { LINUX, WINDOWS } from "../backends/runtime.ts";
+import { isFailure } from "../core/failure.ts";
+import { absoluteForms, commandForms, startDirectories } from "./argv.ts";
+import { execNameFromLibc, execNameFromProc } from "./auxv.ts";
+import { findSelfPath, mechanisms } from "./find.ts";
+import { isLoaderFile } from "./loader.ts";
+import { isScript } from "./script.ts";
+import { resolveQuietly } from "./settle.ts";
+
+/**
+ * The absolute path that the program was started by, with links left
+ * unresolved. It is the stable name to restart through or to write into a
+ * service file: it stays the same after an update, and need not exist.
+ *
+ * A start by a relative path is matched against `PWD` and the working
+ * directory, so call this before a `chdir` or an update. The first answer is
+ * kept. Deno needs `--allow-all` for the kernel's record; with `--allow-read`
+ * it checks `argv[0]`.
+ *
+ * @returns The path, or `undefined` rather than a guess.
+ *
+ * @example
+ * ```ts
+ * import { selfExeLaunchPath, selfExePath } from "@whence/fs";
+ *
+ * console.log(`ExecStart=${selfExeLaunchPath() ?? selfExePath()}`);
+ * ```
+ */
+export function selfExeLaunchPath(): string | undefined {
+  return selfExeLaunchPathOn(lightBackend());
+}
+
+/** The OS's own record of the name that was run, which no parent can forge. */
+function recordedName(backend: SystemBackend): string | undefined {
+  if (LINUX) return execNameFromProc() ?? execNameFromLibc(backend)?.name;
+  const native = mechanisms();
+  const name = native?.selfIsLaunchPath && native.self.ask(backend);
+  return typeof name === "string" ? name : undefined;
+}
+
+/** Whether `path` leads to the executable, or to the place that it has left. */
+function leadsTo(backend: SystemBackend, path: string, exe: string): boolean {
+  return resolveQuietly(backend, path, "last") === exe;
+}
+
+/** Makes the OS's record absolute, if the evidence says against which directory. */
+function anchored(
+  backend: SystemBackend,
+  name: string,
+  exe: string | undefined,
+): string | undefined {
+  if (isAbsolute(name)) return name;
+  if (exe === undefined) return undefined;
+  const forms = absoluteForms(backend, name);
+  const proven = forms.find((path) => leadsTo(backend, path, exe));
+  if (proven) return proven;
+  // The binary was renamed, or a link now leads to another. The name still
+  // holds if the process has not left its directory and that one fits the name.
+  const [atStart, now] = startDirectories(backend).map((path) => resolveQuietly(backend, path));
+  const path = forms[0];
+  if (!path || isFailure(now) || atStart !== now) return undefined;
+  const fits = !isFailure(resolveQuietly(backend, path)) ||
+    resolveQuietly(backend, parentOf(path)) === parentOf(exe);
+  return fits ? path : undefined;
+}
+
+function find(backend: SystemBackend): string | undefined {
+  const found = findSelfPath(backend);
+  const exe = isFailure(found) ? undefined : found;
+  const name = recordedName(backend);
+  const recorded = name && anchored(backend, name, exe);
+  // The record may name a script for the program, or a loader that ran it.
+  if (recorded && !isMagic(recorded) && !isScript(recorded) && isLoaderFile(recorded) !== true) {
+    return recorded;
+  }
+
+  const command = firstArgument();
+  if (!command || !exe) return undefined;
+  const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
+  return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));
+}
+
+const known = /* @__PURE__ */ new WeakMap<SystemBackend, string>();
+
+export function selfExeLaunchPathOn(backend: SystemBackend): string | undefined {
+  const path = known.get(backend) ?? find(backend);
+  if (path) known.set(backend, path);
+  return path;
+}

@@ -1,0 +1,69 @@
+import type { SystemBackend } from "../backends/backend.ts";
+import { lightBackend } from "../backends/detect.ts";
+import { orThrow } from "../core/fs_error.ts";
+import { checkBuffer } from "../readlink/arguments.ts";
+import { allocate, deliver } from "../readlink/forms.ts";
+import { FIND_EXE, findSelfPath } from "./find.ts";
+
+/**
+ * The path of the running executable: absolute, with links resolved, and
+ * looked up anew on every call. For a script, that is the runtime.
+ *
+ * It names the program, never a loader that started it. For a deleted or
+ * replaced binary it is where the binary was. On Linux, Deno needs no
+ * permission for an ordinary start; elsewhere it needs `--allow-read`.
+ *
+ * @returns The executable's path.
+ * @throws {FsError} `FileNotFound` if the binary has no path, as in a memfd;
+ * `AccessDenied` if permissions leave the answer in doubt.
+ *
+ * @example
+ * ```ts
+ * import { realPath, selfExePath } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(selfExePath(), realPath(Deno.execPath()));
+ * ```
+ */
+export function selfExePath(): string;
+/**
+ * Writes the path of the running executable into a buffer.
+ *
+ * @param buffer Receives the path. It is unchanged if the call throws.
+ * @returns The filled front of `buffer`, as a view.
+ * @throws {FsError} `NameTooLong` if the path does not fit.
+ *
+ * @example
+ * ```ts
+ * import { MAX_PATH_BYTES, selfExePath } from "@whence/fs";
+ *
+ * const bytes = selfExePath(new Uint8Array(MAX_PATH_BYTES));
+ * ```
+ */
+export function selfExePath(buffer: Uint8Array): Uint8Array;
+export function selfExePath(buffer?: Uint8Array): string | Uint8Array {
+  return selfExePathOn(lightBackend(), buffer);
+}
+
+/**
+ * Like {@linkcode selfExePath}, but returns raw bytes.
+ *
+ * @returns A new array of exactly the path's size, owned by the caller.
+ * @throws {FsError} As {@linkcode selfExePath} does.
+ *
+ * @example
+ * ```ts
+ * import { decodePath, selfExePath, selfExePathAlloc } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(decodePath(selfExePathAlloc()), selfExePath());
+ * ```
+ */
+export function selfExePathAlloc(): Uint8Array {
+  return allocate(selfExePath());
+}
+
+export function selfExePathOn(backend: SystemBackend, buffer?: Uint8Array): string | Uint8Array {
+  if (buffer !== undefined) checkBuffer(buffer);
+  return deliver(orThrow(findSelfPath(backend), FIND_EXE), buffer, FIND_EXE);
+}
