@@ -1,0 +1,57 @@
+// An ordinary start. The other kinds are in tests/process.
+
+import { fstatSync, readSync, realpathSync, statSync } from "node:fs";
+import { assertEquals, assertThrows } from "@std/assert";
+import { dirname } from "@std/path";
+import { assertFails, bytes, test } from "../support/harness.ts";
+import { fsNamed, ON_DISK } from "../support/subjects.ts";
+
+const exe = realpathSync.native(process.execPath);
+
+for (const name of ON_DISK) {
+  test(`selfExePath() and selfExeDirPath() come in three forms [${name}]`, () => {
+    const fs = fsNamed(name);
+    for (const [call, expected] of [["selfExePath", exe], ["selfExeDirPath", dirname(exe)]]) {
+      const { length } = bytes(expected);
+      assertEquals(fs[call](), expected);
+      assertEquals(fs[call](new Uint8Array(length)), bytes(expected));
+      assertEquals(fs[`${call}Alloc`](), bytes(expected));
+      assertFails(() => fs[call](new Uint8Array(length - 1)), "NameTooLong");
+      assertThrows(() => fs[call]("buffer"), TypeError);
+    }
+  });
+
+  test(`the running executable is present, and opens [${name}]`, () => {
+    const fs = fsNamed(name);
+    const { path, state } = fs.selfExeInfo();
+    assertEquals([path, state, fs.isStandalone()], [exe, "present", false]);
+    assertEquals(fs.processExeInfo(process.pid), fs.selfExeInfo());
+    const file = fs.openSelfExe();
+    assertEquals(fstatSync(file.fd).size, statSync(exe).size);
+    assertEquals(readSync(file.fd, new Uint8Array(4)), 4);
+    file.close();
+    file[Symbol.dispose]();
+    assertThrows(() => fstatSync(file.fd));
+  });
+
+  test(`processExeInfo() refuses what is not a pid [${name}]`, () => {
+    for (const bad of [0, -1, 1.5, "1", undefined]) {
+      assertThrows(() => fsNamed(name).processExeInfo(bad), TypeError);
+    }
+    assertFails(() => fsNamed(name).processExeInfo(2 ** 40), "FileNotFound");
+  });
+
+  test(`assetPath() refuses segments that leave the directory [${name}]`, () => {
+    const { assetPath } = fsNamed(name);
+    for (
+      const segments of [["/etc"], ["a", "/b"], [".."], ["a", "../.."], ["a/../../a"], [
+        "./",
+        "..",
+        "a",
+      ], ["a\0"]]
+    ) {
+      assertFails(() => assetPath(...segments), "BadPathName");
+    }
+    assertThrows(() => assetPath("a", 1), TypeError);
+  });
+}

@@ -1,0 +1,48 @@
+// What every test file needs: a `test` for all runtimes, and what this one may do.
+
+import { test as nodeTest } from "node:test";
+import { assertEquals, assertThrows } from "@std/assert";
+import { FsError } from "@whence/fs";
+
+const granted = (name) =>
+  !globalThis.Deno || Deno.permissions.querySync({ name }).state === "granted";
+
+/** False in the Deno runs that may only read. */
+export const UNRESTRICTED = granted("write");
+export const MAY_USE_FFI = granted("ffi");
+export const LINUX = process.platform === "linux";
+export const WINDOWS = process.platform === "win32";
+
+/** Declares a test, which is skipped unless `when` holds. */
+export function test(name, body, when = true) {
+  nodeTest(name, { skip: !when, timeout: 600_000 }, body);
+}
+
+const CODES = {
+  FileNotFound: "ENOENT",
+  NotLink: "EINVAL",
+  NotDir: "ENOTDIR",
+  SymLinkLoop: "ELOOP",
+  NameTooLong: "ENAMETOOLONG",
+  AccessDenied: "EACCES",
+  BadFileDescriptor: "EBADF",
+  BadPathName: "EINVAL",
+  SystemResources: "ENOMEM",
+  Unsupported: "ENOTSUP",
+};
+
+export function assertFails(call, kind, code = CODES[kind]) {
+  const error = assertThrows(call, FsError);
+  assertEquals([error.kind, error.code], [kind, code], error.message);
+  return error;
+}
+
+/** The bytes of a lossless string, worked out apart from the library. */
+export function bytes(text) {
+  return Uint8Array.from([...text].flatMap((character) => {
+    const point = character.codePointAt(0);
+    return point >= 0xdc80 && point <= 0xdcff
+      ? [point - 0xdc00]
+      : [...new TextEncoder().encode(character)];
+  }));
+}

@@ -1,0 +1,63 @@
+// One tree with every awkward case, and conformance tests that read it.
+
+import { MAX_PATH_BYTES } from "@whence/fs";
+import { conformanceOn } from "./subjects.ts";
+import { link, plant, sharedTree } from "./trees.ts";
+
+/** macOS refuses names that are not UTF-8. */
+export const RAW_NAMES = process.platform !== "darwin";
+export const MAX_LINKS = process.platform === "linux" ? 40 : 32;
+export const SIZES = [1, 255, 256, 1023, 1024, 4095].filter((size) => size < MAX_PATH_BYTES);
+export const VERBATIM = [
+  "\ufeffbom",
+  "a//b/../c/",
+  " padded \n",
+  "e\u0301\u00e9",
+  "\ufffd",
+  "😀",
+  "x (deleted)",
+  "C:\\a",
+];
+
+const numbered = (items, entry) => Object.fromEntries(items.map(entry));
+
+const TREE = {
+  "file": "file",
+  "d1/d2": "dir",
+  "d": "dir",
+  "l": link("target"),
+  "dangling": link("tmp.test"),
+  "to-file": link("file"),
+  "to-dir": link("d1"),
+  "to-link": link("to-file"),
+  "to-root": link("/"),
+  "l2": link("d1/d2"),
+  "x": link("outer"),
+  "d1/x": link("inner"),
+  "loop": link("loop"),
+  "growing": link("growing/more"),
+  "p": link("s"),
+  "s": link("d"),
+  "d/1": link("../s/2"),
+  "d/2": "file",
+  "sp ace%#?é": link("odd"),
+  "raw-target": link("f\udcffb"),
+  ...RAW_NAMES &&
+    {
+      "f\udcffb": link("file"),
+      "raw\udce9": "dir",
+      "raw\udce9/l": link("deep"),
+      "to-raw": link("raw\udce9"),
+    },
+  ...numbered(SIZES, (size) => [`size${size}`, link("t".repeat(size))]),
+  ...numbered(VERBATIM, (target, i) => [`verbatim${i}`, link(target)]),
+  // chainN takes N links to reach d1.
+  ...numbered(
+    Array.from({ length: MAX_LINKS + 1 }),
+    (_, i) => [`chain${i + 1}`, link(i ? `chain${i}` : "d1")],
+  ),
+};
+
+export const { root } = sharedTree("sample", (root) => plant(root, TREE));
+export const at = (path) => `${root}/${path}`;
+export const conformance = conformanceOn(root, TREE);

@@ -1,0 +1,42 @@
+// File trees, written as data: `{ "a/b": "dir", "a/f": "file", "l": { target: "a" } }`.
+
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { makeTempDir, remove } from "../../scripts/toolchain.ts";
+import { bytes, WINDOWS } from "./harness.ts";
+
+export const link = (target) => ({ target });
+export const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+/** Runs a shell script, which can spell names that some runtimes cannot. */
+export function shell(script) {
+  const { status, stdout, stderr } = spawnSync("sh", { input: bytes(`set -e\n${script}`) });
+  if (status !== 0) throw new Error(`The shell failed: ${stderr}`);
+  return { stdout, stderr };
+}
+
+export function plant(root, tree) {
+  const commands = Object.entries(tree).map(([path, kind]) => {
+    if (kind === "dir") return `mkdir -p -- ${quote(path)}`;
+    return kind === "file" ? `: > ${quote(path)}` : `ln -s -- ${quote(kind.target)} ${quote(path)}`;
+  });
+  shell([`mkdir -p ${quote(root)}`, `cd ${quote(root)}`, ...commands].join("\n"));
+}
+
+/**
+ * A directory that tests only read, and whatever `build` returns of it, as
+ * JSON. Deno's runs share theirs through the directory in their arguments,
+ * because most of them cannot write.
+ */
+export function sharedTree(name, build) {
+  if (WINDOWS) return {};
+  const kept = globalThis.Deno?.args[0];
+  const base = kept ?? makeTempDir();
+  if (!kept) process.once("exit", () => remove(base));
+  const root = `${base}/${name}`;
+  if (!existsSync(`${root}.json`)) {
+    mkdirSync(root);
+    writeFileSync(`${root}.json`, JSON.stringify(build(root) ?? null));
+  }
+  return { root, data: JSON.parse(readFileSync(`${root}.json`, "utf8")) };
+}

@@ -1,0 +1,5 @@
+// Holds the library's own description of Deno against the real declarations.
+
+import type { DenoApi } from "../../backends/deno_api.ts";
+
+Deno satisfies DenoApi;
