@@ -5,7 +5,7 @@
 
 import { type Failure, isFailure } from "../core/failure.ts";
 import { runSync, wait } from "../core/task.ts";
-import type { Handle, RawPath, SystemBackend } from "./backend.ts";
+import type { RawPath, SystemBackend } from "./backend.ts";
 import { withoutDots } from "./dot_dot.ts";
 import type { Ffi } from "./ffi.ts";
 import { type LibcBackend, libcBackend } from "./libc_backend.ts";
@@ -17,8 +17,8 @@ import { AT_FDCWD, LINUX, WINDOWS } from "./runtime.ts";
 export interface FfiBackend extends SystemBackend {
   /** Why `path` is off limits, judged by where the kernel would take it. */
   forbids?(dir: number, path: RawPath): Failure | undefined;
-  /** Opens a file read-only. */
-  openToRead?(path: string): Handle | Failure;
+  /** The calls themselves, unchecked. */
+  readonly libc?: LibcBackend;
 }
 
 function check(libc: LibcBackend, dir: number, path: string): Failure | undefined {
@@ -56,7 +56,7 @@ export function ffiBackend(ffi: Ffi, plain: SystemBackend): FfiBackend | undefin
     realPath: (path) => forbids(AT_FDCWD, path) ?? libc.realPath(path),
     refusal,
     forbids,
-    openToRead: (path) => forbids(AT_FDCWD, path) ?? libc.open(AT_FDCWD, path, 0),
+    libc,
     ffi: () => ffi,
   };
 }

@@ -9,6 +9,7 @@ import { bindErrno, declare } from "./libc.ts";
 import { decodeCString, decodePath } from "./path_encoding.ts";
 import { fdLink, isMagic, isPlainPath, livePath, NO_DESCRIPTOR_PATH } from "./proc_fd.ts";
 import { AT_FDCWD, LINUX, MAX_PATH_BYTES, PLATFORM } from "./runtime.ts";
+import { bindStatx, parseStatx, type Statx, STATX_BASIC_STATS, STATX_BYTES } from "./statx.ts";
 
 export const READLINKAT = ["int", "int", "bytes", "bytes", "size"] as const;
 
@@ -20,26 +21,11 @@ const bindFiles = /* @__PURE__ */ declare({
   getcwd: ["pointer", "bytes", "size"],
 });
 
-// Unlike `struct stat`, `struct statx` has one layout on every CPU.
-const bindStatx = /* @__PURE__ */ declare({
-  statx: ["int", "int", "bytes", "int", "int", "bytes"],
-});
-const STATX_TYPE_AND_INO = 0x101;
-
-/** Reads a `struct statx` of `<linux/stat.h>`. */
-function statOf(statx: ArrayBuffer): Stat {
-  const [major = 0n, minor = 0n] = Array.from(new Uint32Array(statx, 136, 2), BigInt);
-  return {
-    // `makedev` of `<sys/sysmacros.h>`, for the kernel's 12-bit majors.
-    dev: major << 8n | minor & 0xffn | minor >> 8n << 20n,
-    ino: new BigUint64Array(statx, 32, 1)[0]!,
-    isDirectory: (new Uint16Array(statx, 28, 1)[0]! & 0xf000) === 0x4000,
-  };
-}
-
 export interface LibcBackend extends Required<Omit<Backend, "name" | "capabilities">> {
   /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
   open(dir: number, path: string, flags: number): Handle | Failure;
+  /** `undefined` where libc has no `statx`. */
+  statx(path: string, flags: number): Statx | Failure | undefined;
 }
 
 /**
@@ -99,12 +85,16 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
     return isFailure(fd) ? fd : { fd, close: () => void close(fd) };
   }
 
+  function statx(path: string, flags: number): Statx | Failure | undefined {
+    const linux = LINUX && bindStatx(ffi);
+    if (!linux) return undefined;
+    const struct = new Uint8Array(STATX_BYTES);
+    const result = call(path, () => linux.statx(AT_FDCWD, input, flags, STATX_BASIC_STATS, struct));
+    return isFailure(result) ? result : parseStatx(struct.buffer);
+  }
+
   function stat(path: string): Stat | Failure {
-    const statx = LINUX && bindStatx(ffi)?.statx;
-    if (!statx) return plain.stat(path);
-    const struct = new Uint8Array(256);
-    const result = call(path, () => statx(AT_FDCWD, input, 0, STATX_TYPE_AND_INO, struct));
-    return isFailure(result) ? result : statOf(struct.buffer);
+    return statx(path, 0) ?? plain.stat(path);
   }
 
   function workingDirectory(): string | Failure {
@@ -140,5 +130,5 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
   }
 
   const openDir = (dir: number, path: string): Handle | Failure => open(dir, path, openDirectory);
-  return { readLink, stat, dirPath, openDir, realPath, open };
+  return { readLink, stat, dirPath, openDir, realPath, open, statx };
 }

@@ -72,5 +72,5 @@ export function refusal(path: string): Failure | undefined {
 
 /** Lets Deno ask the user for a path, as it would for a call of its own. */
 export function prompt(path: string): void {
-  if (deno && path.isWellFormed()) attempt(() => deno!.lstatSync(path));
+  if (deno && path.isWellFormed() && !isSpecial(path)) attempt(() => deno!.lstatSync(path));
 }

@@ -33,6 +33,11 @@ export function commandForms(backend: SystemBackend, command: string): string[] 
   return paths.flatMap((path) => absoluteForms(backend, path));
 }
 
+/** A regular file (`S_IFREG` of `<sys/stat.h>`) with any execute bit. */
+function isExecutable(mode: number): boolean {
+  return (mode & 0o170000) === 0o100000 && (mode & 0o111) !== 0;
+}
+
 /** The last file that passed. Searching one takes tens of milliseconds. */
 let vetted: string | undefined;
 
@@ -43,8 +48,8 @@ let vetted: string | undefined;
  */
 function canBeRunning(path: string, behindLoader: boolean): boolean {
   const details = detailsOf(path);
-  if (isFailure(details) || !(details.isExecutable || behindLoader)) return false;
-  const version = `${details.changed} ${path}`;
+  if (isFailure(details) || !(isExecutable(details.mode) || behindLoader)) return false;
+  const version = `${details.ctimeMs} ${path}`;
   if (version === vetted) return true;
   if (contains(path, runtimeSignature()) !== true || !behindLoader && isIdle(path)) return false;
   vetted = version;

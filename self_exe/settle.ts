@@ -17,7 +17,7 @@ import { readText } from "./procfs.ts";
 /** Whether a file, or a link itself, is as it was at the start; `undefined` if it cannot be seen. */
 function isUnchanged(path: string): boolean | undefined {
   const details = detailsOf(path);
-  return isFailure(details) ? undefined : details.changed <= performance.timeOrigin;
+  return isFailure(details) ? undefined : details.ctimeMs <= performance.timeOrigin;
 }
 
 /** Whether any link on the way to the absolute `path` is newer than the process. */

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, rmSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readlinkSync, rmSync } from "node:fs";
 import { assert, assertEquals } from "@std/assert";
 import { AT_FDCWD, MAX_PATH_BYTES } from "@whence/fs";
 import {
@@ -6,6 +6,8 @@ import {
   bytes,
   LINUX,
   MAY_USE_FFI,
+  O_CLOEXEC,
+  openFlags,
   test,
   UNRESTRICTED,
   WINDOWS,
@@ -158,11 +160,7 @@ changingOnDisk("a Dir's descriptor is close-on-exec", TREE, ({ fs, root }) => {
   const fd = readdirSync("/proc/self/fd").find((n) =>
     fs.tryReadLink(`/proc/self/fd/${n}`) === `${root}/d`
   );
-  const flags = parseInt(
-    /flags:\s*(\d+)/.exec(readFileSync(`/proc/self/fdinfo/${fd}`, "utf8"))[1],
-    8,
-  );
-  assert(flags & 0x80000);
+  assert(openFlags("self", fd) & O_CLOEXEC);
   dir.close();
 }, LINUX);
 

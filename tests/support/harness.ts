@@ -1,5 +1,6 @@
 // What every test file needs: a `test` for all runtimes, and what this one may do.
 
+import { readFileSync } from "node:fs";
 import { test as nodeTest } from "node:test";
 import { assertEquals, assertThrows } from "@std/assert";
 import { FsError } from "@whence/fs";
@@ -45,4 +46,12 @@ export function bytes(text) {
       ? [point - 0xdc00]
       : [...new TextEncoder().encode(character)];
   }));
+}
+
+export const O_ACCMODE = 3;
+export const O_CLOEXEC = 0x80000;
+
+/** The flags of a descriptor, as Linux reports them. */
+export function openFlags(pid, fd) {
+  return parseInt(/flags:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/fdinfo/${fd}`, "utf8"))[1], 8);
 }

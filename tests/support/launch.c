@@ -1,0 +1,39 @@
+// Starts a program in ways that a shell cannot: launch HOW ARGUMENT PROGRAM ARGS...
+//
+//   memfd NAME      from a copy in a memfd
+//   tmpfile DIR     from a copy made with O_TMPFILE
+//   argv0 NAME      with a forged argv[0]
+//   lock FILE       holding a POSIX lock, which closing any descriptor of FILE drops
+
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <unistd.h>
+
+static void run_copy(int copy, char **command) {
+  int original = open(command[0], O_RDONLY | O_CLOEXEC);
+  while (sendfile(copy, original, NULL, 1 << 30) > 0) {}
+  // A file that is open for writing cannot be run.
+  char path[32];
+  snprintf(path, sizeof path, "/proc/self/fd/%d", copy);
+  int readable = open(path, O_RDONLY | O_CLOEXEC);
+  close(copy);
+  fexecve(readable, command, environ);
+}
+
+int main(int argc, char **argv) {
+  if (argc < 4) return 2;
+  char *how = argv[1], *argument = argv[2], *program = argv[3], **command = argv + 3;
+  if (!strcmp(how, "memfd")) run_copy(memfd_create(argument, 0), command);
+  if (!strcmp(how, "tmpfile")) run_copy(open(argument, O_TMPFILE | O_RDWR, 0755), command);
+  if (!strcmp(how, "argv0")) {
+    command[0] = argument;
+    execv(program, command);
+  }
+  if (!strcmp(how, "lock") && lockf(open(argument, O_RDWR), F_LOCK, 0) == 0) execv(program, command);
+  perror(how);
+  return 1;
+}
