@@ -9,6 +9,7 @@ import {
   NOT_LINK,
   unsupported,
 } from "../core/failure.ts";
+import { O_PATH } from "../core/platform.ts";
 import { withoutPrefix } from "../core/windows_path.ts";
 import type { Handle, RawPath, Stat, SystemBackend } from "./backend.ts";
 import { nodeFs } from "./builtins.ts";
@@ -24,7 +25,7 @@ import {
   livePath,
   NO_DESCRIPTOR_PATH,
 } from "./proc_fd.ts";
-import { AT_FDCWD, bun, LINUX, PLATFORM, WINDOWS } from "./runtime.ts";
+import { AT_FDCWD, bun, LINUX, WINDOWS } from "./runtime.ts";
 
 export const AS_BYTES = { encoding: "buffer" } as const;
 const NO_THROW = { throwIfNoEntry: false } as const;
@@ -82,18 +83,18 @@ function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
   }, nodeFailure);
 }
 
-/** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
+/** Opens a file. Every runtime adds `O_CLOEXEC` to the flags. */
 export function openByPath(path: string, flags: number): Handle | Failure {
   const { openSync, closeSync } = nodeFs();
   const fd = attempt(
-    () => openSync(nodePath(path), flags | (PLATFORM.libc?.closeOnExec ?? 0)),
+    () => openSync(nodePath(path), flags),
     nodeFailure,
   );
   return isFailure(fd) ? fd : { fd, close: () => closeSync(fd) };
 }
 
 function openDirByPath(path: string): Handle | Failure {
-  return openByPath(path, PLATFORM.libc?.openDirectory ?? 0);
+  return openByPath(path, nodeFs().constants.O_DIRECTORY | (LINUX ? O_PATH : 0));
 }
 
 /** Runs `use` on a path that leads to `path` from the descriptor `dir`. */

@@ -1,7 +1,7 @@
 /** Solaris, illumos and SerenityOS: a link in /proc, without Linux's marks and loaders. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { failedWith } from "../core/failure.ts";
+import { isFailure } from "../core/failure.ts";
 import type { Answer, Mechanisms } from "./mechanism.ts";
 import { readText } from "./procfs.ts";
 
@@ -10,10 +10,10 @@ export function procLink(name: string): Mechanisms {
   function ask(backend: SystemBackend, pid?: number): Answer {
     const link = `/proc/${pid ?? "self"}/${name}`;
     const target = backend.refusal?.(link) ?? readText(backend, link);
+    if (!isFailure(target)) return target;
     // For this process the runtime has an answer too, which needs no /proc.
-    return pid === undefined && (failedWith(target, "ENOENT") || failedWith(target, "EACCES"))
-      ? undefined
-      : target;
+    if (pid === undefined) return undefined;
+    return target.code === "ENOENT" ? { code: "ESRCH" } : target;
   }
   const mechanism = { source: "procfs", ask };
   return { self: mechanism, byPid: mechanism };

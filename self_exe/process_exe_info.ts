@@ -8,7 +8,8 @@ import { failedWith, type Failure, isFailure, notFound, unsupported } from "../c
 import { orThrow } from "../core/fs_error.ts";
 import { wrongType } from "../readlink/arguments.ts";
 import type { ExeInfo } from "./exe_info.ts";
-import { findSelf, mechanisms } from "./find.ts";
+import { findSelf } from "./find.ts";
+import { mechanisms } from "./native.ts";
 import { inspect, readExeLink, SELF } from "./procfs.ts";
 import { resolveQuietly } from "./settle.ts";
 

@@ -7,8 +7,9 @@ import { LINUX, WINDOWS } from "../backends/runtime.ts";
 import { isFailure } from "../core/failure.ts";
 import { absoluteForms, commandForms, startDirectories } from "./argv.ts";
 import { execNameFromLibc, execNameFromProc } from "./auxv.ts";
-import { findSelfPath, mechanisms } from "./find.ts";
+import { findSelfPath } from "./find.ts";
 import { isLoaderFile } from "./loader.ts";
+import { mechanisms } from "./native.ts";
 import { isScript } from "./script.ts";
 import { resolveQuietly } from "./settle.ts";
 

@@ -1,0 +1,139 @@
+// Another OS's C library, simulated on Linux. It follows that OS's documented
+// contracts and constants, and rejects any other. Build it with -D and the
+// OS's name in capitals.
+
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+struct os {
+  int at_fdcwd, open_directory, o_cloexec, eloop, enametoolong;
+  int mib[4], pid_index;
+};
+
+#if DARWIN
+#define ERRNO_FUNCTION __error
+static const struct os os = {-2, 0x100000, 0x1000000, 62, 63};
+#elif FREEBSD
+#define ERRNO_FUNCTION __error
+static const struct os os = {-100, 0x20000, 0x100000, 62, 63, {1, 14, 12, 0}, 3};
+#elif DRAGONFLY
+#define ERRNO_FUNCTION __errno_location
+static const struct os os = {(int)0xfffafdcd, 0x8000000, 0x20000, 62, 63, {1, 14, 9, 0}, 3};
+#elif NETBSD
+#define ERRNO_FUNCTION __errno
+static const struct os os = {-100, 0x200000, 0x400000, 62, 63, {1, 48, 0, 5}, 2};
+#elif OPENBSD
+#define ERRNO_FUNCTION __errno
+static const struct os os = {-100, 0x20000, 0x10000, 62, 63};
+#elif SUNOS
+#define ERRNO_FUNCTION ___errno
+static const struct os os = {(int)0xffd19553, 0x1000000, 0x800000, 90, 78};
+#elif HAIKU
+#define ERRNO_FUNCTION _errnop
+static const struct os os = {-100, 0x200000, 0x40, -2147459060, -2147459068};
+#elif SERENITY
+#define ERRNO_FUNCTION __errno_location
+static const struct os os = {-100, 1 << 9 | 1, 1 << 11, 35, 34};
+#endif
+
+// glibc is loaded first, so `errno` in this file is still Linux's, even where
+// the two functions have one name.
+static __thread int simulated_errno;
+int *ERRNO_FUNCTION(void) { return &simulated_errno; }
+
+static int fail(int error) {
+  simulated_errno = error == ELOOP ? os.eloop : error == ENAMETOOLONG ? os.enametoolong : error;
+#if HAIKU
+  if (error == ENOENT) simulated_errno = -2147459069;
+  if (error == ENOTDIR) simulated_errno = -2147459067;
+  if (error == EINVAL) simulated_errno = -2147483643;
+  if (error == EBADF) simulated_errno = -2147459072;
+  if (error == EINTR) simulated_errno = -2147483638;
+#endif
+  return -1;
+}
+
+static long checked(long result) { return result < 0 ? fail(errno) : result; }
+
+static int linux_dir(int dir) { return dir == os.at_fdcwd ? AT_FDCWD : dir < 0 ? -1 : dir; }
+
+ssize_t readlinkat(int dir, const char *path, char *buffer, size_t size) {
+  static unsigned calls;
+  if (calls++ % 3 == 0) return fail(EINTR);
+#if SUNOS
+  char process[16], exe[32];
+  if (strstr(path, "/exe")) return fail(ENOENT);
+  if (strstr(path, "/path/a.out") && sscanf(path, "/proc/%15[^/]", process) == 1) {
+    snprintf(exe, sizeof exe, "/proc/%s/exe", process);
+    path = exe;
+  }
+#endif
+  return checked(syscall(SYS_readlinkat, linux_dir(dir), path, buffer, size));
+}
+
+int openat(int dir, const char *path, int flags, ...) {
+  if (flags != (os.open_directory | os.o_cloexec)) return fail(EINVAL);
+  return checked(syscall(SYS_openat, linux_dir(dir), path, O_DIRECTORY | O_CLOEXEC));
+}
+
+char *getcwd(char *buffer, size_t size) {
+  return checked(syscall(SYS_getcwd, buffer, size)) < 0 ? NULL : buffer;
+}
+
+#if DARWIN || FREEBSD || DRAGONFLY || NETBSD
+// The kernel's name for a process's file, after SIMULATED_PADDING extra slashes.
+static int path_of(int pid, char path[static 8192]) {
+  char link[32];
+  const char *padding = getenv("SIMULATED_PADDING");
+  int start = padding ? atoi(padding) : 0;
+  memset(path, 0, 8192);
+  memset(path, '/', start);
+  snprintf(link, sizeof link, "/proc/%d/exe", pid);
+  if (readlink(link, path + start, 4096) < 0) return fail(ESRCH);
+  return strstr(path, " (deleted)") ? fail(ENOENT) : 0;
+}
+#endif
+
+#if DARWIN
+// dyld(3): the path as it was given to exec. A short buffer gets -1 and the size.
+int _NSGetExecutablePath(char *buffer, uint32_t *size) {
+  const char *path = (const char *)getauxval(AT_EXECFN);
+  if (strlen(path) >= *size) {
+    *size = strlen(path) + 1;
+    return -1;
+  }
+  strcpy(buffer, path);
+  return 0;
+}
+
+// <libproc.h>: the length of the path, or 0 with errno.
+int proc_pidpath(int pid, char *buffer, uint32_t size) {
+  char path[8192];
+  if (size < 1024 || size > 4096) return fail(ENOMEM), 0;
+  return path_of(pid, path) < 0 ? 0 : strlen(strcpy(buffer, path));
+}
+#elif FREEBSD || DRAGONFLY || NETBSD
+// sysctl(3): a short buffer gets what fits, and ENOMEM.
+int sysctl(const int *name, unsigned length, char *old, size_t *old_size, const void *new, size_t new_size) {
+  if (length != 4 || new || new_size) return fail(EINVAL);
+  for (int i = 0; i < 4; i++) {
+    if (i != os.pid_index && name[i] != os.mib[i]) return fail(EINVAL);
+  }
+  char path[8192];
+  int pid = name[os.pid_index];
+  if (path_of(pid == -1 ? getpid() : pid, path) < 0) return -1;
+  size_t needed = strlen(path) + 1;
+  memcpy(old, path, needed < *old_size ? needed : *old_size);
+  if (needed > *old_size) return fail(ENOMEM);
+  *old_size = needed;
+  return 0;
+}
+#endif
