@@ -10,7 +10,7 @@ export const CACHE: string = join(ROOT, ".cache");
 export function foreignBuild(runtime: "deno" | "bun" | "node", name: string): string {
   const version =
     JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).devDependencies[runtime];
-  const directory = join(CACHE, `${name.replace(/\W/g, "-")}-${version}`);
+  const directory = join(CACHE, `${name.replace("@", "").replace("/", "-")}-${version}`);
   if (!existsSync(directory)) {
     mkdirSync(CACHE, { recursive: true });
     const tarball = capture(["npm", "pack", "--silent", `${name}@${version}`], { cwd: CACHE })

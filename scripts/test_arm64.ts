@@ -9,7 +9,7 @@ export function testArm64(): Promise<void> {
     "qemu-user-static",
     ...["libc6", "libstdc++6", "libgcc-s1", "libatomic1"].map((name) => `${name}-arm64-cross`),
   );
-  const qemu = ["qemu-aarch64-static", "-L", "/usr/aarch64-linux-gnu"];
+  const qemu = ["env", "QEMU_LD_PREFIX=/usr/aarch64-linux-gnu", "qemu-aarch64-static"];
   const suite = testFiles("suite");
   return withTempDir((directory) => {
     run([

@@ -31,6 +31,7 @@ function inChroot(script: string): void {
     LANG: "C.UTF-8",
     WINEPREFIX: "/wine",
     WINEDEBUG: "-all",
+    XDG_RUNTIME_DIR: "/tmp",
   };
   run(
     ["unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-c", enter, CHROOT, script],

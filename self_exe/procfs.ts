@@ -1,8 +1,9 @@
 /** Linux: the link `/proc/PID/exe`, and what its target means. */
 
 import type { Stat, SystemBackend } from "../backends/backend.ts";
+import { openDescriptor } from "../backends/files.ts";
 import { textOf } from "../backends/path_encoding.ts";
-import { DELETED_MARK, isSameFile } from "../backends/proc_fd.ts";
+import { DELETED_MARK, fdLink, isSameFile } from "../backends/proc_fd.ts";
 import { AT_FDCWD } from "../backends/runtime.ts";
 import { failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
 import type { ExeInfo } from "./exe_info.ts";
@@ -77,6 +78,15 @@ function isAnonymous(
   return isFailure(running) || isFailure(root) || root.dev !== running.dev;
 }
 
+/** Under qemu-user, `stat` of the link finds the emulator, and opening it finds the program. */
+function statOpened(backend: SystemBackend, link: string): Stat | Failure {
+  const file = openDescriptor(link);
+  if (isFailure(file)) return file;
+  const stat = backend.stat(fdLink(file.fd));
+  file.close();
+  return stat;
+}
+
 function classify(backend: SystemBackend, { proc, link, target, ino }: ExeLink): ExeInfo | Failure {
   const source = ino === undefined ? "procfs" : "loader";
   const running = backend.stat(link);
@@ -92,7 +102,13 @@ function classify(backend: SystemBackend, { proc, link, target, ino }: ExeLink):
     return { path: target, state: "unknown", source };
   }
   const path = withoutMark(target);
-  if (path === target) return { path, state: stateOfLost(literal), source };
+  if (path === target) {
+    return {
+      path,
+      state: isSameFile(literal, statOpened(backend, link)) ? "present" : stateOfLost(literal),
+      source,
+    };
+  }
   if (isAnonymous(backend, path, running, ino)) {
     return { path: undefined, state: "anonymous", source };
   }

@@ -1,7 +1,7 @@
 import { closeSync, openSync, rmSync } from "node:fs";
 import { assertEquals, assertThrows } from "@std/assert";
 import { FsError, MAX_PATH_BYTES } from "@whence/fs";
-import { assertFails, bytes, LINUX } from "../support/harness.ts";
+import { assertFails, bytes, LINUX, UNRESTRICTED } from "../support/harness.ts";
 import { at, conformance, MAX_LINKS, RAW_NAMES, root } from "../support/sample_tree.ts";
 import { changing, changingOnDisk } from "../support/subjects.ts";
 import { link, quote, shell } from "../support/trees.ts";
@@ -14,13 +14,14 @@ conformance("realPath() follows a link before `..`, and may meet a link twice", 
   assertEquals(fs.realPath(at("l2/..")), at("d1"));
   assertEquals(fs.realPath(at("p/1")), at("d/2"));
   assertEquals(fs.realPath(at(".//to-link")), at("file"));
-  assertEquals(["/", "//", "/..", at("to-root")].map((path) => fs.realPath(path)), [
-    "/",
-    "/",
-    "/",
-    "/",
-  ]);
 });
+
+// qemu-user shows its own directory of libraries in place of the root.
+conformance("the root is its own parent", (fs) => {
+  const paths = ["/", "//", "/..", "/../.", at("to-root")];
+  for (const path of paths) assertEquals(fs.realPath(path), "/");
+  assertEquals(fs.realPaths(paths), paths.map(() => "/"));
+}, !(UNRESTRICTED && process.env.QEMU_LD_PREFIX));
 
 conformance("realPath() excuses what `missing` says, and no more", (fs) => {
   const answers = {
@@ -102,7 +103,6 @@ conformance("realPaths() keeps order, and puts each error in its place", (fs) =>
     "",
     at("file/x"),
     at("p/2"),
-    "/",
   ];
   const expected = [
     at("d1"),
@@ -112,7 +112,6 @@ conformance("realPaths() keeps order, and puts each error in its place", (fs) =>
     "FileNotFound",
     "NotDir",
     at("d/2"),
-    "/",
   ];
   assertEquals(outcomes(fs.realPaths(paths.values())), expected);
   assertEquals(fs.realPaths([]), []);

@@ -1,0 +1,89 @@
+/** Each call against the runtime's fastest built-in and against C: calls MODULES C_LOOP */
+
+import { execFileSync } from "node:child_process";
+import { readlinkSync, realpathSync } from "node:fs";
+import { openDir, readLink, readLinkAt, realPath, realPaths, tryReadLink } from "@whence/fs";
+import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
+import { importPaths, packageNames } from "./tree.ts";
+
+const [modules, cLoop] = process.argv.slice(2) as [string, string];
+const deno = (globalThis as { Deno?: Record<string, (path: string) => string> }).Deno;
+const builtinReadLink = deno?.readLinkSync ?? readlinkSync;
+const builtinRealPath = deno?.realPathSync ?? realpathSync.native;
+
+const names = packageNames(10_000);
+const links = names.map((name) => `${modules}/${name}`);
+const tree = importPaths(modules, 10_000);
+const files = tree.filter((_, i) => i % 51 === 0);
+const buffer = new Uint8Array(4096);
+const dir = openDir(modules);
+
+function inC(call: string, paths: string[], rounds: number): Contestant {
+  return () =>
+    Number(execFileSync(cLoop, [call, String(rounds), modules], { input: paths.join("\n") }));
+}
+
+function report(
+  work: string,
+  ours: Contestant,
+  builtin: Contestant,
+  c: Contestant,
+  turns = 41,
+): void {
+  const [time, ...ratios] = interleave(turns, ours, builtin, c);
+  printRow(work, time!.toFixed(0), ...ratios.map((ratio) => `${ratio.toFixed(2)}×`));
+}
+
+function tryBuiltin(path: string): string | undefined {
+  try {
+    return builtinReadLink(path);
+  } catch {
+    return undefined;
+  }
+}
+
+// A fast wrong answer is worth nothing.
+const expected = String([
+  links.map((path) => builtinReadLink(path)),
+  tree.map((path) => builtinRealPath(path)),
+]);
+if (String([links.map((path) => readLink(path)), realPaths(tree)]) !== expected) {
+  throw new Error("The answers differ");
+}
+
+printHeader("Work", "ns per path", "over the built-in", "over C");
+const readBuiltin = timed(links, 40, (path) => builtinReadLink(path));
+const readC = inC("readlink", links, 40);
+report(
+  "`readLink(path, buffer)`",
+  timed(links, 40, (path) => readLink(path, buffer)),
+  readBuiltin,
+  readC,
+);
+report(
+  "`readLinkAt(dir, path, buffer)`",
+  timed(names, 40, (name) => readLinkAt(dir, name, buffer)),
+  readBuiltin,
+  inC("readlink", names, 40),
+);
+report("`readLink(path)`", timed(links, 40, (path) => readLink(path)), readBuiltin, readC);
+report(
+  "`tryReadLink`, a plain file",
+  timed(files, 10, (path) => tryReadLink(path)),
+  timed(files, 10, tryBuiltin),
+  inC("readlink", files, 10),
+);
+report(
+  "`realPath`",
+  timed(files, 10, (path) => realPath(path)),
+  timed(files, 10, (path) => builtinRealPath(path)),
+  inC("realpath", files, 10),
+);
+const batch = timed([tree], 1, realPaths);
+report(
+  "`realPaths`, 10,000 files",
+  () => batch() / tree.length,
+  timed(tree, 1, (path) => builtinRealPath(path)),
+  inC("realpath", tree, 1),
+  11,
+);

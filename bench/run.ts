@@ -1,0 +1,39 @@
+/** Prints every figure of docs/performance.md. `npm run bench -- bun` runs only that part. */
+
+import { cpus } from "node:os";
+import { type Lane, runLanes } from "../scripts/suite.ts";
+import {
+  BUN,
+  bundle,
+  capture,
+  DENO,
+  NODE,
+  NODE_20,
+  ROOT,
+  run,
+  withTempDir,
+} from "../scripts/toolchain.ts";
+import { benchStartup } from "./startup.ts";
+import { plantTree } from "./tree.ts";
+
+await withTempDir((directory) => {
+  console.log(`${cpus().length} × ${cpus()[0]?.model}, ${capture(["uname", "-srm"]).stdout}`);
+  const modules = `${directory}/project/node_modules`;
+  plantTree(modules, 100_000);
+  capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
+  const [calls, growth] = ["calls", "growth"].map((name) =>
+    bundle(`${ROOT}/bench/${name}.ts`, `${directory}/${name}.mjs`)
+  );
+
+  const lane = (name: string, ...runtime: string[]): Lane => [name, () => {
+    run([...runtime, calls!, modules, `${directory}/loop`]);
+    run([...runtime, growth!, modules]);
+  }];
+  return runLanes([
+    lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
+    lane("bun", BUN),
+    lane("node20", NODE_20, "--expose-gc"),
+    lane("node", NODE, "--expose-gc"),
+    ["startup", () => benchStartup(directory)],
+  ]);
+});
