@@ -22,6 +22,7 @@ export interface DenoFile {
 export interface DenoPermissionStatus {
   readonly state: string;
   readonly partial: boolean;
+  addEventListener(type: "change", listener: () => void): void;
 }
 
 export type DenoPermissionName =

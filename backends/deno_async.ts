@@ -1,12 +1,12 @@
 /** The look-ups of the Deno backends, off the main thread. */
 
-import { failedWith, type Failure } from "../core/failure.ts";
+import type { Failure } from "../core/failure.ts";
 import { runAsync, type Task } from "../core/task.ts";
 import type { Backend, Lookups } from "./backend.ts";
 import { readLink, realPath, stat } from "./deno.ts";
 import { asyncCalls } from "./deno_calls.ts";
 import { denoFfi } from "./deno_ffi.ts";
-import { lightBackend, loadFfiBackend } from "./detect.ts";
+import { lightBackend, rescuer } from "./detect.ts";
 import { declare } from "./libc.ts";
 import { READLINKAT } from "./libc_backend.ts";
 import { encodePath, textOf } from "./path_encoding.ts";
@@ -26,7 +26,7 @@ async function orWithFfi<T>(
   retry: (backend: Backend) => T | Failure,
 ): Promise<T | Failure> {
   const result = await runAsync(task);
-  const backend = failedWith(result, "ENOTSUP") ? loadFfiBackend() : undefined;
+  const backend = rescuer(result);
   if (!backend?.forbids) return result;
   const forbidden = backend.forbids(AT_FDCWD, path);
   if (forbidden) return forbidden;

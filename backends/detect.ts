@@ -1,6 +1,6 @@
 /** The one place where backends are chosen. */
 
-import { attempt, failedWith, type Failure, isFailure } from "../core/failure.ts";
+import { attempt, failedWith, isFailure } from "../core/failure.ts";
 import type { SystemBackend } from "./backend.ts";
 import { builtin } from "./builtins.ts";
 import { bunFfi, type BunFfiModule } from "./bun_ffi.ts";
@@ -40,11 +40,9 @@ export function loadFfiBackend(): FfiBackend | undefined {
   return loaded ?? undefined;
 }
 
-/** Asks the plain backend, and the FFI one only if that has no answer. */
-function escalate<T>(call: (backend: SystemBackend) => T | Failure): T | Failure {
-  const result = call(plainBackend);
-  const backend = failedWith(result, "ENOTSUP") && loadFfiBackend();
-  return backend ? call(backend) : result;
+/** The FFI backend, if `result` says that the plain one had no answer. */
+export function rescuer(result: unknown): FfiBackend | undefined {
+  return failedWith(result, "ENOTSUP") ? loadFfiBackend() : undefined;
 }
 
 /** On Node, FFI pins directories where `node:fs` cannot. */
@@ -58,9 +56,18 @@ const light: SystemBackend = {
   get capabilities() {
     return pinningBackend().capabilities;
   },
-  readLink: (dir, path, probing) => escalate((backend) => backend.readLink(dir, path, probing)),
-  stat: (path) => escalate((backend) => backend.stat(path)),
-  dirPath: (dir) => escalate((backend) => backend.dirPath(dir)),
+  readLink(dir, path, probing) {
+    const result = plainBackend.readLink(dir, path, probing);
+    return rescuer(result)?.readLink(dir, path, probing) ?? result;
+  },
+  stat(path) {
+    const result = plainBackend.stat(path);
+    return rescuer(result)?.stat(path) ?? result;
+  },
+  dirPath(dir) {
+    const result = plainBackend.dirPath(dir);
+    return rescuer(result)?.dirPath(dir) ?? result;
+  },
   openDir: (dir, path) => pinningBackend().openDir!(dir, path),
   realPath: plainBackend.realPath,
   refusal,

@@ -1,6 +1,6 @@
 /** The one binding under all three FFIs: declaring C functions, and errno. */
 
-import { errnoNames } from "../core/errno.ts";
+import { errnoFailures } from "../core/errno.ts";
 import { attempt, type Failure, isFailure } from "../core/failure.ts";
 import { builtin } from "./builtins.ts";
 import type { Ffi, Pointer, Signature } from "./ffi.ts";
@@ -69,9 +69,9 @@ export function bindErrno(ffi: Ffi | undefined): LastFailure | undefined {
   // The address is fixed for a thread's life, and each Worker has its own copy
   // of this module. Asking again after a failure could overwrite the value.
   const cell = new Int32Array(ffi.view(locate(), 4));
-  const names = errnoNames(OS);
+  const failures = errnoFailures(OS);
   return lastFailure = () => {
     const errno = cell[0]!;
-    return { code: names.get(errno) ?? rareName(errno) };
+    return failures.get(errno) ?? { code: rareName(errno) };
   };
 }

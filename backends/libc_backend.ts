@@ -1,12 +1,12 @@
 /** The primitives as calls into libc. Nothing here knows of permissions. */
 
 import { writeCString } from "../core/encoding.ts";
-import { type Failure, isFailure, TOO_LONG } from "../core/failure.ts";
+import { attempt, type Failure, isFailure, TOO_LONG } from "../core/failure.ts";
 import { O_PATH } from "../core/platform.ts";
 import type { Backend, Handle, RawPath, Stat } from "./backend.ts";
 import type { Ffi } from "./ffi.ts";
 import { bindErrno, declare } from "./libc.ts";
-import { decodeCString, decodePath } from "./path_encoding.ts";
+import { decodeCString, decodePath, encodePath } from "./path_encoding.ts";
 import { fdLink, isMagic, isPlainPath, livePath, NO_DESCRIPTOR_PATH } from "./proc_fd.ts";
 import { AT_FDCWD, LINUX, MAX_PATH_BYTES, PLATFORM } from "./runtime.ts";
 import { bindStatx, parseStatx, type Statx, STATX_BASIC_STATS, STATX_BYTES } from "./statx.ts";
@@ -47,6 +47,10 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
   /** The front of `output` for each length seen, so a read allocates nothing. */
   let fronts: Uint8Array[] = [];
 
+  /** The kernel hands out the same number again and again, so its link is spelled once. */
+  let lastFd = -1;
+  let lastFdLink: Uint8Array = input;
+
   /** Doubles `output` for a result that did not fit. */
   function grow(): void {
     output = new Uint8Array(output.length * 2);
@@ -69,19 +73,18 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
     }
   }
 
-  /** Passes `path` to a function that fails with -1, until it is not interrupted. */
-  function call(path: string, run: () => number): number | Failure {
+  function openRaw(dir: number, path: string, flags: number): number | Failure {
     if (!writeCString(path, input)) return TOO_LONG;
     for (;;) {
-      const result = run();
-      if (result >= 0) return result;
+      const fd = openat(dir, input, flags | closeOnExec);
+      if (fd >= 0) return fd;
       const failure = errno!();
       if (failure.code !== "EINTR") return failure;
     }
   }
 
   function open(dir: number, path: string, flags: number): Handle | Failure {
-    const fd = call(path, () => openat(dir, input, flags | closeOnExec));
+    const fd = openRaw(dir, path, flags);
     return isFailure(fd) ? fd : { fd, close: () => void close(fd) };
   }
 
@@ -89,8 +92,12 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
     const linux = LINUX && bindStatx(ffi);
     if (!linux) return undefined;
     const struct = new Uint8Array(STATX_BYTES);
-    const result = call(path, () => linux.statx(AT_FDCWD, input, flags, STATX_BASIC_STATS, struct));
-    return isFailure(result) ? result : parseStatx(struct.buffer);
+    if (!writeCString(path, input)) return TOO_LONG;
+    return attempt(() =>
+      linux.statx(AT_FDCWD, input, flags, STATX_BASIC_STATS, struct) < 0
+        ? errno!()
+        : parseStatx(struct.buffer)
+    );
   }
 
   function stat(path: string): Stat | Failure {
@@ -121,10 +128,11 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
    */
   function realPath(path: string): string | Failure {
     if (!LINUX || isMagic(path)) return plain.realPath?.(path) ?? NO_DESCRIPTOR_PATH;
-    const file = open(AT_FDCWD, path, O_PATH);
-    if (isFailure(file)) return file;
-    const target = readLink(AT_FDCWD, fdLink(file.fd));
-    file.close();
+    const fd = openRaw(AT_FDCWD, path, O_PATH);
+    if (isFailure(fd)) return fd;
+    if (fd !== lastFd) [lastFd, lastFdLink] = [fd, encodePath(fdLink(fd))];
+    const target = readLink(AT_FDCWD, lastFdLink);
+    close(fd);
     const real = isFailure(target) ? "" : decodePath(target);
     return isPlainPath(real) ? real : NO_DESCRIPTOR_PATH;
   }

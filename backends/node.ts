@@ -70,7 +70,8 @@ export function shortcutResult(real: RawPath): string | Failure {
 function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
   const fs = nodeFs();
   const name = nodePath(path);
-  return attempt(() => {
+  // Not `attempt`: its closure would show in the time of this one call.
+  try {
     // An exception costs four times as much as an lstat. On Windows it would
     // also have a different code on each runtime.
     if (probing || WINDOWS) {
@@ -80,7 +81,10 @@ function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
     // A string is faster, and exact unless a byte was replaced.
     const target = fs.readlinkSync(name);
     return spelled(target.includes("\ufffd") ? fs.readlinkSync(name, AS_BYTES) : target);
-  }, nodeFailure);
+  } catch (thrown) {
+    const failure = nodeFailure(thrown);
+    return failure.code === "EINTR" ? readLinkByPath(path, probing) : failure;
+  }
 }
 
 /** Opens a file. Every runtime adds `O_CLOEXEC` to the flags. */

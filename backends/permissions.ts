@@ -1,7 +1,7 @@
 /** What Deno's and Node's permission systems allow. Nothing here prompts, but `prompt`. */
 
 import { attempt, type Failure } from "../core/failure.ts";
-import type { DenoPermissionName, DenoPermissionStatus } from "./deno_api.ts";
+import type { DenoPermissionName } from "./deno_api.ts";
 import { deno, LINUX, WINDOWS } from "./runtime.ts";
 
 const NAMES: readonly DenoPermissionName[] = [
@@ -15,18 +15,31 @@ const NAMES: readonly DenoPermissionName[] = [
   "import",
 ];
 
-/**
- * Deno updates these objects when a whole permission is granted or revoked,
- * so reading them is as good as a new query, which costs a system call's time.
- */
-let statuses: DenoPermissionStatus[] | undefined;
+type Grants = Record<DenoPermissionName | "all", boolean>;
 
-function denoStatuses(): DenoPermissionStatus[] {
-  return statuses ??= NAMES.map((name) => deno!.permissions.querySync({ name }));
+let wholeGrants: Grants | undefined;
+
+/**
+ * Which of Deno's permissions are granted in whole. A query costs as much as a
+ * system call, so this listens instead: Deno sends `change` from within the
+ * call that grants or revokes a whole permission.
+ */
+function watchGrants(): Grants {
+  const grants = wholeGrants = {} as Grants;
+  for (const name of NAMES) {
+    const status = deno!.permissions.querySync({ name });
+    const update = (): void => {
+      grants[name] = status.state === "granted" && !status.partial;
+      grants.all = NAMES.every((other) => grants[other]);
+    };
+    status.addEventListener("change", update);
+    update();
+  }
+  return grants;
 }
 
-function isWhole(status: DenoPermissionStatus): boolean {
-  return status.state === "granted" && !status.partial;
+function denoGrants(): Grants {
+  return wholeGrants ?? watchGrants();
 }
 
 /** Present only under Node's `--permission`. */
@@ -34,12 +47,12 @@ const nodePermission: NodeJS.ProcessPermission | undefined = deno ? undefined : 
 
 /** Whether the runtime lets every path through, as it is written. */
 export function isUnrestricted(): boolean {
-  return deno ? denoStatuses().every(isWhole) : nodePermission?.has("fs.read") ?? true;
+  return deno ? denoGrants().all : nodePermission?.has("fs.read") ?? true;
 }
 
 /** Whether FFI is allowed for any library. Deno reads no pointers otherwise. */
 export function mayUseFfi(): boolean {
-  return deno ? isWhole(denoStatuses()[1]!) : nodePermission?.has("ffi") ?? true;
+  return deno ? denoGrants().ffi : nodePermission?.has("ffi") ?? true;
 }
 
 /** The failure for a missing permission, naming the flag that grants it. */
@@ -65,7 +78,7 @@ export function refusal(path: string): Failure | undefined {
       : needsFlag(`--allow-fs-read=${named}`);
   }
   if (isSpecial(path)) return needsFlag("--allow-all");
-  const granted = isWhole(denoStatuses()[0]!) ||
+  const granted = denoGrants().read ||
     deno.permissions.querySync({ name: "read", path: named }).state === "granted";
   return granted ? undefined : needsFlag(`--allow-read=${named}`);
 }

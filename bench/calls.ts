@@ -2,7 +2,20 @@
 
 import { execFileSync } from "node:child_process";
 import { readlinkSync, realpathSync } from "node:fs";
-import { openDir, readLink, readLinkAt, realPath, realPaths, tryReadLink } from "@whence/fs";
+import {
+  AT_FDCWD,
+  encodePath,
+  openDir,
+  readLink,
+  readLinkAt,
+  realPath,
+  realPaths,
+  tryReadLink,
+} from "@whence/fs";
+import { loadFfiBackend } from "../backends/detect.ts";
+import type { CFunction } from "../backends/ffi.ts";
+import { READLINKAT } from "../backends/libc_backend.ts";
+import { writeCString } from "../core/encoding.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 import { importPaths, packageNames } from "./tree.ts";
 
@@ -28,7 +41,7 @@ function report(
   ours: Contestant,
   builtin: Contestant,
   c: Contestant,
-  turns = 41,
+  turns = 101,
 ): void {
   const [time, ...ratios] = interleave(turns, ours, builtin, c);
   printRow(work, time!.toFixed(0), ...ratios.map((ratio) => `${ratio.toFixed(2)}×`));
@@ -52,32 +65,32 @@ if (String([links.map((path) => readLink(path)), realPaths(tree)]) !== expected)
 }
 
 printHeader("Work", "ns per path", "over the built-in", "over C");
-const readBuiltin = timed(links, 40, (path) => builtinReadLink(path));
-const readC = inC("readlink", links, 40);
+const readBuiltin = timed(links, 15, (path) => builtinReadLink(path));
+const readC = inC("readlink", links, 15);
 report(
   "`readLink(path, buffer)`",
-  timed(links, 40, (path) => readLink(path, buffer)),
+  timed(links, 15, (path) => readLink(path, buffer)),
   readBuiltin,
   readC,
 );
 report(
   "`readLinkAt(dir, path, buffer)`",
-  timed(names, 40, (name) => readLinkAt(dir, name, buffer)),
+  timed(names, 15, (name) => readLinkAt(dir, name, buffer)),
   readBuiltin,
-  inC("readlink", names, 40),
+  inC("readlink", names, 15),
 );
-report("`readLink(path)`", timed(links, 40, (path) => readLink(path)), readBuiltin, readC);
+report("`readLink(path)`", timed(links, 15, (path) => readLink(path)), readBuiltin, readC);
 report(
   "`tryReadLink`, a plain file",
-  timed(files, 10, (path) => tryReadLink(path)),
-  timed(files, 10, tryBuiltin),
-  inC("readlink", files, 10),
+  timed(files, 4, (path) => tryReadLink(path)),
+  timed(files, 4, tryBuiltin),
+  inC("readlink", files, 4),
 );
 report(
   "`realPath`",
-  timed(files, 10, (path) => realPath(path)),
-  timed(files, 10, (path) => builtinRealPath(path)),
-  inC("realpath", files, 10),
+  timed(files, 4, (path) => realPath(path)),
+  timed(files, 4, (path) => builtinRealPath(path)),
+  inC("realpath", files, 4),
 );
 const batch = timed([tree], 1, realPaths);
 report(
@@ -85,5 +98,27 @@ report(
   () => batch() / tree.length,
   timed(tree, 1, (path) => builtinRealPath(path)),
   inC("realpath", tree, 1),
-  11,
+  21,
 );
+
+// The least that any library could do, with no check and no error handling.
+const ffi = deno || "Bun" in globalThis ? loadFfiBackend()?.ffi?.() : undefined;
+if (ffi) {
+  const { readlinkat } = ffi.load("libc.so.6", { readlinkat: READLINKAT }) as Record<
+    "readlinkat",
+    CFunction
+  >;
+  const [input, output] = [new Uint8Array(4096), new Uint8Array(4096)];
+  const encoded = links.map((path) => encodePath(`${path}\0`));
+  report(
+    "Floor: bare FFI, path already in bytes",
+    timed(encoded, 15, (path) => readlinkat(AT_FDCWD, path, output, 4096n)),
+    readBuiltin,
+    readC,
+  );
+  const withView = timed(links, 15, (path) => {
+    writeCString(path, input);
+    return output.subarray(0, readlinkat(AT_FDCWD, input, output, 4096n) as number);
+  });
+  report("Floor: that, a string path and a view", withView, readBuiltin, readC);
+}

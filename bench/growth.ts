@@ -69,8 +69,13 @@ printRow(
 /** What one call allocates: bytes on V8, and objects on Bun, whose heap size lags. */
 function allocation(call: () => unknown): number {
   const jsc = runtime.Bun &&
-    process.getBuiltinModule("bun:jsc") as { heapStats(): { objectCount: number } };
-  const used = (): number => jsc ? jsc.heapStats().objectCount : heapBytes(false);
+    process.getBuiltinModule("bun:jsc") as {
+      heapStats(): { objectTypeCounts: Record<string, number> };
+    };
+  const used = (): number =>
+    jsc
+      ? Object.values(jsc.heapStats().objectTypeCounts).reduce((a, b) => a + b)
+      : heapBytes(false);
   const run = timed([0], 2000, call);
   for (let i = 0; i < 50; i++) run();
   const samples = Array.from({ length: 9 }, () => {

@@ -21,13 +21,15 @@ await withTempDir((directory) => {
   const modules = `${directory}/project/node_modules`;
   plantTree(modules, 100_000);
   capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
-  const [calls, growth] = ["calls", "growth"].map((name) =>
-    bundle(`${ROOT}/bench/${name}.ts`, `${directory}/${name}.mjs`)
-  );
 
   const lane = (name: string, ...runtime: string[]): Lane => [name, () => {
-    run([...runtime, calls!, modules, `${directory}/loop`]);
-    run([...runtime, growth!, modules]);
+    // Node needs a bundle. The others run the source, as their users do.
+    const script = (file: string): string =>
+      name.startsWith("node")
+        ? bundle(`${ROOT}/bench/${file}.ts`, `${directory}/${file}.mjs`)
+        : `bench/${file}.ts`;
+    run([...runtime, script("calls"), modules, `${directory}/loop`]);
+    run([...runtime, script("growth"), modules]);
   }];
   return runLanes([
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),

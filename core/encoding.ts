@@ -78,20 +78,21 @@ export function encode(text: string, wtf8: boolean): Uint8Array | undefined {
 }
 
 /**
- * Writes a POSIX path and its closing NUL to the front of `out`, without
- * allocating for ordinary text. Returns false if they do not fit.
+ * Writes a POSIX path and its closing NUL to the front of `out`. Returns false
+ * if they do not fit.
  */
 export function writeCString(path: string | Uint8Array, out: Uint8Array): boolean {
-  let length: number;
-  if (typeof path === "string" && path.isWellFormed()) {
-    const { read, written } = encoder.encodeInto(path, out);
-    length = read < path.length ? out.length : written;
-  } else {
-    const bytes = typeof path === "string" ? encode(path, false)! : path;
-    length = bytes.length;
-    if (length < out.length) out.set(bytes);
-  }
+  const { length } = path;
   if (length >= out.length) return false;
+  if (typeof path !== "string") out.set(path);
+  else if (!writeAscii(path, out)) return writeCString(encode(path, false)!, out);
   out[length] = 0;
   return true;
+}
+
+/** Writes `text` and says whether it was ASCII. As fast as `encodeInto`, which allocates its result. */
+export function writeAscii(text: string, out: Uint8Array): boolean {
+  let bits = 0;
+  for (let i = 0; i < text.length; i++) bits |= out[i] = text.charCodeAt(i);
+  return bits < 0x80;
 }

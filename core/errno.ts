@@ -1,5 +1,7 @@
 /** The numbers in `<errno.h>` that a look-up can end with. */
 
+import type { Failure } from "./failure.ts";
+
 type Numbers = Readonly<Record<string, number>>;
 
 const UNIX: Numbers = {
@@ -51,7 +53,7 @@ function numbersOf(os: string): Numbers {
   }
 }
 
-/** Maps the usual errno values of an OS to their names. */
-export function errnoNames(os: string): Map<number, string> {
-  return new Map(Object.entries(numbersOf(os)).map(([name, n]) => [n, name]));
+/** The failures for the usual errno values of an OS. */
+export function errnoFailures(os: string): Map<number, Failure> {
+  return new Map(Object.entries(numbersOf(os)).map(([code, errno]) => [errno, { code }]));
 }

@@ -15,7 +15,6 @@ import {
   TOO_LONG,
   unsupported,
 } from "../core/failure.ts";
-import { runSync } from "../core/task.ts";
 import { resolve } from "./resolve.ts";
 import type { Tolerance } from "./walk.ts";
 
@@ -54,12 +53,12 @@ export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): R
 
 export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): string | Failure {
   if (anchor.fd === AT_FDCWD || !isRelative(path)) {
-    return runSync(resolve(anchor.backend, path, missing));
+    return resolve(anchor.backend, path, missing);
   }
   for (;;) {
     const directory = anchor.locate();
     if (isFailure(directory)) return directory;
-    const real = runSync(resolve(anchor.backend, path, missing, directory));
+    const real = resolve(anchor.backend, path, missing, directory);
     if (anchor.locate() === directory) return real;
   }
 }

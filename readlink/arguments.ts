@@ -73,6 +73,13 @@ function checkBytes(path: Uint8Array): RawPath | Failure {
 
 /** Returns a path that is safe to hand to a backend, or throws. */
 export function checkPath(path: PathLike, operation: Operation): RawPath {
+  // Small enough to be inlined into the hot calls.
+  const isOrdinary = typeof path === "string" && path.length * 3 < MAX_PATH_BYTES &&
+    !path.includes("\0") && path.isWellFormed();
+  return isOrdinary ? path : checkInFull(path, operation);
+}
+
+function checkInFull(path: PathLike, operation: Operation): RawPath {
   const raw = typeof path === "string" || isBytes(path) ? path : fromUrl(path, operation);
   const checked = isTooLong(raw)
     ? TOO_LONG

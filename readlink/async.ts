@@ -3,10 +3,9 @@ import { denoLookups } from "../backends/deno_async.ts";
 import { nodeLookups } from "../backends/node_async.ts";
 import { AT_FDCWD, deno } from "../backends/runtime.ts";
 import { orThrow } from "../core/fs_error.ts";
-import { runAsync } from "../core/task.ts";
 import { bufferOf, checkBuffer, checkPathText, nulCount, type PathLike } from "./arguments.ts";
 import { allocate, deliver } from "./forms.ts";
-import { type RealPathOptions, RESOLVE, resolve, toleranceOf } from "./resolve.ts";
+import { type RealPathOptions, RESOLVE, resolveAsync, toleranceOf } from "./resolve.ts";
 import { type AllocOptions, READ_LINK, targetOf } from "./target.ts";
 
 const io: Lookups = deno ? denoLookups : nodeLookups;
@@ -122,6 +121,6 @@ export async function realPath(
   const buffer = bufferOf(second, third);
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
-  const real = await runAsync(resolve(io, text, missing));
+  const real = await resolveAsync(io, text, missing);
   return deliver(orThrow(real, RESOLVE, text), buffer, RESOLVE, text);
 }

@@ -2,6 +2,7 @@
 
 import type { RawPath } from "../backends/backend.ts";
 import { bytesOf, textOf } from "../backends/path_encoding.ts";
+import { writeAscii } from "../core/encoding.ts";
 import { type Operation, toError } from "../core/fs_error.ts";
 
 /** The result as a string or, given a buffer, as the filled front of it. */
@@ -12,6 +13,11 @@ export function deliver(
   path?: RawPath,
 ): string | Uint8Array {
   if (buffer === undefined) return textOf(result);
+  // ASCII that is sure to fit needs no array in between.
+  if (typeof result === "string" && result.length <= buffer.length && !/[^ -~]/.test(result)) {
+    writeAscii(result, buffer);
+    return buffer.subarray(0, result.length);
+  }
   const bytes = bytesOf(result);
   const { length } = bytes;
   if (length > buffer.length) {

@@ -1,7 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
 import { orThrow } from "../core/fs_error.ts";
-import { runSync } from "../core/task.ts";
 import { bufferOf, checkOptions, checkPathText, type PathLike } from "./arguments.ts";
 import { allocate, deliver } from "./forms.ts";
 import { type RealPathOptions, RESOLVE, resolve, toleranceOf } from "./resolve.ts";
@@ -87,7 +86,7 @@ export function realPathOn(
   const buffer = bufferOf(second, third);
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
-  const real = runSync(resolve(backend, text, missing));
+  const real = resolve(backend, text, missing);
   return deliver(orThrow(real, RESOLVE, text), buffer, RESOLVE, text);
 }
 

@@ -1,8 +1,9 @@
 import type { Lookups, SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import { isBytes, textOf } from "../backends/path_encoding.ts";
+import { isBytes, isTooLong, textOf } from "../backends/path_encoding.ts";
+import { join } from "../backends/path_syntax.ts";
 import { AT_FDCWD, WINDOWS } from "../backends/runtime.ts";
-import { type Failure, isFailure } from "../core/failure.ts";
+import { failedWith, type Failure, isFailure } from "../core/failure.ts";
 import { FsError, toError } from "../core/fs_error.ts";
 import { runSync } from "../core/task.ts";
 import { checkPathText, type PathLike, wrongType } from "./arguments.ts";
@@ -44,6 +45,22 @@ function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value 
   };
 }
 
+/**
+ * Splits off the last component, if it is a name. Looking for that name tests
+ * whether the rest is a directory, so the slash is dropped.
+ */
+function split(path: string): [directory: string, name: string] | undefined {
+  const cut = path.lastIndexOf("/");
+  const name = path.slice(cut + 1);
+  if (name === "" || name === "." || name === "..") return undefined;
+  return [cut < 0 ? "" : path.slice(0, cut || 1), name];
+}
+
+function startOf(io: Lookups, path: string): Place | Failure {
+  const start = path[0] === "/" ? "/" : io.dirPath(AT_FDCWD) as string | Failure;
+  return isFailure(start) ? start : { path: start, links: 0 };
+}
+
 /** Makes a resolver that remembers directories. Files it meets once, so it keeps none. */
 function batchResolver(
   backend: SystemBackend,
@@ -60,25 +77,37 @@ function batchResolver(
     realPath: backend.realPath && memoize(backend.realPath),
     refusal: backend.refusal,
   };
-  const placeOf = memoize((directory: string): Place | Failure => {
-    const start = directory[0] === "/" ? "/" : shared.dirPath(AT_FDCWD) as string | Failure;
-    if (isFailure(start)) return start;
-    return runSync(
-      walk(shared, { path: start, links: 0 }, directory, missing === "any" ? "any" : "none"),
-    );
+  const missingAbove = missing === "any" ? "any" : "none";
+
+  const placeOf: (directory: string) => Place | Failure = memoize((directory) => {
+    const parts = split(directory);
+    const start = parts ? placeOf(parts[0]) : startOf(shared, directory);
+    return isFailure(start)
+      ? start
+      : runSync(walk(shared, start, parts?.[1] ?? directory, missingAbove));
   });
 
+  function resolveName(place: Place, name: string): string | Failure {
+    // Most files are no link, which one look settles.
+    const path = join(place.path, name);
+    const isPlain = !place.blind && !isTooLong(path) && !backend.refusal?.(path) &&
+      failedWith(backend.readLink(AT_FDCWD, path, true), "EINVAL");
+    return isPlain ? path : pathOf(runSync(walk(backend, place, name, missing)));
+  }
+
+  // Neighbours tend to share a directory, and comparing is cheaper than hashing.
+  let last: [directory: string, place: Place | Failure] | undefined;
+
   return (path) => {
-    const cut = path.lastIndexOf("/") + 1;
-    const name = path.slice(cut);
-    if (!WINDOWS && name !== "" && name !== "." && name !== "..") {
-      // The walk of `name` tests the directory, so its slash is left off.
-      const place = placeOf(cut > 1 ? path.slice(0, cut - 1) : path.slice(0, cut));
-      const real = isFailure(place) ? place : pathOf(runSync(walk(backend, place, name, missing)));
+    const parts = WINDOWS ? undefined : split(path);
+    if (parts) {
+      if (last?.[0] !== parts[0]) last = [parts[0], placeOf(parts[0])];
+      const place = last[1];
+      const real = isFailure(place) ? place : resolveName(place, parts[1]);
       // In a sandbox, the backend's own shortcut may see more than a walk.
-      if (!isFailure(real) || real.code !== "EACCES") return real;
+      if (!failedWith(real, "EACCES")) return real;
     }
-    return runSync(resolve(backend, path, missing));
+    return resolve(backend, path, missing);
   };
 }
 

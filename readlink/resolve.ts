@@ -1,12 +1,12 @@
 /** Picks the way to resolve a path: in one step where possible, else by walking. */
 
-import type { Lookups } from "../backends/backend.ts";
+import type { Lookups, SystemBackend } from "../backends/backend.ts";
 import { isTooLong } from "../backends/path_encoding.ts";
 import { isAbsolute, join } from "../backends/path_syntax.ts";
 import { AT_FDCWD, WINDOWS } from "../backends/runtime.ts";
 import { type Failure, isFailure, NOT_FOUND } from "../core/failure.ts";
 import type { Operation } from "../core/fs_error.ts";
-import { type Task, wait } from "../core/task.ts";
+import { type Eventually, runAsync, runSync, type Task, wait } from "../core/task.ts";
 import { checkOptions } from "./arguments.ts";
 import { resolveOnWindows } from "./resolve_windows.ts";
 import { pathOf, type Tolerance, walk } from "./walk.ts";
@@ -38,26 +38,46 @@ export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
   throw new TypeError('The missing option must be "none", "last" or "any"');
 }
 
-/**
- * Resolves a checked path.
- *
- * @param base The real path where a relative `path` starts, if that is not the
- * working directory.
- */
-export function* resolve(
+/** Asks the backend's shortcut, which costs a fraction of a walk. On Windows it is one of the steps. */
+function shortcut(io: Lookups, path: string): Eventually<string | Failure> | undefined {
+  return WINDOWS || path === "" || isTooLong(path) ? undefined : io.realPath?.(path);
+}
+
+function* resolveInSteps(
   io: Lookups,
   path: string,
   missing: Tolerance,
   base?: string,
 ): Task<string | Failure> {
   if (path === "") return NOT_FOUND;
-  const full = base === undefined || isAbsolute(path) ? path : join(base, path);
-  if (io.realPath && !WINDOWS && !isTooLong(full)) {
-    const real = yield* wait(io.realPath(full));
-    if (!isFailure(real)) return real;
-  }
   const start = isAbsolute(path) ? "/" : base ?? (yield* wait(io.dirPath(AT_FDCWD)));
   if (isFailure(start)) return start;
-  if (WINDOWS) return yield* resolveOnWindows(io, start, path, missing);
+  if (WINDOWS && io.realPath) return yield* resolveOnWindows(io, start, path, missing);
   return pathOf(yield* walk(io, { path: start, links: 0 }, path, missing));
+}
+
+/**
+ * Resolves a checked path.
+ *
+ * @param base The real path where a relative `path` starts, if that is not the
+ * working directory.
+ */
+export function resolve(
+  backend: SystemBackend,
+  path: string,
+  missing: Tolerance,
+  base?: string,
+): string | Failure {
+  const real = shortcut(backend, base && path && !isAbsolute(path) ? join(base, path) : path);
+  return typeof real === "string" ? real : runSync(resolveInSteps(backend, path, missing, base));
+}
+
+/** {@linkcode resolve}, for look-ups that do not block. */
+export async function resolveAsync(
+  io: Lookups,
+  path: string,
+  missing: Tolerance,
+): Promise<string | Failure> {
+  const real = await shortcut(io, path);
+  return typeof real === "string" ? real : runAsync(resolveInSteps(io, path, missing));
 }

@@ -3,7 +3,7 @@
 import type { RawPath, SystemBackend } from "../backends/backend.ts";
 import { isAbsolute } from "../backends/path_syntax.ts";
 import { AT_FDCWD } from "../backends/runtime.ts";
-import { type Failure, isFailure } from "../core/failure.ts";
+import type { Failure } from "../core/failure.ts";
 import type { Operation } from "../core/fs_error.ts";
 import { pathError, wrongType } from "./arguments.ts";
 
@@ -50,6 +50,6 @@ export function readFrom(
 
 /** Returns a target, or throws the error for failing to read `path`. */
 export function targetOf(result: RawPath | Failure, path: RawPath): RawPath {
-  if (isFailure(result)) throw pathError(READ_LINK, path, result);
-  return result;
+  if (typeof result === "string" || ArrayBuffer.isView(result)) return result;
+  throw pathError(READ_LINK, path, result);
 }

@@ -6,7 +6,6 @@ import { declare } from "../backends/libc.ts";
 import { decodeCString } from "../backends/path_encoding.ts";
 import { ARCH, MAX_PATH_BYTES } from "../backends/runtime.ts";
 import { isFailure } from "../core/failure.ts";
-import { SELF } from "./procfs.ts";
 
 // From <elf.h>.
 const AT_BASE = 7;
@@ -21,10 +20,25 @@ const bindAuxv = /* @__PURE__ */ declare({
   strncpy: ["pointer", "bytes", "pointer", "size"],
 });
 
-function wordsOf({ buffer, length }: Uint8Array): number[] {
-  const Words = /64|s390x/.test(ARCH) ? BigUint64Array : Uint32Array;
-  const words = new Words(buffer as ArrayBuffer, 0, length / Words.BYTES_PER_ELEMENT);
-  return Array.from<number | bigint, number>(words, Number);
+/** Finds a value greater than `above` that follows the word `type`, looking at every `step`th word. */
+function entryIn(bytes: Uint8Array, type: number, step: number, above = 0): number | undefined {
+  const Words = ARCH.includes("64") || ARCH === "s390x" ? BigUint64Array : Uint32Array;
+  const words = new Words(bytes.buffer as ArrayBuffer);
+  for (let i = 0; i + 1 < words.length; i += step) {
+    if (Number(words[i]) === type && Number(words[i + 1]) > above) return Number(words[i + 1]);
+  }
+  return undefined;
+}
+
+/** An entry of the kernel's copy of the vector, if it can be read and is not zero. */
+function kernelEntry(type: number): number | undefined {
+  const value = reading("/proc/self/auxv", (read) => entryIn(read(0, SPAN), type, 2));
+  return isFailure(value) ? undefined : value;
+}
+
+/** Whether the kernel loaded a loader for this process, whose file is then no loader itself. */
+export function hasInterpreter(): boolean {
+  return kernelEntry(AT_BASE) !== undefined;
 }
 
 /**
@@ -33,13 +47,10 @@ function wordsOf({ buffer, length }: Uint8Array): number[] {
  * below the bytes that `AT_RANDOM` points to.
  */
 export function execNameFromProc(): string | undefined {
-  const vector = reading(`${SELF}/auxv`, (read) => wordsOf(read(0, SPAN)));
-  if (isFailure(vector)) return undefined;
-  const random = vector.find((_, i) => i % 2 === 1 && vector[i - 1] === AT_RANDOM);
+  const random = kernelEntry(AT_RANDOM);
   if (!random) return undefined;
-  const name = reading(`${SELF}/mem`, (read) => {
-    const stack = wordsOf(read(random - random % 8 - SPAN, SPAN));
-    const address = stack.find((word, i) => stack[i - 1] === AT_EXECFN && word > random);
+  const name = reading("/proc/self/mem", (read) => {
+    const address = entryIn(read(random - random % 8 - SPAN, SPAN), AT_EXECFN, 1, random);
     return address && readCString(read, address);
   });
   return typeof name === "string" ? name : undefined;

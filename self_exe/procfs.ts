@@ -6,6 +6,7 @@ import { textOf } from "../backends/path_encoding.ts";
 import { DELETED_MARK, fdLink, isSameFile } from "../backends/proc_fd.ts";
 import { AT_FDCWD } from "../backends/runtime.ts";
 import { failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
+import { hasInterpreter } from "./auxv.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
 
@@ -20,12 +21,12 @@ export interface ExeLink {
   readonly ino?: bigint;
 }
 
-/** How this process started never changes, so its ELF header is read once. */
+/** How this process started never changes, so it is worked out once. */
 let selfIsLoader: boolean | undefined;
 
 function runsLoader(proc: string, target: string): boolean {
   if (proc === SELF && selfIsLoader !== undefined) return selfIsLoader;
-  const isLoader = isLoaderFile(`${proc}/exe`);
+  const isLoader = proc === SELF && hasInterpreter() ? false : isLoaderFile(`${proc}/exe`);
   if (isFailure(isLoader)) return hasLoaderName(target);
   if (proc === SELF) selfIsLoader = isLoader;
   return isLoader;

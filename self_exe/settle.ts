@@ -8,7 +8,6 @@ import type { SystemBackend } from "../backends/backend.ts";
 import { detailsOf } from "../backends/files.ts";
 import { isAbsolute, join, parentOf } from "../backends/path_syntax.ts";
 import { type Failure, isFailure, isMissing, notFound } from "../core/failure.ts";
-import { runSync } from "../core/task.ts";
 import { resolve } from "../readlink/resolve.ts";
 import type { Tolerance } from "../readlink/walk.ts";
 import type { ExeInfo } from "./exe_info.ts";
@@ -38,7 +37,7 @@ export function resolveQuietly(
   path: string,
   missing: Tolerance = "none",
 ): string | Failure {
-  return backend.refusal?.(path) ?? runSync(resolve(backend, path, missing));
+  return backend.refusal?.(path) ?? resolve(backend, path, missing);
 }
 
 /** Resolves the absolute `name`, unless it may lead somewhere else by now. */

@@ -259,7 +259,7 @@ scenario(
     app.child.stdin.end();
     await app.closed;
     const calls = readFileSync(trace, "utf8");
-    const ours = calls.slice(calls.lastIndexOf('"/proc/self/exe", O_RDONLY'));
+    const ours = calls.slice(calls.lastIndexOf('"/proc/self/auxv", O_RDONLY'));
     assert(ours.includes("readlink") && !/"\/proc\/self\/(maps|mem)/.test(ours), ours);
   },
 );
