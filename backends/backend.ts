@@ -148,6 +148,11 @@ export interface SystemBackend extends Backend {
    * touching any path that the caller did not name.
    */
   refusal?(path: string): Failure | undefined;
+  /**
+   * Picks out those of many names in one real directory that exist and are not
+   * links, faster than a look at each. It may leave any of them out.
+   */
+  plainAmong?(directory: string, names: readonly string[]): readonly boolean[];
   /** The way to call C, loaded on demand. */
   ffi?(): Ffi | undefined;
   /** Loading FFI prints a warning, so do it only when nothing else answers. */

@@ -70,6 +70,7 @@ const light: SystemBackend = {
   },
   openDir: (dir, path) => pinningBackend().openDir!(dir, path),
   realPath: plainBackend.realPath,
+  plainAmong: plainBackend.plainAmong,
   refusal,
   ffi: () => loadFfiBackend()?.ffi?.(),
   avoidsFfi: IS_NODE,

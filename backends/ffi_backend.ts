@@ -3,7 +3,7 @@
  * permissions that FFI would otherwise bypass.
  */
 
-import { type Failure, isFailure } from "../core/failure.ts";
+import { failedWith, type Failure, isFailure } from "../core/failure.ts";
 import { runSync, wait } from "../core/task.ts";
 import type { RawPath, SystemBackend } from "./backend.ts";
 import { withoutDots } from "./dot_dot.ts";
@@ -31,6 +31,15 @@ function check(libc: LibcBackend, dir: number, path: string): Failure | undefine
   return refusal(location);
 }
 
+/** Looks at each name from a descriptor, which spares the kernel the way there. */
+function plainAmong(libc: LibcBackend, directory: string, names: readonly string[]): boolean[] {
+  const handle = libc.openDir(AT_FDCWD, directory);
+  if (isFailure(handle)) return [];
+  const plain = names.map((name) => failedWith(libc.readLink(handle.fd, name, true), "EINVAL"));
+  handle.close();
+  return plain;
+}
+
 /** Makes the backend, or returns `undefined` if libc will not load. */
 export function ffiBackend(ffi: Ffi, plain: SystemBackend): FfiBackend | undefined {
   // Windows has no `readlinkat`. FFI serves it only to find the executable.
@@ -54,6 +63,7 @@ export function ffiBackend(ffi: Ffi, plain: SystemBackend): FfiBackend | undefin
     dirPath: libc.dirPath,
     openDir: (dir, path) => forbids(dir, path) ?? libc.openDir(dir, path),
     realPath: (path) => forbids(AT_FDCWD, path) ?? libc.realPath(path),
+    plainAmong: (directory, names) => isUnrestricted() ? plainAmong(libc, directory, names) : [],
     refusal,
     forbids,
     libc,

@@ -131,6 +131,22 @@ function nativeRealPath(path: string): string | Failure {
   }, nodeFailure);
 }
 
+/** Lists the directory, as one `lstat` costs as much as several entries. */
+function plainAmong(directory: string, names: readonly string[]): boolean[] {
+  const fs = nodeFs();
+  const plain = attempt(() => {
+    // A listing does not prove that the directory may be searched, which the
+    // `.` does. Its size keeps a few names from costing a huge listing.
+    if (fs.statSync(nodePath(`${directory}/.`)).size > 1024 * names.length) return [];
+    const found = new Set<string>();
+    for (const entry of fs.readdirSync(nodePath(directory), { withFileTypes: true })) {
+      if (!entry.isSymbolicLink() && !entry.name.includes("\ufffd")) found.add(entry.name);
+    }
+    return names.map((name) => found.has(name));
+  });
+  return isFailure(plain) ? [] : plain;
+}
+
 function workingDirectory(): string | Failure {
   // `process.cwd()` is lossy, and remembered across a rename.
   const real = WINDOWS ? NOT_FOUND : nativeRealPath(".");
@@ -163,5 +179,6 @@ export const nodeBackend: SystemBackend = {
       : at(dir, path, openDirByPath);
   },
   realPath,
+  plainAmong,
   refusal,
 };

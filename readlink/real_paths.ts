@@ -1,14 +1,10 @@
-import type { Lookups, SystemBackend } from "../backends/backend.ts";
+import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import { isBytes, isTooLong, textOf } from "../backends/path_encoding.ts";
-import { join } from "../backends/path_syntax.ts";
-import { AT_FDCWD, WINDOWS } from "../backends/runtime.ts";
-import { failedWith, type Failure, isFailure } from "../core/failure.ts";
+import { isBytes } from "../backends/path_encoding.ts";
 import { FsError, toError } from "../core/fs_error.ts";
-import { runSync } from "../core/task.ts";
 import { checkPathText, type PathLike, wrongType } from "./arguments.ts";
-import { type RealPathOptions, RESOLVE, resolve, toleranceOf } from "./resolve.ts";
-import { pathOf, type Place, type Tolerance, walk } from "./walk.ts";
+import { resolveBatch } from "./batch.ts";
+import { type RealPathOptions, RESOLVE, toleranceOf } from "./resolve.ts";
 
 /**
  * Resolves many paths, looking at each directory and link that they share only
@@ -36,79 +32,13 @@ export function realPaths(
   return realPathsOn(defaultBackend(), paths, options);
 }
 
-function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  return (key) => {
-    let value = known.get(key);
-    if (value === undefined) known.set(key, value = compute(key));
-    return value;
-  };
-}
-
-/**
- * Splits off the last component, if it is a name. Looking for that name tests
- * whether the rest is a directory, so the slash is dropped.
- */
-function split(path: string): [directory: string, name: string] | undefined {
-  const cut = path.lastIndexOf("/");
-  const name = path.slice(cut + 1);
-  if (name === "" || name === "." || name === "..") return undefined;
-  return [cut < 0 ? "" : path.slice(0, cut || 1), name];
-}
-
-function startOf(io: Lookups, path: string): Place | Failure {
-  const start = path[0] === "/" ? "/" : io.dirPath(AT_FDCWD) as string | Failure;
-  return isFailure(start) ? start : { path: start, links: 0 };
-}
-
-/** Makes a resolver that remembers directories. Files it meets once, so it keeps none. */
-function batchResolver(
-  backend: SystemBackend,
-  missing: Tolerance,
-): (path: string) => string | Failure {
-  const readLink = memoize((path: string) => {
-    const target = backend.readLink(AT_FDCWD, path, true);
-    return isFailure(target) ? target : textOf(target);
-  });
-  const shared: Lookups = {
-    readLink: (_dir, path) => readLink(textOf(path)),
-    stat: memoize(backend.stat),
-    dirPath: memoize(backend.dirPath),
-    realPath: backend.realPath && memoize(backend.realPath),
-    refusal: backend.refusal,
-  };
-  const missingAbove = missing === "any" ? "any" : "none";
-
-  const placeOf: (directory: string) => Place | Failure = memoize((directory) => {
-    const parts = split(directory);
-    const start = parts ? placeOf(parts[0]) : startOf(shared, directory);
-    return isFailure(start)
-      ? start
-      : runSync(walk(shared, start, parts?.[1] ?? directory, missingAbove));
-  });
-
-  function resolveName(place: Place, name: string): string | Failure {
-    // Most files are no link, which one look settles.
-    const path = join(place.path, name);
-    const isPlain = !place.blind && !isTooLong(path) && !backend.refusal?.(path) &&
-      failedWith(backend.readLink(AT_FDCWD, path, true), "EINVAL");
-    return isPlain ? path : pathOf(runSync(walk(backend, place, name, missing)));
+function checkOrError(path: PathLike): string | FsError {
+  try {
+    return checkPathText(path, RESOLVE);
+  } catch (error) {
+    if (error instanceof FsError) return error;
+    throw error;
   }
-
-  // Neighbours tend to share a directory, and comparing is cheaper than hashing.
-  let last: [directory: string, place: Place | Failure] | undefined;
-
-  return (path) => {
-    const parts = WINDOWS ? undefined : split(path);
-    if (parts) {
-      if (last?.[0] !== parts[0]) last = [parts[0], placeOf(parts[0])];
-      const place = last[1];
-      const real = isFailure(place) ? place : resolveName(place, parts[1]);
-      // In a sandbox, the backend's own shortcut may see more than a walk.
-      if (!failedWith(real, "EACCES")) return real;
-    }
-    return resolve(backend, path, missing);
-  };
 }
 
 export function realPathsOn(
@@ -121,16 +51,17 @@ export function realPathsOn(
   ) {
     throw wrongType("paths", "an iterable of paths", paths);
   }
-  const resolveOne = batchResolver(backend, toleranceOf(options));
-  // A generator runs to its end first, so that it cannot outdate what is shared.
-  return [...paths].map((path) => {
-    try {
-      const text = checkPathText(path, RESOLVE);
-      const real = resolveOne(text);
-      return isFailure(real) ? toError(RESOLVE, text, real) : real;
-    } catch (error) {
-      if (error instanceof FsError) return error;
-      throw error;
-    }
+  const missing = toleranceOf(options);
+  const checked = Array.from(paths, checkOrError);
+  const results = resolveBatch(
+    backend,
+    checked.filter((path) => typeof path === "string"),
+    missing,
+  );
+  let next = 0;
+  return checked.map((path) => {
+    if (typeof path !== "string") return path;
+    const real = results[next++]!;
+    return typeof real === "string" ? real : toError(RESOLVE, path, real);
   });
 }
