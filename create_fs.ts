@@ -4,7 +4,7 @@ import { AT_FDCWD } from "./backends/runtime.ts";
 import { selectBackend } from "./backends/select.ts";
 import { type cwd, cwdOn, type openDir } from "./readlink/dir.ts";
 import { allocate } from "./readlink/forms.ts";
-import type { readLink, readLinkAlloc } from "./readlink/read_link.ts";
+import { type readLink, type readLinkAlloc, readLinkOn } from "./readlink/read_link.ts";
 import { type readLinkAbsolute, readLinkAbsoluteOn } from "./readlink/read_link_absolute.ts";
 import { type readLinkAppend, readLinkAppendOn } from "./readlink/read_link_append.ts";
 import {
@@ -130,7 +130,7 @@ export function createFs(backend: BackendName | Backend): Fs {
   const on = selectBackend(backend);
   // The casts restore overloads, which `bind` drops.
   return {
-    readLink: readLinkAtOn.bind(null, on, AT_FDCWD) as Fs["readLink"],
+    readLink: readLinkOn.bind(null, on) as Fs["readLink"],
     readLinkAlloc: readLinkAtAllocOn.bind(null, on, AT_FDCWD),
     readLinkAt: readLinkAtOn.bind(null, on) as Fs["readLinkAt"],
     readLinkAtAlloc: readLinkAtAllocOn.bind(null, on),

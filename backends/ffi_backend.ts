@@ -63,7 +63,9 @@ export function ffiBackend(ffi: Ffi, plain: SystemBackend): FfiBackend | undefin
     dirPath: libc.dirPath,
     openDir: (dir, path) => forbids(dir, path) ?? libc.openDir(dir, path),
     realPath: (path) => forbids(AT_FDCWD, path) ?? libc.realPath(path),
-    plainAmong: (directory, names) => isUnrestricted() ? plainAmong(libc, directory, names) : [],
+    // A listing is faster still, but not through Deno's API.
+    plainAmong: plain.plainAmong ??
+      ((directory, names) => isUnrestricted() ? plainAmong(libc, directory, names) : []),
     refusal,
     forbids,
     libc,

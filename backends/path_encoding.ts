@@ -66,7 +66,7 @@ export function decodeCString(bytes: Uint8Array): string {
 }
 
 export function textOf(path: RawPath): string {
-  return typeof path === "string" ? path : decodePath(path);
+  return typeof path === "string" ? path : decode(path, WINDOWS) ?? decodePath(path);
 }
 
 export function bytesOf(path: RawPath): Uint8Array {

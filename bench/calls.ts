@@ -43,8 +43,10 @@ function report(
   c: Contestant,
   turns = 101,
 ): void {
-  const [time, ...ratios] = interleave(turns, ours, builtin, c);
-  printRow(work, time!.toFixed(0), ...ratios.map((ratio) => `${ratio.toFixed(2)}×`));
+  const [time, overBuiltin] = interleave(turns, ours, builtin);
+  // Starting C leaves this process with cold caches and page faults to come.
+  const [, overC] = interleave(turns, () => (ours(), ours()), c);
+  printRow(work, time!.toFixed(0), `${overBuiltin!.toFixed(2)}×`, `${overC!.toFixed(2)}×`);
 }
 
 function tryBuiltin(path: string): string | undefined {

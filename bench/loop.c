@@ -26,7 +26,7 @@ int main(int argc, char **argv) {
   while (count < 200000 && scanf(" %m[^\n]", &paths[count]) == 1) count++;
   volatile long sink = 0;
   double start = 0;
-  for (int round = -1; round < rounds; round++) { // The first round warms up.
+  for (int round = -rounds; round < rounds; round++) { // The first half warms up.
     if (round == 0) start = now();
     for (int i = 0; i < count; i++) {
       sink += resolves ? !realpath(paths[i], buffer) : readlinkat(dir, paths[i], buffer, sizeof buffer);

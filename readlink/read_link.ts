@@ -1,8 +1,11 @@
+import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
+import { textOf } from "../backends/path_encoding.ts";
 import { AT_FDCWD } from "../backends/runtime.ts";
-import type { PathLike } from "./arguments.ts";
-import { readLinkAtAllocOn, readLinkAtOn } from "./read_link_at.ts";
-import type { AllocOptions } from "./target.ts";
+import { checkBuffer, checkPath, type PathLike } from "./arguments.ts";
+import { deliver } from "./forms.ts";
+import { readLinkAtAllocOn } from "./read_link_at.ts";
+import { type AllocOptions, READ_LINK, targetOf } from "./target.ts";
 
 /**
  * Reads the target of a symbolic link: one hop, verbatim. The target need not
@@ -44,7 +47,7 @@ export function readLink(path: PathLike): string;
  */
 export function readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-  return readLinkAtOn(defaultBackend(), AT_FDCWD, path, buffer);
+  return readLinkOn(defaultBackend(), path, buffer);
 }
 
 /**
@@ -65,4 +68,15 @@ export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Arr
  */
 export function readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array {
   return readLinkAtAllocOn(defaultBackend(), AT_FDCWD, path, options);
+}
+
+export function readLinkOn(
+  backend: SystemBackend,
+  path: PathLike,
+  buffer?: Uint8Array,
+): string | Uint8Array {
+  if (buffer !== undefined) checkBuffer(buffer);
+  const raw = checkPath(path, READ_LINK);
+  const target = targetOf(backend.readLink(AT_FDCWD, raw, false), raw);
+  return buffer === undefined ? textOf(target) : deliver(target, buffer, READ_LINK, raw);
 }

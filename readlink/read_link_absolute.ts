@@ -1,9 +1,8 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
 import { isAbsolute } from "../backends/path_syntax.ts";
-import { AT_FDCWD } from "../backends/runtime.ts";
 import { checkPath, type PathLike } from "./arguments.ts";
-import { readLinkAtOn } from "./read_link_at.ts";
+import { readLinkOn } from "./read_link.ts";
 import { READ_LINK } from "./target.ts";
 
 /**
@@ -56,5 +55,5 @@ export function readLinkAbsoluteOn(
   if (!isAbsolute(raw)) {
     throw new TypeError("The path must be absolute: use readLink for a relative one");
   }
-  return readLinkAtOn(backend, AT_FDCWD, raw, buffer);
+  return readLinkOn(backend, raw, buffer);
 }

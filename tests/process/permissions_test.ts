@@ -35,6 +35,7 @@ scenario("a user needs to search a directory, and never to read it or the file",
   plant(root, {
     "closed": "dir",
     "closed/l": link("t"),
+    "closed/f": "file",
     "blind": "dir",
     "blind/l": link("f"),
     "blind/f": "file",
@@ -73,6 +74,10 @@ scenario("a user needs to search a directory, and never to read it or the file",
       ];
     }, name);
     assertEquals(results, ["f", "f", "t", `${root}/blind/f`]);
+    const batch = (fs, name, path) =>
+      fs.createFs(name).realPaths(Array(8).fill(path)).map((real) => real.kind ?? real);
+    assertEquals(await app.run(batch, name, "blind/f"), Array(8).fill(`${root}/blind/f`));
+    assertEquals(await app.run(batch, name, "closed/f"), Array(8).fill("AccessDenied"));
   }
   for (const path of ["blind", "closed"]) chmodSync(`${root}/${path}`, 0o755);
 });

@@ -48,7 +48,7 @@ changingOnDisk("no call leaks a descriptor, on success or on failure", {
     const dir = fs.openDir(root);
     dir.openDir("l").close();
     dir.realPath("l/new", { missing: "last" });
-    fs.realPaths([`${root}/l`, `${root}/f/x`]);
+    fs.realPaths([...Array(4).fill(`${root}/l`), `${root}/f/x`]);
     fs.realPath(`${root}/l`);
     fs.openSelfExe().close();
     fs.selfExeInfo();

@@ -149,3 +149,23 @@ changingOnDisk(
   },
   LINUX,
 );
+
+const CROWD = {
+  "d/sub": "dir",
+  "to-d": link("d"),
+  ...Object.fromEntries(["a", "b", "c", "é"].map((name) => [`d/${name}`, "file"])),
+  "d/link": link("sub"),
+  "d/dangling": link("gone"),
+  ...RAW_NAMES && { "d/f\udcff": "file" },
+};
+
+changing("realPaths() tells apart the many names of one directory", CROWD, ({ fs, root }) => {
+  const names = ["a", "link", "b", "gone", "sub", "dangling", "é", "f\ufffd", "c", "a"];
+  const real = ["a", "sub", "b", null, "sub", null, "é", null, "c", "a"];
+  const expected = real.map((name) => name ? `${root}/d/${name}` : "FileNotFound");
+  assertEquals(outcomes(fs.realPaths(names.map((name) => `${root}/to-d/${name}`))), expected);
+  assertEquals(
+    outcomes(fs.realPaths(names.map((name) => `${root}/d/a/${name}`))),
+    names.map(() => "NotDir"),
+  );
+});
