@@ -1,12 +1,10 @@
 /**
- * Node's built-in modules, loaded on first use. `getBuiltinModule` hides them
- * from bundlers and from dnt, which would trip over an import.
+ * Node's built-in modules are loaded on first use, with `getBuiltinModule`: an
+ * import would trip bundlers and dnt, and can crash Deno.
  */
 
 import { attempt } from "../core/failure.ts";
 import { deno, LINUX } from "./runtime.ts";
-
-export type NodeFs = typeof import("node:fs");
 
 /**
  * Whether Deno can name its own binary. Without /proc it panics in the
@@ -24,14 +22,13 @@ export function hasNodeLayer(): boolean {
   return loadable ||= denoHasProc() && typeof attempt(deno!.execPath) === "string";
 }
 
-/** A built-in module, or `undefined` if this runtime has none by that name. */
-export function builtin<T>(name: string): T | undefined {
-  return hasNodeLayer() ? process.getBuiltinModule(name) as T : undefined;
-}
+const loadFs = () => process.getBuiltinModule("node:fs");
+
+type NodeFs = ReturnType<typeof loadFs>;
 
 let fs: NodeFs | undefined;
 
 /** `node:fs`. On Deno, check {@linkcode hasNodeLayer} first. */
 export function nodeFs(): NodeFs {
-  return fs ??= builtin<NodeFs>("node:fs")!;
+  return fs ??= loadFs();
 }

@@ -2,7 +2,6 @@
 
 import { attempt, failedWith, isFailure } from "../core/failure.ts";
 import type { SystemBackend } from "./backend.ts";
-import { builtin } from "./builtins.ts";
 import { bunFfi, type BunFfiModule } from "./bun_ffi.ts";
 import { denoBackend } from "./deno.ts";
 import { denoFfi } from "./deno_ffi.ts";
@@ -20,7 +19,7 @@ export const plainBackend: SystemBackend = deno ? denoBackend : nodeBackend;
 
 function loadFfi(): Ffi | undefined {
   if (deno) return denoFfi(deno);
-  const api = builtin(bun ? "bun:ffi" : "node:ffi");
+  const api: unknown = process.getBuiltinModule(bun ? "bun:ffi" : "node:ffi");
   if (!api) return undefined;
   return bun ? bunFfi(api as BunFfiModule) : nodeFfi(api as NodeFfiModule);
 }

@@ -10,7 +10,7 @@ import { withoutDots } from "./dot_dot.ts";
 import type { Ffi } from "./ffi.ts";
 import { type LibcBackend, libcBackend } from "./libc_backend.ts";
 import { textOf } from "./path_encoding.ts";
-import { climbsFromName, isAbsolute } from "./path_syntax.ts";
+import { climbsFromName, isAbsolute, withStrictSlash } from "./path_syntax.ts";
 import { isUnrestricted, prompt, refusal } from "./permissions.ts";
 import { AT_FDCWD, LINUX, WINDOWS } from "./runtime.ts";
 
@@ -58,7 +58,8 @@ export function ffiBackend(ffi: Ffi, plain: SystemBackend): FfiBackend | undefin
         LINUX && !isFailure(libc.readLink(AT_FDCWD, "/proc/self", false));
       return { pinnedDirs, rawBytes: true };
     },
-    readLink: (dir, path, probing) => forbids(dir, path) ?? libc.readLink(dir, path, probing),
+    readLink: (dir, path, probing) =>
+      forbids(dir, path) ?? libc.readLink(dir, withStrictSlash(path), probing),
     stat: (path) => forbids(AT_FDCWD, path) ?? libc.stat(path),
     dirPath: libc.dirPath,
     openDir: (dir, path) => forbids(dir, path) ?? libc.openDir(dir, path),

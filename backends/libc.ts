@@ -2,7 +2,7 @@
 
 import { errnoFailures } from "../core/errno.ts";
 import { attempt, type Failure, isFailure } from "../core/failure.ts";
-import { builtin } from "./builtins.ts";
+import { hasNodeLayer } from "./builtins.ts";
 import type { Ffi, Pointer, Signature } from "./ffi.ts";
 import { OS, PLATFORM } from "./runtime.ts";
 
@@ -50,8 +50,8 @@ export function declare<const S extends Record<string, Signature>>(
 
 /** Names an errno that the library's own table lacks, by the runtime's. */
 function rareName(errno: number): string {
-  const numbers = builtin<typeof import("node:os")>("node:os")?.constants.errno;
-  return Object.entries(numbers ?? {}).find(([, n]) => n === errno)?.[0] ?? `errno ${errno}`;
+  const numbers = hasNodeLayer() ? process.getBuiltinModule("node:os").constants.errno : {};
+  return Object.entries(numbers).find(([, n]) => n === errno)?.[0] ?? `errno ${errno}`;
 }
 
 /** Reads errno. Call it straight after the C function that failed. */

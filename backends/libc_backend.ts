@@ -128,6 +128,8 @@ export function libcBackend(ffi: Ffi, plain: Backend): LibcBackend | undefined {
    */
   function realPath(path: string): string | Failure {
     if (!LINUX || isMagic(path)) return plain.realPath?.(path) ?? NO_DESCRIPTOR_PATH;
+    // /proc would misname what lies under a working directory that is detached.
+    if (path[0] !== "/" && !getcwd(output, outputSize)) return NO_DESCRIPTOR_PATH;
     const fd = openRaw(AT_FDCWD, path, O_PATH);
     if (isFailure(fd)) return fd;
     if (fd !== lastFd) [lastFd, lastFdLink] = [fd, encodePath(fdLink(fd))];

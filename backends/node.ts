@@ -15,7 +15,7 @@ import type { Handle, RawPath, Stat, SystemBackend } from "./backend.ts";
 import { nodeFs } from "./builtins.ts";
 import { atDescriptor, canUseProc } from "./descriptors.ts";
 import { encodePath, isTooLong, textOf } from "./path_encoding.ts";
-import { climbsFromName, isAbsolute, namesDirectory } from "./path_syntax.ts";
+import { climbsFromName, isAbsolute, namesDirectory, withStrictSlash } from "./path_syntax.ts";
 import { needsFlag, refusal } from "./permissions.ts";
 import {
   fdLink,
@@ -48,15 +48,16 @@ export function spelled(path: RawPath): RawPath {
   return WINDOWS ? withoutPrefix(textOf(path)) : path;
 }
 
-export function statOf(stats: import("node:fs").BigIntStats): Stat {
+export function statOf(stats: { dev: bigint; ino: bigint; isDirectory(): boolean }): Stat {
   return { dev: stats.dev, ino: stats.ino, isDirectory: stats.isDirectory() };
 }
 
 /** Whether the runtime's native `realpath` gives the kernel's answer for `path`. */
 export function hasShortcut(path: string): boolean {
   if (WINDOWS) return true;
-  // Bun opens the file, and only on Linux without opening it for reading.
-  if (bun) return LINUX && !isMagic(path);
+  // Bun opens the file, and only on Linux without opening it for reading. There
+  // it asks /proc, which misnames what lies under a detached working directory.
+  if (bun) return LINUX && isAbsolute(path) && !isMagic(path);
   // macOS takes a file for a directory in these.
   return LINUX || !(namesDirectory(path) || climbsFromName(path));
 }
@@ -69,7 +70,7 @@ export function shortcutResult(real: RawPath): string | Failure {
 
 function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
   const fs = nodeFs();
-  const name = nodePath(path);
+  const name = nodePath(withStrictSlash(path));
   // Not `attempt`: its closure would show in the time of this one call.
   try {
     // An exception costs four times as much as an lstat. On Windows it would
@@ -148,13 +149,13 @@ function plainAmong(directory: string, names: readonly string[]): boolean[] {
 }
 
 function workingDirectory(): string | Failure {
+  if (WINDOWS) return attempt(() => process.cwd());
   // `process.cwd()` is lossy, and remembered across a rename.
-  const real = WINDOWS ? NOT_FOUND : nativeRealPath(".");
-  if (!isFailure(real)) return real;
-  const remembered = attempt(() => process.cwd());
-  return WINDOWS || !isFailure(remembered) && isSameFile(stat(remembered), stat("."))
-    ? remembered
-    : real;
+  const real = nativeRealPath(".");
+  if (!bun) return real;
+  // Bun's answer needs /proc, and may be a path from another root.
+  const path = isFailure(real) ? attempt(() => process.cwd()) : real;
+  return !isFailure(path) && isSameFile(stat(path), stat(".")) ? path : NOT_FOUND;
 }
 
 export const nodeBackend: SystemBackend = {

@@ -13,6 +13,7 @@ import {
   spelled,
   statOf,
 } from "./node.ts";
+import { withStrictSlash } from "./path_syntax.ts";
 import { refusal } from "./permissions.ts";
 import { WINDOWS } from "./runtime.ts";
 
@@ -32,7 +33,7 @@ export const nodeLookups: Lookups = {
     attemptAsync(async () => {
       const { lstat, readlink } = nodeFs().promises;
       if (WINDOWS && !(await lstat(nodePath(path))).isSymbolicLink()) return NOT_LINK;
-      return spelled(await readlink(nodePath(path), AS_BYTES));
+      return spelled(await readlink(nodePath(withStrictSlash(path)), AS_BYTES));
     }, nodeFailure),
   stat: (path) =>
     attemptAsync(

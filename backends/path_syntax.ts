@@ -3,7 +3,7 @@
 import { isAnchored, rootOf } from "../core/windows_path.ts";
 import type { RawPath } from "./backend.ts";
 import { textOf } from "./path_encoding.ts";
-import { WINDOWS } from "./runtime.ts";
+import { OS, WINDOWS } from "./runtime.ts";
 
 export const SEPARATOR: string = WINDOWS ? "\\" : "/";
 
@@ -40,4 +40,11 @@ export function namesDirectory(path: string): boolean {
 /** Whether a POSIX path has a `..` after a name, which could be a link. */
 export function climbsFromName(path: string): boolean {
   return path.includes("/..") && /\/\.\.(\/|$)/.test(path.replace(/^(\.{0,2}\/)+/, ""));
+}
+
+const IGNORES_TRAILING_SLASH = OS === "darwin";
+
+/** Spells `link/` so that macOS, like every other OS, looks at the link's target. */
+export function withStrictSlash(path: RawPath): RawPath {
+  return IGNORES_TRAILING_SLASH ? textOf(path).replace(/\/$/, "/.") : path;
 }

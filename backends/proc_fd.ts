@@ -1,6 +1,13 @@
 /** Linux shows every descriptor as a link in /proc. */
 
-import { type Failure, isFailure, NOT_DIR, NOT_FOUND, unsupported } from "../core/failure.ts";
+import {
+  failedWith,
+  type Failure,
+  isFailure,
+  NOT_DIR,
+  NOT_FOUND,
+  unsupported,
+} from "../core/failure.ts";
 import type { Stat } from "./backend.ts";
 
 /** What Linux appends to the path of an open file that has lost its name. */
@@ -18,15 +25,18 @@ export function isSameFile(a: Stat | Failure, b: Stat | Failure): boolean {
   return !isFailure(a) && !isFailure(b) && a.ino === b.ino && a.dev === b.dev;
 }
 
-/** Takes the target of a descriptor's link as its path, if it truly is one. */
+/** Takes the target of a descriptor's link as its path, unless it is deleted, unmounted or covered. */
 export function livePath(
   fd: number,
   target: string,
   stat: (path: string) => Stat | Failure,
 ): string | Failure {
   if (target[0] !== "/") return NOT_DIR; // a pipe or a socket
-  const isDeleted = target.endsWith(DELETED_MARK) && !isSameFile(stat(fdLink(fd)), stat(target));
-  return isDeleted ? NOT_FOUND : target;
+  const [opened, found] = [stat(fdLink(fd)), stat(target)];
+  // Where permissions prevent the comparison, only the kernel's mark casts doubt.
+  const canCompare = !isFailure(opened) && opened.isDirectory && !failedWith(found, "EACCES");
+  const isThere = canCompare ? isSameFile(opened, found) : isPlainPath(target);
+  return isThere ? target : NOT_FOUND;
 }
 
 /** Whether a path is reached through links that only the kernel can follow. */

@@ -1,7 +1,7 @@
 /** What the runtime knows of its own process. Nothing here prompts. */
 
 import { attempt, type Failure, notFound } from "../core/failure.ts";
-import { builtin, denoHasProc, hasNodeLayer } from "./builtins.ts";
+import { denoHasProc, hasNodeLayer } from "./builtins.ts";
 import { denoFailure } from "./deno_calls.ts";
 import { needsFlag } from "./permissions.ts";
 import { bun, deno } from "./runtime.ts";
@@ -44,7 +44,7 @@ export function runtimeSignature(): string {
 export function runsStandalone(): boolean {
   if (deno) return deno.build.standalone === true;
   if (bun) return bun.isStandaloneExecutable ?? /^(\/\$bunfs|B:[\\/]~BUN)[\\/]/.test(bun.main);
-  return builtin<{ isSea(): boolean }>("node:sea")?.isSea() ?? false;
+  return process.getBuiltinModule("node:sea").isSea();
 }
 
 const NO_ENTRY = /* @__PURE__ */ notFound(
@@ -64,14 +64,14 @@ function denoEntry(main: string | undefined): URL | Failure {
 }
 
 function nodeEntry(): string | Failure {
-  if (!builtin<typeof import("node:worker_threads")>("node:worker_threads")!.isMainThread) {
+  if (!process.getBuiltinModule("node:worker_threads").isMainThread) {
     return IN_WORKER;
   }
   const argument = process.argv[1];
   if ("_eval" in process || argument === undefined || argument === "-") return NO_ENTRY;
   // The argument may lack an extension or name a package's directory. Node's
   // resolver knows which file that was, and how it followed the links to it.
-  const { createRequire } = builtin<typeof import("node:module")>("node:module")!;
+  const { createRequire } = process.getBuiltinModule("node:module");
   return process.mainModule?.filename ??
     attempt(
       () => createRequire(argument).resolve(argument),

@@ -1,6 +1,7 @@
 /** Prints every figure of docs/performance.md. `npm run bench -- bun` runs only that part. */
 
 import { cpus } from "node:os";
+import { needCompiler } from "../scripts/install.ts";
 import { type Lane, runLanes } from "../scripts/suite.ts";
 import {
   BUN,
@@ -20,6 +21,7 @@ await withTempDir((directory) => {
   console.log(`${cpus().length} × ${cpus()[0]?.model}, ${capture(["uname", "-srm"]).stdout}`);
   const modules = `${directory}/project/node_modules`;
   plantTree(modules, 100_000);
+  needCompiler();
   capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
 
   const lane = (name: string, ...runtime: string[]): Lane => [name, () => {

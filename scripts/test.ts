@@ -1,5 +1,6 @@
 /** Runs every test. `npm test -- bun process` runs only those lanes. */
 
+import { needCompiler } from "./install.ts";
 import { bundleSuite, runLanes, testFiles } from "./suite.ts";
 import { BUN, DENO, NODE, NODE_20, run, withTempDir } from "./toolchain.ts";
 
@@ -20,7 +21,10 @@ await withTempDir((directory) => {
     ["bun", () => run([BUN, "test", ...suite])],
     ["node20", () => node(NODE_20)],
     ["node", () => node(NODE)],
-    ["process", () => run([BUN, "test", ...testFiles("process")])],
+    ["process", () => {
+      needCompiler();
+      run([BUN, "test", ...testFiles("process")]);
+    }],
     ["package", () => run([BUN, "test", ...testFiles("package")])],
   ]);
 });

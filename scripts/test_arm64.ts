@@ -1,6 +1,6 @@
 /** Runs the suite on the Linux arm64 builds of the runtimes, under qemu. */
 
-import { foreignBuild, installDebianPackages } from "./foreign.ts";
+import { foreignBuild, installDebianPackages } from "./install.ts";
 import { bundleSuite, testFiles } from "./suite.ts";
 import { run, withTempDir } from "./toolchain.ts";
 

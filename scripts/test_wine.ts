@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { assertEquals } from "@std/assert";
-import { CACHE, foreignBuild, installDebianPackages } from "./foreign.ts";
+import { CACHE, foreignBuild, installDebianPackages } from "./install.ts";
 import { bundleSuite } from "./suite.ts";
 import { bundle, capture, compile, remove, ROOT, run } from "./toolchain.ts";
 

@@ -22,6 +22,12 @@ export function isLoaderFile(file: string): boolean | Failure {
   });
 }
 
+/** {@linkcode isLoaderFile}, or by its name where the file cannot be read. */
+export function isLoader(path: string): boolean {
+  const byContent = isLoaderFile(path);
+  return isFailure(byContent) ? hasLoaderName(path) : byContent;
+}
+
 /** The program that a loader started. */
 export interface LoadedProgram {
   /** A link to its file, which acts as `/proc/PID/exe` does. */

@@ -7,7 +7,7 @@ import type { Stat, SystemBackend } from "../backends/backend.ts";
 import { EXEC_PATH_IS_LIVE, runtimeExecPath } from "../backends/process.ts";
 import { failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
 import type { ExeInfo } from "./exe_info.ts";
-import { behindLoader, hasLoaderName, isLoaderFile } from "./loader.ts";
+import { behindLoader, isLoader } from "./loader.ts";
 import { behindMark, stateOfLost, withoutMark } from "./procfs.ts";
 import { settle } from "./settle.ts";
 
@@ -21,8 +21,7 @@ export function findSandboxed(backend: SystemBackend, refused: Failure): ExeInfo
   }
   if (isFailure(target)) return target;
   if (target[0] !== "/") return refused;
-  const isLoader = isLoaderFile(target);
-  if (isFailure(isLoader) ? hasLoaderName(target) : isLoader) return behindLoader(refused);
+  if (isLoader(target)) return behindLoader(refused);
 
   const look = (path: string): Stat | Failure => backend.refusal?.(path) ?? backend.stat(path);
   const literal = look(target);

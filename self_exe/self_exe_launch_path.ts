@@ -8,7 +8,7 @@ import { isFailure } from "../core/failure.ts";
 import { absoluteForms, commandForms, startDirectories } from "./argv.ts";
 import { execNameFromLibc, execNameFromProc } from "./auxv.ts";
 import { findSelfPath } from "./find.ts";
-import { isLoaderFile } from "./loader.ts";
+import { isLoader } from "./loader.ts";
 import { mechanisms } from "./native.ts";
 import { isScript } from "./script.ts";
 import { resolveQuietly } from "./settle.ts";
@@ -76,7 +76,7 @@ function find(backend: SystemBackend): string | undefined {
   const name = recordedName(backend);
   const recorded = name && anchored(backend, name, exe);
   // The record may name a script for the program, or a loader that ran it.
-  if (recorded && !isMagic(recorded) && !isScript(recorded) && isLoaderFile(recorded) !== true) {
+  if (recorded && !isMagic(recorded) && !isScript(recorded) && !isLoader(recorded)) {
     return recorded;
   }
 

@@ -4,14 +4,13 @@ import {
   chmodSync,
   copyFileSync,
   linkSync,
-  readFileSync,
   renameSync,
   rmSync,
   statSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import { bytes } from "../support/harness.ts";
 import {
   afterMounting,
@@ -241,25 +240,21 @@ scenario(
 scenario(
   "an ordinary start loads no FFI, reads no mappings and prints nothing",
   ALL,
-  async ({ root, program, start }) => {
-    const trace = `${root}/trace`;
-    const app = await start(["strace", "-f", "-e", "trace=%file", "-o", trace, program.binary()]);
-    await app.run((fs) => {
-      globalThis.loads = 0;
-      const count = (load) =>
-      (
-        name,
-        ...rest
-      ) => (/ffi|libc/.test(name) && globalThis.loads++, load(name, ...rest));
-      if (globalThis.Deno) Deno.dlopen = count(Deno.dlopen);
-      else process.getBuiltinModule = count(process.getBuiltinModule);
-      return [fs.selfExePath(), fs.selfExeInfo(), fs.assetPath("x")];
+  async ({ start }) => {
+    const app = await start();
+    const touched = await app.run((fs) => {
+      const names = [];
+      function watch(owner, method) {
+        const original = owner[method];
+        owner[method] = (name, ...rest) => (names.push(name), original(name, ...rest));
+      }
+      watch(globalThis.Deno ?? process.getBuiltinModule("fs"), "openSync");
+      watch(globalThis.Deno ?? process, globalThis.Deno ? "dlopen" : "getBuiltinModule");
+      fs.selfExePath();
+      fs.selfExeInfo();
+      fs.assetPath("x");
+      return names.filter((name) => !/^node:(?!ffi)/.test(name));
     });
-    assertEquals([await app.run(() => globalThis.loads), app.stderr], [0, ""]);
-    app.child.stdin.end();
-    await app.closed;
-    const calls = readFileSync(trace, "utf8");
-    const ours = calls.slice(calls.lastIndexOf('"/proc/self/auxv", O_RDONLY'));
-    assert(ours.includes("readlink") && !/"\/proc\/self\/(maps|mem)/.test(ours), ours);
+    assertEquals([touched, app.stderr], [["/proc/self/auxv"], ""]);
   },
 );

@@ -99,6 +99,7 @@ for (const [os, { cwd, source, byPid }] of Object.entries(SYSTEMS)) {
       assertEquals(results, [cwd, long, `${root}/d`, `${root}/d/f\udcff`]);
       const causes = {
         "f": "NotLink",
+        "to-d/": "NotLink",
         "f/x": "NotDir",
         "gone": "FileNotFound",
         "loop/x": "SymLinkLoop",

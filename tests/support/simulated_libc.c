@@ -68,7 +68,15 @@ static int linux_dir(int dir) { return dir == os.at_fdcwd ? AT_FDCWD : dir < 0 ?
 ssize_t readlinkat(int dir, const char *path, char *buffer, size_t size) {
   static unsigned calls;
   if (calls++ % 3 == 0) return fail(EINTR);
-#if SUNOS
+#if DARWIN
+  // macOS 14 ignores a trailing slash.
+  char trimmed[1024];
+  size_t length = strlen(path);
+  if (length > 1 && path[length - 1] == '/') {
+    snprintf(trimmed, sizeof trimmed, "%.*s", (int)length - 1, path);
+    path = trimmed;
+  }
+#elif SUNOS
   char process[16], exe[32];
   if (strstr(path, "/exe")) return fail(ENOENT);
   if (strstr(path, "/path/a.out") && sscanf(path, "/proc/%15[^/]", process) == 1) {

@@ -1,5 +1,6 @@
-/** Fetches what the emulated platforms need: runtimes from npm, and packages from Debian. */
+/** Fetches what npm does not install: other platforms' runtimes, and Debian's packages. */
 
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "@std/path";
 import { capture, ROOT, run } from "./toolchain.ts";
@@ -24,4 +25,11 @@ export function foreignBuild(runtime: "deno" | "bun" | "node", name: string): st
 
 export function installDebianPackages(...names: string[]): void {
   run(["sh", join(ROOT, "scripts", "apt_install.sh"), ...names]);
+}
+
+/** The tests and the benchmark build a few small C programs. */
+export function needCompiler(): void {
+  if (process.platform === "linux" && spawnSync("cc", ["--version"]).error) {
+    installDebianPackages("gcc", "libc6-dev");
+  }
 }

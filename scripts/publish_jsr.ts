@@ -1,0 +1,7 @@
+/** Publishes through the jsr CLI, on the pinned Deno, which it would otherwise download. */
+
+import { DENO, nodeTool, run } from "./toolchain.ts";
+
+run([...nodeTool("jsr/dist/bin.js"), "publish", ...process.argv.slice(2)], {
+  env: { ...process.env, DENO_BIN_PATH: DENO },
+});

@@ -1,0 +1,37 @@
+// Every `ts` block in the JSDoc, the README and docs/ is type-checked and run as a Deno script.
+
+import { mkdirSync, writeFileSync } from "node:fs";
+import { assertGreater } from "@std/assert";
+import { capture, DENO, ROOT, withTempDir } from "../../scripts/toolchain.ts";
+import { test } from "../support/harness.ts";
+import { filesIn, read, SOURCES } from "../support/sources.ts";
+import { link, plant } from "../support/trees.ts";
+
+/** The directory that mod.ts says the examples run in. */
+const TREE = {
+  "releases/2.0": "dir",
+  "releases/2.0/app.js": "file",
+  "releases/latest": link("2.0"),
+  "current": link("releases/2.0"),
+};
+
+function examplesIn(path) {
+  const text = path.endsWith(".md") ? read(path) : read(path).replace(/^ *\* ?/gm, "");
+  return [...text.matchAll(/^```ts\n([^]*?)^```/gm)].map((
+    [, code],
+    i,
+  ) => [`${path.replace(/\W/g, "_")}_${i + 1}.ts`, code]);
+}
+
+test("every example in the documentation compiles and runs", () =>
+  withTempDir((cwd) => {
+    plant(cwd, TREE);
+    mkdirSync(`${cwd}/assets`);
+    writeFileSync(`${cwd}/assets/greeting.txt`, "Hello");
+    const examples = [...SOURCES, "README.md", ...filesIn("docs")].flatMap(examplesIn);
+    assertGreater(examples.length, 60);
+    for (const [name, code] of examples) writeFileSync(`${cwd}/${name}`, code);
+    const config = `--config=${ROOT}/deno.json`;
+    capture([DENO, "check", config, ...examples.map(([name]) => name)], { cwd });
+    for (const [name] of examples) capture([DENO, "run", "--allow-all", config, name], { cwd });
+  }));
