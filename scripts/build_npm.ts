@@ -3,7 +3,7 @@
 import manifest from "../package.json" with { type: "json" };
 import { finishBuild } from "./finish_build.mjs";
 
-const { build, emptyDir } = await import("jsr:@deno/dnt@0.43.2").catch((error: Error) => {
+const { build, emptyDir } = await import("@deno/dnt").catch((error: Error) => {
   console.error(
     `Cannot load dnt, which is published only on JSR: ${error.message.split("\n")[0]}\n` +
       "Run this where JSR can be reached. `npm pack` builds a package without it.",

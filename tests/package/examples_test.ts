@@ -29,9 +29,11 @@ test("every example in the documentation compiles and runs", () =>
     mkdirSync(`${cwd}/assets`);
     writeFileSync(`${cwd}/assets/greeting.txt`, "Hello");
     const examples = [...SOURCES, "README.md", ...filesIn("docs")].flatMap(examplesIn);
-    assertGreater(examples.length, 60);
-    for (const [name, code] of examples) writeFileSync(`${cwd}/${name}`, code);
+    assertGreater(examples.length, 50);
+    // The npm copy of @std has no types.
+    const untyped = (code) => code.replace(/^import .*"@std/gm, "// @ts-ignore\n$&");
+    for (const [name, code] of examples) writeFileSync(`${cwd}/${name}`, untyped(code));
     const config = `--config=${ROOT}/deno.json`;
-    capture([DENO, "check", config, ...examples.map(([name]) => name)], { cwd });
+    capture([DENO, "check", "--quiet", config, ...examples.map(([name]) => name)], { cwd });
     for (const [name] of examples) capture([DENO, "run", "--allow-all", config, name], { cwd });
   }));

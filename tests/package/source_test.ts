@@ -19,9 +19,9 @@ function hasTopLevelAwait(text) {
 function violations(path, text) {
   const code = text.replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm, "");
   const bare = code.replace(/"(\\.|[^"\\\n])*"|`[^`]*`/g, '""');
-  const imports = [...code.matchAll(/\b(?:from|import)\s*\(?\s*"([^"]+)"/g)].map(([, specifier]) =>
-    specifier
-  );
+  const imports = [...code.matchAll(/(?<!")\b(?:from|import)\s*\(?\s*"([^"]+)"/g)].map((
+    [, specifier],
+  ) => specifier);
   const layer = LAYERS.indexOf(path.split("/")[0]);
   const rules = {
     "imports from outside": imports.some((specifier) => !specifier.startsWith(".")),

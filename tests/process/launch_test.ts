@@ -42,10 +42,10 @@ const STARTS = {
 };
 
 for (const [kind, { prefix, reachesOldBytes }] of Object.entries(STARTS)) {
-  async function assertOpens(app, inode, isInPlace) {
+  const assertOpens = async (app, inode, isInPlace) => {
     if (isInPlace || reachesOldBytes) assertEquals(await app.openedInode(), inode);
     else await app.assertFails("AccessDenied", "open the executable", "openSelfExe");
-  }
+  };
 
   scenario(`${kind}: renamed, replaced, then deleted`, ALL, async ({ root, install, start }) => {
     const path = install("v1/app");
