@@ -7,7 +7,7 @@ import { denoCall, denoFailure } from "./deno_calls.ts";
 import { loadFfiBackend } from "./detect.ts";
 import { declare } from "./libc.ts";
 import type { LibcBackend } from "./libc_backend.ts";
-import { nodeFailure, nodePath, openByPath } from "./node.ts";
+import { nodeFailure, nodePath, openByPath } from "./node_calls.ts";
 import { isUnrestricted, refusal } from "./permissions.ts";
 import { AT_FDCWD, deno } from "./runtime.ts";
 import { AT_SYMLINK_NOFOLLOW } from "./statx.ts";

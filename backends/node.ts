@@ -1,72 +1,28 @@
 /** The `node` backend: `node:fs`, on Node and on Bun. */
 
-import {
-  attempt,
-  type Failure,
-  failureOf,
-  isFailure,
-  NOT_FOUND,
-  NOT_LINK,
-  unsupported,
-} from "../core/failure.ts";
+import { attempt, type Failure, isFailure, NOT_FOUND, NOT_LINK } from "../core/failure.ts";
 import { O_PATH } from "../core/platform.ts";
-import { withoutPrefix } from "../core/windows_path.ts";
 import type { Handle, RawPath, Stat, SystemBackend } from "./backend.ts";
 import { nodeFs } from "./builtins.ts";
 import { atDescriptor, canUseProc } from "./descriptors.ts";
-import { encodePath, isTooLong, textOf } from "./path_encoding.ts";
-import { climbsFromName, isAbsolute, namesDirectory, withStrictSlash } from "./path_syntax.ts";
-import { needsFlag, refusal } from "./permissions.ts";
 import {
-  fdLink,
-  isMagic,
-  isPlainPath,
-  isSameFile,
-  livePath,
-  NO_DESCRIPTOR_PATH,
-} from "./proc_fd.ts";
+  AS_BYTES,
+  hasShortcut,
+  NO_SHORTCUT,
+  nodeFailure,
+  nodePath,
+  openByPath,
+  shortcutResult,
+  spelled,
+  statOf,
+} from "./node_calls.ts";
+import { isTooLong, textOf } from "./path_encoding.ts";
+import { isAbsolute, withStrictSlash } from "./path_syntax.ts";
+import { refusal } from "./permissions.ts";
+import { fdLink, isSameFile, livePath, NO_DESCRIPTOR_PATH } from "./proc_fd.ts";
 import { AT_FDCWD, bun, LINUX, WINDOWS } from "./runtime.ts";
 
-export const AS_BYTES = { encoding: "buffer" } as const;
 const NO_THROW = { throwIfNoEntry: false } as const;
-const NO_SHORTCUT = /* @__PURE__ */ unsupported("the runtime would misread this path");
-
-/** A path as `node:fs` takes it, which would replace a lone surrogate. */
-export function nodePath(path: RawPath): string | Buffer {
-  // Bun takes no empty buffer.
-  if (typeof path !== "string") return path.length > 0 ? path as Buffer : "";
-  return path.isWellFormed() ? path : encodePath(path) as Buffer;
-}
-
-export function nodeFailure(thrown: unknown): Failure {
-  const failure = failureOf(thrown);
-  return failure.code === "ERR_ACCESS_DENIED" ? needsFlag("--allow-fs-read", thrown) : failure;
-}
-
-/** A path that the OS gave, spelled the same on every runtime. */
-export function spelled(path: RawPath): RawPath {
-  return WINDOWS ? withoutPrefix(textOf(path)) : path;
-}
-
-export function statOf(stats: { dev: bigint; ino: bigint; isDirectory(): boolean }): Stat {
-  return { dev: stats.dev, ino: stats.ino, isDirectory: stats.isDirectory() };
-}
-
-/** Whether the runtime's native `realpath` gives the kernel's answer for `path`. */
-export function hasShortcut(path: string): boolean {
-  if (WINDOWS) return true;
-  // Bun opens the file, and only on Linux without opening it for reading. There
-  // it asks /proc, which misnames what lies under a detached working directory.
-  if (bun) return LINUX && isAbsolute(path) && !isMagic(path);
-  // macOS takes a file for a directory in these.
-  return LINUX || !(namesDirectory(path) || climbsFromName(path));
-}
-
-/** Vets what the native `realpath` returned. Bun's comes from /proc. */
-export function shortcutResult(real: RawPath): string | Failure {
-  const text = textOf(spelled(real));
-  return WINDOWS || isPlainPath(text) ? text : NO_SHORTCUT;
-}
 
 function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
   const fs = nodeFs();
@@ -88,16 +44,6 @@ function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
   }
 }
 
-/** Opens a file. Every runtime adds `O_CLOEXEC` to the flags. */
-export function openByPath(path: string, flags: number): Handle | Failure {
-  const { openSync, closeSync } = nodeFs();
-  const fd = attempt(
-    () => openSync(nodePath(path), flags),
-    nodeFailure,
-  );
-  return isFailure(fd) ? fd : { fd, close: () => closeSync(fd) };
-}
-
 function openDirByPath(path: string): Handle | Failure {
   return openByPath(path, nodeFs().constants.O_DIRECTORY | (LINUX ? O_PATH : 0));
 }
@@ -116,11 +62,6 @@ function at<T>(dir: number, path: string, use: (path: string) => T | Failure): T
 
 function stat(path: string): Stat | Failure {
   return attempt(() => statOf(nodeFs().statSync(nodePath(path), { bigint: true })), nodeFailure);
-}
-
-function realPath(path: string): string | Failure {
-  if (!hasShortcut(path)) return NO_SHORTCUT;
-  return nativeRealPath(path);
 }
 
 function nativeRealPath(path: string): string | Failure {
@@ -179,7 +120,7 @@ export const nodeBackend: SystemBackend = {
       ? openDirByPath(path)
       : at(dir, path, openDirByPath);
   },
-  realPath,
+  realPath: (path) => hasShortcut(path) ? nativeRealPath(path) : NO_SHORTCUT,
   plainAmong,
   refusal,
 };

@@ -1,18 +1,19 @@
 /** The look-ups of the `node` backend, on the runtime's thread pool. */
 
-import { attemptAsync, NOT_FOUND, NOT_LINK } from "../core/failure.ts";
+import { attemptAsync, NOT_LINK } from "../core/failure.ts";
 import type { Lookups } from "./backend.ts";
 import { nodeFs } from "./builtins.ts";
+import { nodeBackend } from "./node.ts";
 import {
   AS_BYTES,
   hasShortcut,
-  nodeBackend,
+  NO_SHORTCUT,
   nodeFailure,
   nodePath,
   shortcutResult,
   spelled,
   statOf,
-} from "./node.ts";
+} from "./node_calls.ts";
 import { withStrictSlash } from "./path_syntax.ts";
 import { refusal } from "./permissions.ts";
 import { WINDOWS } from "./runtime.ts";
@@ -45,6 +46,6 @@ export const nodeLookups: Lookups = {
   realPath: (path) =>
     hasShortcut(path)
       ? attemptAsync(() => nativeRealPath(path).then(shortcutResult), nodeFailure)
-      : NOT_FOUND,
+      : NO_SHORTCUT,
   refusal,
 };

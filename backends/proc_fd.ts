@@ -41,7 +41,7 @@ export function livePath(
 
 /** Whether a path is reached through links that only the kernel can follow. */
 export function isMagic(path: string): boolean {
-  return path.startsWith("/proc/") || path.startsWith("/dev/");
+  return path.startsWith("/proc/") || path.startsWith("/dev/fd/");
 }
 
 /** Whether the target of a descriptor's link is a path beyond doubt. */

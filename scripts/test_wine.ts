@@ -4,7 +4,7 @@
  */
 
 import { cpSync, existsSync, linkSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import { assertEquals, assertStringIncludes } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import { CACHE, foreignBuild, installDebianPackages } from "./install.ts";
 import { bundleSuite } from "./suite.ts";
 import { bundle, capture, compile, remove, ROOT, run } from "./toolchain.ts";
@@ -58,9 +58,12 @@ function setUpWine(): void {
 
 /** Runs a Windows command in `C:\test`, and returns what it printed. */
 function wine(command: string): string {
-  // Node fails under Wine unless its standard streams are files.
+  // Node fails under Wine unless its standard streams are files. Wine's services
+  // start first, so that what they print goes elsewhere.
   try {
-    inChroot(`cd /wine/drive_c/test; : >in; NO_COLOR=1 timeout 600 wine ${command} <in >out 2>&1`);
+    inChroot(
+      `cd /wine/drive_c/test; : >in; wineserver -p; wineboot >/dev/null 2>&1; NO_COLOR=1 timeout 600 wine ${command} <in >out 2>&1`,
+    );
   } finally {
     console.log(readFileSync(`${STAGE}/out`, "utf8"));
   }
@@ -107,9 +110,20 @@ export function testWine(): void {
     ]);
   }
 
-  // Past MAX_PATH, GetModuleFileNameW needs a larger buffer.
+  // Past MAX_PATH, GetModuleFileNameW needs a larger buffer. Wine cannot resolve
+  // so long a path, so this asks the mechanism alone.
   const deep = ["a", "b", "c"].map((letter) => letter.repeat(100));
-  cpSync(installed, `${STAGE}/${deep.join("/")}`, { recursive: true });
-  const deepExe = `C:\\test\\${deep.join("\\")}\\greet.exe`;
-  assertStringIncludes(wine(`'\\\\?\\${deepExe}'`), `running:   ${deepExe} (standalone)`);
+  mkdirSync(`${STAGE}/${deep.join("/")}`, { recursive: true });
+  bundle(`${ROOT}/tests/support/module_file_name.ts`, `${STAGE}/name.mjs`);
+  for (
+    const [exe, args] of Object.entries({
+      "deno.exe": "run -A",
+      "bun.exe": "",
+      "node.exe": "--no-warnings",
+    })
+  ) {
+    linkSync(`${STAGE}/${exe}`, [STAGE, ...deep, exe].join("/"));
+    const path = ["C:", "test", ...deep, exe].join("\\");
+    assertEquals(wine(`'\\\\?\\${path}' ${args} name.mjs`).trim(), path);
+  }
 }

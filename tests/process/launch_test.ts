@@ -14,18 +14,16 @@ import { assertEquals } from "@std/assert";
 import { bytes } from "../support/harness.ts";
 import {
   afterMounting,
+  ALL,
   AS_USER,
   chdir,
   IS_ROOT,
   launcher,
   loader,
   PROGRAMS,
-  RUNTIMES,
   scenario,
 } from "../support/programs.ts";
 import { link, plant, quote, shell } from "../support/trees.ts";
-
-const ALL = [...RUNTIMES, PROGRAMS.compiled];
 
 function replace(path) {
   writeFileSync(`${path}.new`, "the replacement", { mode: 0o755 });

@@ -3,19 +3,18 @@
 import { renameSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { assertEquals } from "@std/assert";
 import {
+  ALL,
   AS_USER,
   chdir,
   IS_ROOT,
   launcher,
   loader,
-  PROGRAMS,
   RUNTIMES,
   scenario,
   WITHOUT_PROC,
 } from "../support/programs.ts";
 import { link, plant, quote, shell } from "../support/trees.ts";
 
-const ALL = [...RUNTIMES, PROGRAMS.compiled];
 const WITH_FFI = ALL.filter((program) => program.hasFfi);
 
 scenario("without /proc, a start through PATH is found", ALL, async ({ root, install, start }) => {

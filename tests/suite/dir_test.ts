@@ -213,3 +213,16 @@ for (const name of ON_DISK) {
     }
   }, LINUX);
 }
+
+changingOnDisk(
+  "the working directory may have any name, or none",
+  { "d (deleted)": "dir" },
+  ({ fs, root }) =>
+    inDirectory(`${root}/d (deleted)`, () => {
+      assertEquals(fs.realPath("new", { missing: "last" }), `${root}/d (deleted)/new`);
+      rmSync(`${root}/d (deleted)`, { recursive: true });
+      assertFails(() => fs.realPath("."), "FileNotFound");
+      assertFails(() => fs.realPath("new", { missing: "any" }), "FileNotFound");
+      assertFails(() => fs.readLink("l"), "FileNotFound");
+    }),
+);

@@ -125,6 +125,8 @@ export const PROGRAMS = {
 
 export const RUNTIMES = [PROGRAMS.deno, PROGRAMS.bun, PROGRAMS.node20, PROGRAMS.node];
 
+export const ALL = Object.values(PROGRAMS);
+
 class Puppet {
   stderr = "";
 
