@@ -13,7 +13,7 @@ import { bindStatx, parseStatx, type Statx, STATX_BASIC_STATS, STATX_BYTES } fro
 
 export const READLINKAT = ["int", "int", "bytes", "bytes", "size"] as const;
 
-const bindFiles = /* @__PURE__ */ declare({
+export const bindFiles = /* @__PURE__ */ declare({
   readlinkat: READLINKAT,
   // Variadic, but its one variadic argument is read only with O_CREAT.
   openat: ["int", "int", "bytes", "int"],

@@ -2,20 +2,8 @@
 
 import { execFileSync } from "node:child_process";
 import { readlinkSync, realpathSync } from "node:fs";
-import {
-  AT_FDCWD,
-  encodePath,
-  openDir,
-  readLink,
-  readLinkAt,
-  realPath,
-  realPaths,
-  tryReadLink,
-} from "@whence/fs";
-import { loadFfiBackend } from "../backends/detect.ts";
-import type { CFunction } from "../backends/ffi.ts";
-import { READLINKAT } from "../backends/libc_backend.ts";
-import { writeCString } from "../core/encoding.ts";
+import { openDir, readLink, readLinkAt, realPath, realPaths, tryReadLink } from "@whence/fs";
+import { floors } from "./floors.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 import { importPaths, packageNames } from "./tree.ts";
 
@@ -103,24 +91,14 @@ report(
   21,
 );
 
-// The least that any library could do, with no check and no error handling.
-const ffi = deno || "Bun" in globalThis ? loadFfiBackend()?.ffi?.() : undefined;
-if (ffi) {
-  const { readlinkat } = ffi.load("libc.so.6", { readlinkat: READLINKAT }) as Record<
-    "readlinkat",
-    CFunction
-  >;
-  const [input, output] = [new Uint8Array(4096), new Uint8Array(4096)];
-  const encoded = links.map((path) => encodePath(`${path}\0`));
+if (deno || "Bun" in globalThis) {
+  const floor = floors(links, files);
+  report("Floor: bare FFI, path already in bytes", floor.bare, readBuiltin, readC);
+  report("Floor: that, a string path and a view", floor.withView, readBuiltin, readC);
   report(
-    "Floor: bare FFI, path already in bytes",
-    timed(encoded, 15, (path) => readlinkat(AT_FDCWD, path, output, 4096n)),
-    readBuiltin,
-    readC,
+    "Floor: the three calls of `realPath`",
+    floor.realPath,
+    timed(files, 4, (path) => builtinRealPath(path)),
+    inC("realpath", files, 4),
   );
-  const withView = timed(links, 15, (path) => {
-    writeCString(path, input);
-    return output.subarray(0, readlinkat(AT_FDCWD, input, output, 4096n) as number);
-  });
-  report("Floor: that, a string path and a view", withView, readBuiltin, readC);
 }

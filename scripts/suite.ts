@@ -7,6 +7,7 @@ import { bundle, ROOT } from "./toolchain.ts";
 export function testFiles(folder: string): string[] {
   return readdirSync(join(ROOT, "tests", folder))
     .filter((name) => name.endsWith("_test.ts"))
+    .sort()
     .map((name) => `./tests/${folder}/${name}`);
 }
 
