@@ -16,7 +16,7 @@ import { fdLink } from "./proc_fd.ts";
 import { LINUX } from "./runtime.ts";
 
 const NEEDS_FFI = /* @__PURE__ */ unsupported(
-  "this use of a descriptor needs readlinkat, through Deno with --allow-ffi, Bun, or Node 26.9 or later",
+  "this use of a descriptor needs a POSIX system's readlinkat, through Deno with --allow-ffi, Bun, or Node 26.9 or later",
 );
 
 /** Whether a path may be sent through /proc, where no sandbox could judge it. */

@@ -30,7 +30,7 @@ export interface Anchor {
 }
 
 const MOVED = /* @__PURE__ */ unsupported(
-  "the directory has moved or gone; following it needs FFI or, for its path, Linux with /proc",
+  "the directory has moved or gone; following it needs FFI on a POSIX system, and finding its new path needs /proc",
 );
 
 export function workingDirectory(backend: SystemBackend): Anchor {

@@ -8,6 +8,7 @@ import {
   MAY_USE_FFI,
   O_CLOEXEC,
   openFlags,
+  resizable,
   test,
   UNRESTRICTED,
   WINDOWS,
@@ -28,7 +29,7 @@ const isPinned = (fs) => fs.backendInfo().capabilities.pinnedDirs;
 
 conformance("a Dir is where every kind of read starts", (fs) => {
   const dir = fs.openDir(at("to-dir"));
-  const out = new ArrayBuffer(0, { maxByteLength: 9 });
+  const out = resizable(9);
   assertEquals([dir.readLink("x"), fs.readLinkAt(dir, "x"), fs.tryReadLink("x", { dir })], [
     "inner",
     "inner",

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertThrows } from "@std/assert";
 import { decodePath, encodePath } from "@whence/fs";
 import fc from "fast-check";
 import { decode, encode } from "../../core/encoding.ts";
-import { assertFails, test, WINDOWS } from "../support/harness.ts";
+import { assertFails, resizable, test, WINDOWS } from "../support/harness.ts";
 
 const SEEDED = { seed: 383, numRuns: 2000 };
 const EDGES = [
@@ -60,10 +60,10 @@ test("decodePath() keeps a leading U+FEFF, and reads shared and resizable memory
   const buffers = [
     new ArrayBuffer(4),
     new SharedArrayBuffer(4),
-    new ArrayBuffer(4, { maxByteLength: 8 }),
+    resizable(9),
   ];
   for (const buffer of buffers) {
-    const bytes = new Uint8Array(buffer);
+    const bytes = new Uint8Array(buffer, 0, 4);
     bytes.set([0xef, 0xbb, 0xbf, 0x61]);
     assertEquals(decodePath(bytes), "\ufeffa");
   }

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";
 import { AT_FDCWD, MAX_PATH_BYTES } from "@whence/fs";
-import { assertFails, bytes, LINUX, test, UNRESTRICTED } from "../support/harness.ts";
+import { assertFails, bytes, LINUX, resizable, test, UNRESTRICTED } from "../support/harness.ts";
 import {
   at,
   conformance,
@@ -174,13 +174,14 @@ conformance("readLinkInto() truncates, and returns the full length", (fs) => {
 });
 
 conformance("readLinkAppend() grows its output, or leaves it alone", (fs) => {
-  const out = new ArrayBuffer(0, { maxByteLength: 12 });
+  const out = resizable(12);
+  const start = out.byteLength;
   assertEquals(fs.readLinkAppend(at("l"), out, { nullTerminated: true }), 7);
   assertFails(() => fs.readLinkAppend(at("file"), out), "NotLink");
   assertFails(() => fs.readLinkAppend(at("x"), out, { nullTerminated: true }), "SystemResources");
-  assertEquals(out.byteLength, 7);
+  assertEquals(out.byteLength, start + 7);
   assertEquals(fs.readLinkAppend(at("x"), out), 5);
-  assertEquals(Uint8Array.from(new Uint8Array(out)), bytes("target\0outer"));
+  assertEquals(Uint8Array.from(new Uint8Array(out, start)), bytes("target\0outer"));
 });
 
 conformance("a wrong argument type is a TypeError", (fs) => {

@@ -55,3 +55,10 @@ export const O_CLOEXEC = 0x80000;
 export function openFlags(pid, fd) {
   return parseInt(/flags:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/fdinfo/${fd}`, "utf8"))[1], 8);
 }
+
+/** A resizable buffer with `room` bytes left. A small one would crash Bun under qemu 7. */
+export function resizable(room) {
+  const buffer = new ArrayBuffer(0, { maxByteLength: 1 << 20 });
+  buffer.resize(buffer.maxByteLength - room);
+  return buffer;
+}
