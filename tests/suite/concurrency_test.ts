@@ -52,7 +52,7 @@ changingOnDisk("no call leaks a descriptor, on success or on failure", {
     fs.realPath(`${root}/l`);
     fs.openSelfExe().close();
     fs.selfExeInfo();
-    fs.processExeInfo(process.ppid);
+    fs.processExeInfo(process.pid);
     const failing = [
       () => dir.openDir("f"),
       () => fs.realPath(`${root}/l`, new Uint8Array(1)),
