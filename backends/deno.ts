@@ -30,7 +30,7 @@ function isMisread(path: string): boolean {
   return !WINDOWS && !(LINUX && isUnrestricted()) && (namesDirectory(path) || climbsFromName(path));
 }
 
-export function workingDirectory(): string | Failure {
+function workingDirectory(): string | Failure {
   return attempt(deno!.cwd, denoFailure);
 }
 

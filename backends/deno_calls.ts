@@ -7,7 +7,7 @@ import type { DenoFileInfo } from "./deno_api.ts";
 import { needsFlag } from "./permissions.ts";
 import { deno, WINDOWS } from "./runtime.ts";
 
-export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
+const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
   WINDOWS
     ? "Deno cannot handle a name that is not valid Unicode; Node can"
     : "Deno handles a name that is not UTF-8 only through FFI; run again with --allow-ffi",
