@@ -32,7 +32,11 @@ export function sharedTree(name, build) {
   if (WINDOWS) return {};
   const kept = globalThis.Deno?.args[0];
   const base = kept ?? makeTempDir();
-  if (!kept) process.once("exit", () => remove(base));
+  if (!kept) {
+    // `deno test` sends no "exit".
+    if (globalThis.Deno) addEventListener("unload", () => remove(base));
+    else process.once("exit", () => remove(base));
+  }
   const root = `${base}/${name}`;
   if (!existsSync(`${root}.json`)) {
     mkdirSync(root);
