@@ -9,7 +9,7 @@ import { denoFfi } from "./deno_ffi.ts";
 import { lightBackend, rescuer } from "./detect.ts";
 import { declare } from "./libc.ts";
 import { READLINKAT } from "./libc_backend.ts";
-import { encodePath, textOf } from "./path_encoding.ts";
+import { encodePath, ownedText, textOf } from "./path_encoding.ts";
 import { refusal } from "./permissions.ts";
 import { AT_FDCWD, deno } from "./runtime.ts";
 
@@ -42,11 +42,12 @@ async function orWithFfi<T>(
 export const denoLookups: Lookups = {
   readLink(dir, rawPath, probing) {
     const path = textOf(rawPath);
-    return orWithFfi(path, readLink(asyncCalls, path, probing), (backend) => {
-      // The bytes are borrowed, and another call may run before they are used.
-      const target = backend.readLink(dir, path, probing);
-      return target instanceof Uint8Array ? textOf(target) : target;
-    });
+    // Another call may run before the result is used.
+    return orWithFfi(
+      path,
+      readLink(asyncCalls, path, probing),
+      (backend) => ownedText(backend.readLink(dir, path, probing)),
+    );
   },
   stat: (path) => orWithFfi(path, stat(asyncCalls, path), (backend) => backend.stat(path)),
   // The kernel knows the working directory without waiting for a disk.

@@ -2,8 +2,8 @@
 
 import { attempt, attemptAsync, type Failure, failureOf, unsupported } from "../core/failure.ts";
 import type { Eventually } from "../core/task.ts";
-import { withoutPrefix } from "../core/windows_path.ts";
 import type { DenoFileInfo } from "./deno_api.ts";
+import { spelled } from "./path_syntax.ts";
 import { needsFlag } from "./permissions.ts";
 import { deno, WINDOWS } from "./runtime.ts";
 
@@ -32,10 +32,6 @@ function denoCallAsync<T>(
   path: string,
 ): Eventually<T | Failure> {
   return path.isWellFormed() ? attemptAsync(() => call(path), denoFailure) : NOT_UNICODE;
-}
-
-function spelled(path: string): string {
-  return WINDOWS ? withoutPrefix(path) : path;
 }
 
 export interface DenoCalls {

@@ -13,11 +13,10 @@ import {
   nodePath,
   openByPath,
   shortcutResult,
-  spelled,
   statOf,
 } from "./node_calls.ts";
 import { isTooLong, textOf } from "./path_encoding.ts";
-import { isAbsolute, withStrictSlash } from "./path_syntax.ts";
+import { isAbsolute, spelled, withStrictSlash } from "./path_syntax.ts";
 import { refusal } from "./permissions.ts";
 import { fdLink, isSameFile, livePath, NO_DESCRIPTOR_PATH } from "./proc_fd.ts";
 import { AT_FDCWD, bun, LINUX, WINDOWS } from "./runtime.ts";

@@ -11,14 +11,13 @@ import {
   nodeFailure,
   nodePath,
   shortcutResult,
-  spelled,
   statOf,
 } from "./node_calls.ts";
-import { withStrictSlash } from "./path_syntax.ts";
+import { spelled, withStrictSlash } from "./path_syntax.ts";
 import { refusal } from "./permissions.ts";
 import { WINDOWS } from "./runtime.ts";
 
-/** Bun's `fs.promises.realpath` is not the native one, and has no `.native`. */
+/** Only the callback API names the native `realpath`. */
 function nativeRealPath(path: string): Promise<Uint8Array> {
   return new Promise((resolve, reject) =>
     nodeFs().realpath.native(

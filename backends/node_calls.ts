@@ -1,11 +1,10 @@
 /** What goes into `node:fs` and what comes out, for blocking and waiting calls alike. */
 
 import { attempt, type Failure, failureOf, isFailure, unsupported } from "../core/failure.ts";
-import { withoutPrefix } from "../core/windows_path.ts";
 import type { Handle, RawPath, Stat } from "./backend.ts";
 import { nodeFs } from "./builtins.ts";
 import { encodePath, textOf } from "./path_encoding.ts";
-import { climbsFromName, isAbsolute, namesDirectory } from "./path_syntax.ts";
+import { climbsFromName, isAbsolute, namesDirectory, spelled } from "./path_syntax.ts";
 import { needsFlag } from "./permissions.ts";
 import { isMagic, isPlainPath } from "./proc_fd.ts";
 import { bun, LINUX, WINDOWS } from "./runtime.ts";
@@ -23,11 +22,6 @@ export function nodePath(path: RawPath): string | Buffer {
 export function nodeFailure(thrown: unknown): Failure {
   const failure = failureOf(thrown);
   return failure.code === "ERR_ACCESS_DENIED" ? needsFlag("--allow-fs-read", thrown) : failure;
-}
-
-/** A path that the OS gave, spelled the same on every runtime. */
-export function spelled(path: RawPath): RawPath {
-  return WINDOWS ? withoutPrefix(textOf(path)) : path;
 }
 
 export function statOf(stats: { dev: bigint; ino: bigint; isDirectory(): boolean }): Stat {

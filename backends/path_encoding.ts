@@ -1,6 +1,7 @@
 /** This OS's conversion between path bytes and strings. */
 
 import { decode, encode } from "../core/encoding.ts";
+import { type Failure, isFailure } from "../core/failure.ts";
 import { toError } from "../core/fs_error.ts";
 import type { RawPath } from "./backend.ts";
 import { MAX_PATH_BYTES, WINDOWS } from "./runtime.ts";
@@ -67,6 +68,11 @@ export function decodeCString(bytes: Uint8Array): string {
 
 export function textOf(path: RawPath): string {
   return typeof path === "string" ? path : decode(path, WINDOWS) ?? decodePath(path);
+}
+
+/** What a backend's `readLink` gave, as text, which outlasts borrowed bytes. */
+export function ownedText(result: RawPath | Failure): string | Failure {
+  return isFailure(result) ? result : textOf(result);
 }
 
 export function bytesOf(path: RawPath): Uint8Array {

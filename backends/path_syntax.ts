@@ -1,6 +1,6 @@
 /** This OS's path grammar. Nothing here collapses `..` or does I/O. */
 
-import { isAnchored, rootOf } from "../core/windows_path.ts";
+import { isAnchored, rootOf, withoutPrefix } from "../core/windows_path.ts";
 import type { RawPath } from "./backend.ts";
 import { textOf } from "./path_encoding.ts";
 import { OS, WINDOWS } from "./runtime.ts";
@@ -47,4 +47,9 @@ const IGNORES_TRAILING_SLASH = OS === "darwin";
 /** Spells `link/` so that macOS, like every other OS, looks at the link's target. */
 export function withStrictSlash(path: RawPath): RawPath {
   return IGNORES_TRAILING_SLASH ? textOf(path).replace(/\/$/, "/.") : path;
+}
+
+/** A path that the OS gave, spelled the same on every runtime. */
+export function spelled<Path extends RawPath>(path: Path): Path | string {
+  return WINDOWS ? withoutPrefix(textOf(path)) : path;
 }

@@ -1,6 +1,7 @@
 /** Failures as values, which cost nothing until someone turns one into an error. */
 
-/** Why a {@linkcode Backend} could not answer.
+/**
+ * Why a {@linkcode Backend} could not answer.
  *
  * @example
  * ```ts
@@ -33,6 +34,11 @@ export function unsupported(reason: string): Failure {
 /** A "not found" that says what was not found. */
 export function notFound(reason: string): Failure {
   return { code: "ENOENT", reason };
+}
+
+/** The same failure, with `reason` in front of any that it has. */
+export function explained(reason: string, failure: Failure): Failure {
+  return { ...failure, reason: failure.reason ? `${reason}; ${failure.reason}` : reason };
 }
 
 export function isFailure(result: unknown): result is Failure {

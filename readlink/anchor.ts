@@ -1,7 +1,7 @@
 /** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
 
 import type { RawPath, SystemBackend } from "../backends/backend.ts";
-import { isTooLong, textOf } from "../backends/path_encoding.ts";
+import { isTooLong, ownedText, textOf } from "../backends/path_encoding.ts";
 import { isRelative, join } from "../backends/path_syntax.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import { AT_FDCWD } from "../backends/runtime.ts";
@@ -15,6 +15,7 @@ import {
   TOO_LONG,
   unsupported,
 } from "../core/failure.ts";
+import { statQuietly } from "./quiet.ts";
 import { resolve } from "./resolve.ts";
 import type { Tolerance } from "./walk.ts";
 
@@ -44,9 +45,8 @@ export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): R
   const directory = anchor.locate();
   if (isFailure(directory)) return directory;
   const full = join(directory, textOf(path));
-  const target = isTooLong(full) ? TOO_LONG : backend.readLink(AT_FDCWD, full, probing);
-  // Copy borrowed bytes before the next call, which sees a swap in between.
-  const result = isFailure(target) ? target : textOf(target);
+  const result = isTooLong(full) ? TOO_LONG : ownedText(backend.readLink(AT_FDCWD, full, probing));
+  // A second look sees a swap in between.
   const after = anchor.locate();
   return isFailure(after) ? after : result;
 }
@@ -70,7 +70,7 @@ function watch(parent: Anchor, path: string): Locate | Failure {
   const { backend } = parent;
   const real = resolveFrom(parent, path, "none");
   if (isFailure(real)) return real;
-  const original = backend.refusal?.(real) ?? backend.stat(real);
+  const original = statQuietly(backend, real);
   if (isFailure(original)) return original;
   if (!original.isDirectory) return NOT_DIR;
   return () => {

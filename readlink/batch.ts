@@ -1,7 +1,7 @@
 /** Resolves many paths, directory by directory. */
 
 import type { Lookups, SystemBackend } from "../backends/backend.ts";
-import { isTooLong, textOf } from "../backends/path_encoding.ts";
+import { isTooLong, ownedText, textOf } from "../backends/path_encoding.ts";
 import { join } from "../backends/path_syntax.ts";
 import { AT_FDCWD, WINDOWS } from "../backends/runtime.ts";
 import { failedWith, type Failure, isFailure } from "../core/failure.ts";
@@ -37,10 +37,7 @@ function directoryFinder(
   backend: SystemBackend,
   missing: Tolerance,
 ): (directory: string) => Place | Failure {
-  const readLink = memoize((path: string) => {
-    const target = backend.readLink(AT_FDCWD, path, true);
-    return isFailure(target) ? target : textOf(target);
-  });
+  const readLink = memoize((path: string) => ownedText(backend.readLink(AT_FDCWD, path, true)));
   const dirPath = memoize(backend.dirPath);
   const shared: Lookups = {
     readLink: (_dir, path) => readLink(textOf(path)),

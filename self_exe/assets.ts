@@ -5,8 +5,8 @@ import { entryFile, runsStandalone } from "../backends/process.ts";
 import { isFailure } from "../core/failure.ts";
 import { type Operation, orThrow, toError } from "../core/fs_error.ts";
 import { checkPathText, wrongType } from "../readlink/arguments.ts";
+import { resolveQuietly } from "../readlink/quiet.ts";
 import { findSelfPath } from "./find.ts";
-import { resolveQuietly } from "./settle.ts";
 
 const FIND_APP_DIR: Operation = ["find the application directory", "realpath"];
 const LOCATE_ASSET: Operation = ["locate asset", "realpath"];

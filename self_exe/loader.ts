@@ -5,7 +5,7 @@
 
 import { reading } from "../backends/files.ts";
 import { decodePath } from "../backends/path_encoding.ts";
-import { attempt, type Failure, isFailure, notFound } from "../core/failure.ts";
+import { attempt, explained, type Failure, isFailure, notFound } from "../core/failure.ts";
 import { parseElf } from "./elf.ts";
 
 /** Whether a path has the name of glibc's, musl's or Android's loader. */
@@ -68,5 +68,5 @@ export function findLoadedProgram(proc: string): LoadedProgram | Failure {
 /** Says of a failure that it hides the program behind the loader. */
 export function behindLoader(failure: Failure): Failure {
   const reason = "the program was started through the dynamic loader and cannot be seen behind it";
-  return { ...failure, reason: failure.reason ? `${reason}; ${failure.reason}` : reason };
+  return explained(reason, failure);
 }

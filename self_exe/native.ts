@@ -5,6 +5,7 @@ import { isAbsolute } from "../backends/path_syntax.ts";
 import { processId, runtimeExecPath } from "../backends/process.ts";
 import { OS } from "../backends/runtime.ts";
 import { failedWith, type Failure, isFailure } from "../core/failure.ts";
+import { statQuietly } from "../readlink/quiet.ts";
 import { absoluteForms, findAmong } from "./argv.ts";
 import { DARWIN } from "./darwin.ts";
 import type { ExeInfo } from "./exe_info.ts";
@@ -68,7 +69,7 @@ export function findByMechanisms(
     if (!lastPath) return cheap ?? name as Failure;
     return {
       path: lastPath,
-      state: stateOfLost(backend.refusal?.(lastPath) ?? backend.stat(lastPath)),
+      state: stateOfLost(statQuietly(backend, lastPath)),
       source: self.source,
     };
   }

@@ -2,14 +2,14 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { isFailure } from "../core/failure.ts";
+import { readLinkQuietly } from "../readlink/quiet.ts";
 import type { Answer, Mechanisms } from "./mechanism.ts";
-import { readText } from "./procfs.ts";
 
 /** @param name The link, from the directory of a process. */
 export function procLink(name: string): Mechanisms {
   function ask(backend: SystemBackend, pid?: number): Answer {
     const link = `/proc/${pid ?? "self"}/${name}`;
-    const target = backend.refusal?.(link) ?? readText(backend, link);
+    const target = readLinkQuietly(backend, link);
     if (!isFailure(target)) return target;
     // For this process the runtime has an answer too, which needs no /proc.
     if (pid === undefined) return undefined;

@@ -7,11 +7,11 @@ import { LINUX, OS } from "../backends/runtime.ts";
 import { failedWith, type Failure, isFailure, notFound, unsupported } from "../core/failure.ts";
 import { orThrow } from "../core/fs_error.ts";
 import { wrongType } from "../readlink/arguments.ts";
+import { resolveQuietly } from "../readlink/quiet.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { findSelf } from "./find.ts";
 import { mechanisms } from "./native.ts";
 import { inspect, readExeLink, SELF } from "./procfs.ts";
-import { resolveQuietly } from "./settle.ts";
 
 const NO_PROCESS = /* @__PURE__ */ notFound("no such process");
 

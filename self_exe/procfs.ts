@@ -2,10 +2,9 @@
 
 import type { Stat, SystemBackend } from "../backends/backend.ts";
 import { openDescriptor } from "../backends/files.ts";
-import { textOf } from "../backends/path_encoding.ts";
 import { DELETED_MARK, fdLink, isSameFile } from "../backends/proc_fd.ts";
-import { AT_FDCWD } from "../backends/runtime.ts";
-import { failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
+import { explained, failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
+import { readLinkQuietly } from "../readlink/quiet.ts";
 import { hasInterpreter } from "./auxv.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
@@ -32,20 +31,15 @@ function runsLoader(proc: string, target: string): boolean {
   return isLoader;
 }
 
-export function readText(backend: SystemBackend, link: string): string | Failure {
-  const target = backend.readLink(AT_FDCWD, link, false);
-  return isFailure(target) ? target : textOf(target);
-}
-
 /** Reads the link to the program of the process whose directory is `proc`. */
 export function readExeLink(backend: SystemBackend, proc: string): ExeLink | Failure {
   const link = `${proc}/exe`;
-  const target = backend.refusal?.(link) ?? readText(backend, link);
+  const target = readLinkQuietly(backend, link);
   if (isFailure(target)) return target;
   if (!runsLoader(proc, target)) return { proc, link, target };
   const program = findLoadedProgram(proc);
   if (isFailure(program)) return behindLoader(program);
-  const programTarget = readText(backend, program.link);
+  const programTarget = readLinkQuietly(backend, program.link);
   return isFailure(programTarget)
     ? behindLoader(programTarget)
     : { proc, ...program, target: programTarget };
@@ -58,7 +52,7 @@ export function withoutMark(target: string): string {
 /** Says of a failure that it leaves the kernel's mark ambiguous. */
 export function behindMark(failure: Failure): Failure {
   const reason = 'the binary is either deleted or has " (deleted)" in its name';
-  return { ...failure, reason: failure.reason ? `${reason}; ${failure.reason}` : reason };
+  return explained(reason, failure);
 }
 
 /** The state of a binary whose path was seen to hold something else, or nothing. */
@@ -125,7 +119,7 @@ export function inspect(backend: SystemBackend, exe: ExeLink): ExeInfo | Failure
   const info = classify(backend, exe);
   if (!isFailure(info) && info.state === "present") return info;
   // A rename between the two looks would pass for a deletion.
-  const target = readText(backend, exe.link);
+  const target = readLinkQuietly(backend, exe.link);
   if (isFailure(target)) return target;
   return target === exe.target ? info : inspect(backend, { ...exe, target });
 }

@@ -3,9 +3,10 @@
  * still the target of `/proc/self/exe`, but the running file cannot be seen.
  */
 
-import type { Stat, SystemBackend } from "../backends/backend.ts";
+import type { SystemBackend } from "../backends/backend.ts";
 import { EXEC_PATH_IS_LIVE, runtimeExecPath } from "../backends/process.ts";
-import { failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
+import { explained, failedWith, type Failure, isFailure, isMissing } from "../core/failure.ts";
+import { statQuietly } from "../readlink/quiet.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { behindLoader, isLoader } from "./loader.ts";
 import { behindMark, stateOfLost, withoutMark } from "./procfs.ts";
@@ -17,20 +18,19 @@ const source = "runtime";
 export function findSandboxed(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
   const target = runtimeExecPath();
   if (failedWith(target, "ENOTSUP")) {
-    return { ...refused, reason: `its path is not UTF-8; ${refused.reason}` };
+    return explained("its path is not UTF-8", refused);
   }
   if (isFailure(target)) return target;
   if (target[0] !== "/") return refused;
   if (isLoader(target)) return behindLoader(refused);
 
-  const look = (path: string): Stat | Failure => backend.refusal?.(path) ?? backend.stat(path);
-  const literal = look(target);
+  const literal = statQuietly(backend, target);
   const path = withoutMark(target);
   if (path !== target) {
     if (path.startsWith("/memfd:")) return { path: undefined, state: "anonymous", source };
     // A file with the marked name may be the running one, or may be a bystander.
     return isMissing(literal)
-      ? { path, state: stateOfLost(look(path)), source }
+      ? { path, state: stateOfLost(statQuietly(backend, path)), source }
       : behindMark(refused);
   }
   if (!EXEC_PATH_IS_LIVE && !backend.refusal?.(path)) return settle(backend, path, source);

@@ -5,13 +5,13 @@ import { isMagic } from "../backends/proc_fd.ts";
 import { firstArgument } from "../backends/process.ts";
 import { LINUX, WINDOWS } from "../backends/runtime.ts";
 import { isFailure } from "../core/failure.ts";
+import { resolveQuietly } from "../readlink/quiet.ts";
 import { absoluteForms, commandForms, startDirectories } from "./argv.ts";
 import { execNameFromLibc, execNameFromProc } from "./auxv.ts";
 import { findSelfPath } from "./find.ts";
 import { isLoader } from "./loader.ts";
 import { mechanisms } from "./native.ts";
 import { isScript } from "./script.ts";
-import { resolveQuietly } from "./settle.ts";
 
 /**
  * The absolute path that the program was started by, with links left

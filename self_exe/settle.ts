@@ -8,10 +8,8 @@ import type { SystemBackend } from "../backends/backend.ts";
 import { detailsOf } from "../backends/files.ts";
 import { isAbsolute, join, parentOf } from "../backends/path_syntax.ts";
 import { type Failure, isFailure, isMissing, notFound } from "../core/failure.ts";
-import { resolve } from "../readlink/resolve.ts";
-import type { Tolerance } from "../readlink/walk.ts";
+import { readLinkQuietly, resolveQuietly } from "../readlink/quiet.ts";
 import type { ExeInfo } from "./exe_info.ts";
-import { readText } from "./procfs.ts";
 
 /** Whether a file, or a link itself, is as it was at the start; `undefined` if it cannot be seen. */
 function isUnchanged(path: string): boolean | undefined {
@@ -23,21 +21,12 @@ function isUnchanged(path: string): boolean | undefined {
 function isRelinked(backend: SystemBackend, path: string): boolean {
   const parent = parentOf(path);
   if (parent === path) return false;
-  const target = backend.refusal?.(path) ?? readText(backend, path);
+  const target = readLinkQuietly(backend, path);
   if (!isFailure(target)) {
     if (isUnchanged(path) === false) return true;
     if (isRelinked(backend, isAbsolute(target) ? target : join(parent, target))) return true;
   }
   return isRelinked(backend, parent);
-}
-
-/** Resolves an absolute path on the library's own account, so with no prompt. */
-export function resolveQuietly(
-  backend: SystemBackend,
-  path: string,
-  missing: Tolerance = "none",
-): string | Failure {
-  return backend.refusal?.(path) ?? resolve(backend, path, missing);
 }
 
 /** Resolves the absolute `name`, unless it may lead somewhere else by now. */
