@@ -1,44 +1,51 @@
-import type { Backend, BackendName } from "./backends/backend.ts";
-import { type backendInfo, backendInfoOn } from "./backends/backend_info.ts";
-import { AT_FDCWD } from "./backends/runtime.ts";
-import { selectBackend } from "./backends/select.ts";
-import { type cwd, cwdOn, type openDir } from "./readlink/dir.ts";
-import { allocate } from "./readlink/forms.ts";
-import { type readLink, type readLinkAlloc, readLinkOn } from "./readlink/read_link.ts";
-import { type readLinkAbsolute, readLinkAbsoluteOn } from "./readlink/read_link_absolute.ts";
-import { type readLinkAppend, readLinkAppendOn } from "./readlink/read_link_append.ts";
-import {
-  type readLinkAt,
-  type readLinkAtAlloc,
-  readLinkAtAllocOn,
-  readLinkAtOn,
-} from "./readlink/read_link_at.ts";
-import { type readLinkInto, readLinkIntoOn } from "./readlink/read_link_into.ts";
-import {
-  type realPath,
-  type realPathAlloc,
-  realPathAllocOn,
-  realPathOn,
-} from "./readlink/real_path.ts";
-import { type realPaths, realPathsOn } from "./readlink/real_paths.ts";
-import { type tryReadLink, tryReadLinkOn } from "./readlink/try_read_link.ts";
 import {
   type appDirPath,
   appDirPathOn,
   type assetPath,
   assetPathOn,
   isStandalone,
-} from "./self_exe/assets.ts";
+} from "./assets/asset_path.ts";
+import type { Backend, BackendName } from "./backends/backend.ts";
+import { type backendInfo, backendInfoOn } from "./backends/backend_info.ts";
+import { adoptBackend } from "./backends/custom.ts";
+import { backendNamed } from "./backends/detect.ts";
+import { AT_FDCWD } from "./core/mod.ts";
+import { allocate } from "./path/mod.ts";
+import { type cwd, cwdOn, type openDir } from "./readlink/dir.ts";
+import {
+  type readLink,
+  type readLinkAbsolute,
+  readLinkAbsoluteOn,
+  type readLinkAlloc,
+  type readLinkAt,
+  type readLinkAtAlloc,
+  readLinkAtAllocOn,
+  readLinkAtOn,
+  readLinkOn,
+  type tryReadLink,
+  tryReadLinkOn,
+} from "./readlink/read_link.ts";
+import {
+  type readLinkAppend,
+  readLinkAppendOn,
+  type readLinkInto,
+  readLinkIntoOn,
+} from "./readlink/read_link_into.ts";
+import {
+  type realPath,
+  type realPathAlloc,
+  realPathAllocOn,
+  realPathOn,
+} from "./realpath/real_path.ts";
+import { type realPaths, realPathsOn } from "./realpath/real_paths.ts";
 import { type openSelfExe, openSelfExeOn } from "./self_exe/open_self_exe.ts";
 import { type processExeInfo, processExeInfoOn } from "./self_exe/process_exe_info.ts";
+import { type selfExeInfo, selfExeInfoOn } from "./self_exe/self_exe_info.ts";
+import { type selfExeLaunchPath, selfExeLaunchPathOn } from "./self_exe/self_exe_launch_path.ts";
 import {
   type selfExeDirPath,
   type selfExeDirPathAlloc,
   selfExeDirPathOn,
-} from "./self_exe/self_exe_dir_path.ts";
-import { type selfExeInfo, selfExeInfoOn } from "./self_exe/self_exe_info.ts";
-import { type selfExeLaunchPath, selfExeLaunchPathOn } from "./self_exe/self_exe_launch_path.ts";
-import {
   type selfExePath,
   type selfExePathAlloc,
   selfExePathOn,
@@ -127,7 +134,7 @@ export interface Fs {
  * ```
  */
 export function createFs(backend: BackendName | Backend): Fs {
-  const on = selectBackend(backend);
+  const on = typeof backend === "string" ? backendNamed(backend) : adoptBackend(backend);
   // The casts restore overloads, which `bind` drops.
   return {
     readLink: readLinkOn.bind(null, on) as Fs["readLink"],

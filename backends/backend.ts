@@ -1,8 +1,8 @@
 /** The primitives that everything else is built from. */
 
-import type { Failure } from "../core/failure.ts";
-import type { Eventually } from "../core/task.ts";
-import type { Ffi } from "./ffi.ts";
+import type { Eventually, Failure } from "../core/mod.ts";
+import type { RawPath } from "../path/mod.ts";
+import type { Ffi } from "./libc/binding.ts";
 
 /**
  * The backends that come with the library.
@@ -138,21 +138,15 @@ export interface Backend {
   realPath?(path: string): string | Failure;
 }
 
-/** A path or a target, in whichever form was at hand. */
-export type RawPath = string | Uint8Array;
-
 /** A backend, with what only the library's own can offer. */
 export interface SystemBackend extends Backend {
-  /**
-   * Why the runtime's sandbox would refuse a path or prompt for it. Ask before
-   * touching any path that the caller did not name.
-   */
+  /** See {@linkcode Sandbox.refusal}. Absent where no sandbox applies. */
   refusal?(path: string): Failure | undefined;
   /**
    * Picks out those of many names in one real directory that exist and are not
    * links, faster than a look at each. It may leave any of them out.
    */
-  plainAmong?(directory: string, names: readonly string[]): readonly boolean[];
+  nonLinksAmong?(directory: string, names: readonly string[]): readonly boolean[];
   /** The way to call C, loaded on demand. */
   ffi?(): Ffi | undefined;
   /** Loading FFI prints a warning, so do it only when nothing else answers. */
@@ -162,7 +156,7 @@ export interface SystemBackend extends Backend {
 /** The part of a backend that resolving needs, blocking or not. */
 export interface Lookups extends Pick<SystemBackend, "refusal"> {
   readLink(dir: number, path: RawPath, probing: boolean): Eventually<RawPath | Failure>;
-  stat(path: string): Eventually<Stat | Failure>;
+  stat(path: string): Eventually<Pick<Stat, "isDirectory"> | Failure>;
   dirPath(dir: number): Eventually<string | Failure>;
   realPath?(path: string): Eventually<string | Failure>;
 }

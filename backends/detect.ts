@@ -1,89 +1,119 @@
-/** The one place where backends are chosen. */
+/** The one place where the host and the backends are chosen. */
 
-import { attempt, failedWith, isFailure } from "../core/failure.ts";
-import type { SystemBackend } from "./backend.ts";
-import { bunFfi, type BunFfiModule } from "./bun_ffi.ts";
-import { denoBackend } from "./deno.ts";
-import { denoFfi } from "./deno_ffi.ts";
-import type { Ffi } from "./ffi.ts";
-import { type FfiBackend, ffiBackend } from "./ffi_backend.ts";
-import { nodeBackend } from "./node.ts";
-import { nodeFfi, type NodeFfiModule } from "./node_ffi.ts";
-import { mayUseFfi, refusal } from "./permissions.ts";
-import { bun, deno, WINDOWS } from "./runtime.ts";
+import {
+  attempt,
+  failedWith,
+  isFailure,
+  NO_SHORTCUT,
+  toError,
+  unsupported,
+  WINDOWS,
+} from "../core/mod.ts";
+import type { BackendName, SystemBackend } from "./backend.ts";
+import { bun, bunHost } from "./bun/host.ts";
+import { denoHost } from "./deno/host.ts";
+import { deno, denoIsAtLeast } from "./deno/sandbox.ts";
+import type { Host } from "./host.ts";
+import { type FfiBackend, ffiBackend } from "./libc/backend.ts";
+import { noHost } from "./no_host.ts";
+import { nodeHost } from "./node/host.ts";
 
-const IS_NODE = !deno && !bun;
-
-/** The backend that uses the runtime's own file API. */
-export const plainBackend: SystemBackend = deno ? denoBackend : nodeBackend;
-
-function loadFfi(): Ffi | undefined {
-  if (deno) return denoFfi(deno);
-  const api: unknown = process.getBuiltinModule(bun ? "bun:ffi" : "node:ffi");
-  if (!api) return undefined;
-  return bun ? bunFfi(api as BunFfiModule) : nodeFfi(api as NodeFfiModule);
+function chooseHost(): Host {
+  if (deno) return denoIsAtLeast(2, 2, 0) ? denoHost : noHost;
+  if (typeof globalThis.process?.getBuiltinModule !== "function") return noHost;
+  return bun ? bunHost : nodeHost;
 }
 
-/** `null` once loading has failed. A missing permission is asked about again. */
+export const host: Host = /* @__PURE__ */ chooseHost();
+
+/** `null` once loading has failed. */
 let loaded: FfiBackend | null | undefined;
 
-/** This runtime's FFI backend, or `undefined` if it cannot load. */
+/** This runtime's FFI backend, if it loads and is allowed at this moment. */
 export function loadFfiBackend(): FfiBackend | undefined {
-  if (loaded === undefined && mayUseFfi()) {
-    const backend = attempt(() => {
-      const ffi = loadFfi();
-      return ffi && ffiBackend(ffi, plainBackend);
-    });
+  if (!host.mayUseFfi()) return undefined;
+  if (loaded === undefined) {
+    const backend = attempt(() => ffiBackend(host));
     loaded = !backend || isFailure(backend) ? null : backend;
   }
   return loaded ?? undefined;
 }
 
-/** The FFI backend, if `result` says that the plain one had no answer. */
-export function rescuer(result: unknown): FfiBackend | undefined {
+/** The FFI backend, if `result` says that the runtime's own API had no answer. */
+export function fallbackFor(result: unknown): FfiBackend | undefined {
   return failedWith(result, "ENOTSUP") ? loadFfiBackend() : undefined;
 }
 
-/** On Node, FFI pins directories where `node:fs` cannot. */
-function pinningBackend(): SystemBackend {
-  const gains = IS_NODE && !WINDOWS && !plainBackend.capabilities.pinnedDirs;
-  return gains && loadFfiBackend() || plainBackend;
+function quickestToLoad(): SystemBackend {
+  return host.readsBeforeFfi === 0 && loadFfiBackend() || host.backend;
 }
 
-const light: SystemBackend = {
-  name: plainBackend.name,
-  get capabilities() {
-    return pinningBackend().capabilities;
-  },
-  readLink(dir, path, probing) {
-    const result = plainBackend.readLink(dir, path, probing);
-    return rescuer(result)?.readLink(dir, path, probing) ?? result;
-  },
-  stat(path) {
-    const result = plainBackend.stat(path);
-    return rescuer(result)?.stat(path) ?? result;
-  },
-  dirPath(dir) {
-    const result = plainBackend.dirPath(dir);
-    return rescuer(result)?.dirPath(dir) ?? result;
-  },
-  openDir: (dir, path) => pinningBackend().openDir!(dir, path),
-  realPath: plainBackend.realPath,
-  plainAmong: plainBackend.plainAmong,
-  refusal,
-  ffi: () => loadFfiBackend()?.ffi?.(),
-  avoidsFfi: IS_NODE,
-};
-
-/** The runtime's own API, which loads FFI only for what it cannot answer. */
-export function lightBackend(): SystemBackend {
-  return light;
+function pinning(): SystemBackend {
+  const backend = quickestToLoad();
+  return !WINDOWS && !backend.capabilities.pinnedDirs && loadFfiBackend() || backend;
 }
 
 /**
- * The backend for reading links and resolving. FFI is the faster on Deno and
- * Bun. On Node it is no faster, and loading it prints a warning.
+ * For calls that a program makes once. It asks whichever of the runtime's own
+ * API and FFI is the quicker to load, and FFI for what the former cannot answer.
  */
+export const startupBackend: SystemBackend = {
+  name: host.backend.name,
+  get capabilities() {
+    return pinning().capabilities;
+  },
+  readLink(dir, path, probing) {
+    const result = quickestToLoad().readLink(dir, path, probing);
+    return fallbackFor(result)?.readLink(dir, path, probing) ?? result;
+  },
+  stat(path) {
+    const result = quickestToLoad().stat(path);
+    return fallbackFor(result)?.stat(path) ?? result;
+  },
+  dirPath(dir) {
+    const result = quickestToLoad().dirPath(dir);
+    return fallbackFor(result)?.dirPath(dir) ?? result;
+  },
+  openDir: (dir, path) => pinning().openDir!(dir, path),
+  realPath: (path) => quickestToLoad().realPath?.(path) ?? NO_SHORTCUT,
+  nonLinksAmong: host.backend.nonLinksAmong,
+  refusal: host.backend.refusal,
+  ffi: () => loadFfiBackend()?.ffi(),
+  avoidsFfi: host.ffiWarns,
+};
+
+/** The most capable backend that loads in silence. */
 export function defaultBackend(): SystemBackend {
-  return IS_NODE ? light : loadFfiBackend() ?? light;
+  return !host.ffiWarns && loadFfiBackend() || startupBackend;
+}
+
+let reads = 0;
+
+/** The backend for reading one link: the start-up one, until the program proves busy. */
+export function linkBackend(): SystemBackend {
+  if (reads >= host.readsBeforeFfi) return defaultBackend();
+  if (host.readsBeforeFfi !== Infinity) reads++;
+  return startupBackend;
+}
+
+const NEEDS: Readonly<Record<BackendName, string>> = {
+  "deno-ffi": "Deno with --allow-ffi, and a libc that loads",
+  "deno": "Deno",
+  "bun-ffi": "Bun, and a libc that loads",
+  "node-ffi": "Node with node:ffi enabled, and a libc that loads",
+  "node": "Node or Bun",
+};
+
+/** The built-in backend with this name, or an error that says what it needs. */
+export function backendNamed(name: BackendName): SystemBackend {
+  const names = Object.keys(NEEDS);
+  if (!names.includes(name)) {
+    throw new TypeError(`The backend name must be one of ${names.join(", ")}`);
+  }
+  const backend = name === host.backend.name
+    ? host.backend
+    : name === `${host.name}-ffi` && loadFfiBackend();
+  if (backend) return backend;
+  const failure = host.unusable ?? unsupported(`it needs ${NEEDS[name]}`);
+  throw toError([`use backend "${name}"`, "dlopen"], undefined, failure);
 }

@@ -1,20 +1,30 @@
-/** Linux shows every descriptor as a link in /proc. */
+/** Linux shows every descriptor as a link in /proc, which gives both its name and a way through it. */
 
 import {
+  AT_FDCWD,
+  attempt,
+  BAD_DESCRIPTOR,
   failedWith,
   type Failure,
   isFailure,
+  LINUX,
   NOT_DIR,
   NOT_FOUND,
   unsupported,
-} from "../core/failure.ts";
-import type { Stat } from "./backend.ts";
+} from "../core/mod.ts";
+import { ownedText } from "../path/mod.ts";
+import type { Backend, Stat } from "./backend.ts";
+import type { Host } from "./host.ts";
 
 /** What Linux appends to the path of an open file that has lost its name. */
 export const DELETED_MARK = " (deleted)";
 
 export const NO_DESCRIPTOR_PATH: Failure = /* @__PURE__ */ unsupported(
   "finding the path of a descriptor needs Linux with /proc mounted",
+);
+
+const NEEDS_READLINKAT = /* @__PURE__ */ unsupported(
+  "this use of a descriptor needs a POSIX system's readlinkat, through Deno with --allow-ffi, Bun, or Node 26.9 or later",
 );
 
 export function fdLink(fd: number): string {
@@ -25,26 +35,59 @@ export function isSameFile(a: Stat | Failure, b: Stat | Failure): boolean {
   return !isFailure(a) && !isFailure(b) && a.ino === b.ino && a.dev === b.dev;
 }
 
-/** Takes the target of a descriptor's link as its path, unless it is deleted, unmounted or covered. */
-export function livePath(
+/** How often a name may prove stale before the directory is taken to have none. */
+const MAX_STALE_NAMES = 100;
+
+/** Where an open directory is now. Its name in /proc lingers when it is deleted, unmounted or covered. */
+export function pathOfDescriptor(
+  calls: Pick<Backend, "readLink" | "stat">,
   fd: number,
-  target: string,
-  stat: (path: string) => Stat | Failure,
 ): string | Failure {
-  if (target[0] !== "/") return NOT_DIR; // a pipe or a socket
-  const [opened, found] = [stat(fdLink(fd)), stat(target)];
-  // Where permissions prevent the comparison, only the kernel's mark casts doubt.
-  const canCompare = !isFailure(opened) && opened.isDirectory && !failedWith(found, "EACCES");
-  const isThere = canCompare ? isSameFile(opened, found) : isPlainPath(target);
-  return isThere ? target : NOT_FOUND;
+  if (!LINUX) return NO_DESCRIPTOR_PATH;
+  const opened = calls.stat(fdLink(fd));
+  // A rename between the two looks also makes a name stale, and may be undone at once.
+  for (let tries = 0; tries < MAX_STALE_NAMES; tries++) {
+    const name = ownedText(calls.readLink(AT_FDCWD, fdLink(fd), false));
+    if (isFailure(name)) return name.code === "ENAMETOOLONG" ? name : NO_DESCRIPTOR_PATH;
+    if (name[0] !== "/") return NOT_DIR; // a pipe or a socket
+    const found = calls.stat(name);
+    if (isSameFile(opened, found)) return name;
+    if (name.endsWith(DELETED_MARK)) break;
+    // Where permissions prevent the comparison, only the kernel's mark casts doubt.
+    if (isFailure(opened) || !opened.isDirectory || failedWith(found, "EACCES")) return name;
+  }
+  return NOT_FOUND;
 }
 
-/** Whether a path is reached through links that only the kernel can follow. */
-export function isMagic(path: string): boolean {
-  return path.startsWith("/proc/") || path.startsWith("/dev/fd/");
+type Runtime = Pick<Host, "isUnrestricted" | "nodeFs">;
+
+/** Whether a path may be sent through /proc, where no sandbox could judge it. */
+export function canUseProc(runtime: Runtime): boolean {
+  return LINUX && runtime.isUnrestricted() &&
+    runtime.nodeFs()?.existsSync("/proc/self/fd") === true;
 }
 
-/** Whether the target of a descriptor's link is a path beyond doubt. */
-export function isPlainPath(target: string): boolean {
-  return target[0] === "/" && !target.endsWith(DELETED_MARK);
+/** What `readlinkat` would say of the descriptor itself, if anything. */
+function faultOf(runtime: Runtime, fd: number, path: string): Failure | undefined {
+  if (fd < 0) return BAD_DESCRIPTOR;
+  const stats = attempt(() => runtime.nodeFs()?.fstatSync(fd));
+  if (!stats || isFailure(stats)) return stats;
+  if (path === "") return stats.isSymbolicLink() ? NEEDS_READLINKAT : NOT_FOUND;
+  return stats.isDirectory() ? undefined : NOT_DIR;
+}
+
+/** Runs `use` on a path that leads through `fd` to the relative `path`. */
+export function throughProc<T>(
+  runtime: Runtime,
+  fd: number,
+  path: string,
+  use: (path: string) => T | Failure,
+): T | Failure {
+  if (!LINUX || path === "" || !runtime.isUnrestricted()) {
+    return faultOf(runtime, fd, path) ?? NEEDS_READLINKAT;
+  }
+  const result = use(`${fdLink(fd)}/${path}`);
+  // What is missing may be the descriptor, or /proc.
+  if (!failedWith(result, "ENOENT")) return result;
+  return faultOf(runtime, fd, path) ?? (canUseProc(runtime) ? result : NEEDS_READLINKAT);
 }

@@ -2,23 +2,23 @@
 
 import { AT_FDCWD, encodePath } from "@whence/fs";
 import { loadFfiBackend } from "../backends/detect.ts";
-import { bindFiles } from "../backends/libc_backend.ts";
-import { writeCString } from "../core/encoding.ts";
+import { bindFiles } from "../backends/libc/calls.ts";
 import { O_PATH } from "../core/platform.ts";
+import { encodeInto } from "../path/encoding.ts";
 import { type Contestant, timed } from "./interleave.ts";
 
 export function floors(
   links: string[],
   files: string[],
 ): Record<"bare" | "withView" | "realPath", Contestant> {
-  const { readlinkat, openat, close } = bindFiles(loadFfiBackend()!.ffi!())!;
+  const { readlinkat, openat, close } = bindFiles(loadFfiBackend()!.ffi())!;
   const [input, output] = [new Uint8Array(4096), new Uint8Array(4096)];
   const cString = (path: string): Uint8Array => encodePath(`${path}\0`);
   const fdLinks = Array.from({ length: 256 }, (_, fd) => cString(`/proc/self/fd/${fd}`));
   return {
     bare: timed(links.map(cString), 15, (path) => readlinkat(AT_FDCWD, path, output, 4096n)),
     withView: timed(links, 15, (path) => {
-      writeCString(path, input);
+      input[encodeInto(path, input, false)] = 0;
       return output.subarray(0, readlinkat(AT_FDCWD, input, output, 4096n));
     }),
     realPath: timed(files.map(cString), 4, (path) => {

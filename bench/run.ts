@@ -1,8 +1,9 @@
 /** Prints every figure of docs/performance.md. `npm run bench -- bun` runs only that part. */
 
+import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { needCompiler } from "../scripts/install.ts";
-import { type Lane, runLanes } from "../scripts/suite.ts";
+import { type Lane, runLanes } from "../scripts/lanes.ts";
 import {
   BUN,
   bundle,
@@ -14,17 +15,17 @@ import {
   run,
   withTempDir,
 } from "../scripts/toolchain.ts";
-import { benchStartup } from "./startup.ts";
+import { benchLoad } from "./load.ts";
 import { plantTree } from "./tree.ts";
 
 await withTempDir((directory) => {
   console.log(`${cpus().length} × ${cpus()[0]?.model}, ${capture(["uname", "-srm"]).stdout}`);
   const modules = `${directory}/project/node_modules`;
-  plantTree(modules, 100_000);
   needCompiler();
   capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
 
   const lane = (name: string, ...runtime: string[]): Lane => [name, () => {
+    if (!existsSync(modules)) plantTree(modules, 100_000);
     // Node needs a bundle. The others run the source, as their users do.
     const script = (file: string): string =>
       name.startsWith("node")
@@ -34,10 +35,10 @@ await withTempDir((directory) => {
     run([...runtime, script("growth"), modules]);
   }];
   return runLanes([
+    ["load", () => benchLoad(directory)],
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
     lane("bun", BUN),
     lane("node20", NODE_20, "--expose-gc"),
     lane("node", NODE, "--expose-gc"),
-    ["startup", () => benchStartup(directory)],
   ]);
 });

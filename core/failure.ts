@@ -31,9 +31,19 @@ export function unsupported(reason: string): Failure {
   return { code: "ENOTSUP", reason };
 }
 
+/** What a backend's `realPath` says of a path that it leaves to the walk. */
+export const NO_SHORTCUT: Failure = /* @__PURE__ */ unsupported(
+  "the runtime would misread this path",
+);
+
 /** A "not found" that says what was not found. */
 export function notFound(reason: string): Failure {
   return { code: "ENOENT", reason };
+}
+
+/** The failure for a missing permission, naming the flag that grants it. */
+export function needsFlag(flag: string, cause?: unknown): Failure {
+  return { code: "EACCES", reason: `run again with ${flag}`, cause };
 }
 
 /** The same failure, with `reason` in front of any that it has. */
@@ -54,6 +64,11 @@ export function failedWith(result: unknown, code: string): boolean {
 /** Whether `result` proves that nothing is at the path. */
 export function isMissing(result: unknown): boolean {
   return failedWith(result, "ENOENT") || failedWith(result, "ENOTDIR");
+}
+
+/** Whether `result` says nothing of the path, only that the process ran out of something. */
+export function isExhausted(result: unknown): result is Failure {
+  return isFailure(result) && ["EMFILE", "ENFILE", "ENOMEM"].includes(result.code);
 }
 
 /** Reads an exception in Node's style. */

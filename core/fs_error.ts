@@ -2,7 +2,8 @@
 
 import { type Failure, isFailure } from "./failure.ts";
 
-/** The closed set of things that can go wrong, by Zig's names.
+/**
+ * The closed set of things that can go wrong, by Zig's names.
  *
  * @example
  * ```ts
@@ -105,7 +106,8 @@ const MEANINGS: Readonly<Record<string, Meaning>> = {
 /** Keeps a message to one short line, whatever a path holds. */
 function printable(text: string, limit: number): string {
   const short = text.length > limit ? `${text.slice(0, 100)}...${text.slice(-100)}` : text;
-  return short.replace(/[\p{Cc}\p{Cs}\u2028\u2029]/gu, (unit) => {
+  // deno-lint-ignore no-control-regex
+  return short.replace(/[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]/gu, (unit) => {
     const json = JSON.stringify(unit).slice(1, -1);
     return json !== unit ? json : `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   });

@@ -8,9 +8,14 @@ export type Task<T> = Generator<Promise<unknown>, T, unknown>;
 /** What a call returns, depending on whether it blocks. */
 export type Eventually<T> = T | Promise<T>;
 
+/** Goes by shape, as a program may have replaced the global `Promise`. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return typeof (value as Promise<unknown> | undefined)?.then === "function";
+}
+
 /** The `await` of a task. Use it with `yield*`. */
 export function* wait<T>(result: Eventually<T>): Task<T> {
-  return result instanceof Promise ? (yield result) as T : result;
+  return (isPromise(result) ? yield result : result) as T;
 }
 
 /** Runs a task whose I/O blocks, so that it never has to pause. */

@@ -1,11 +1,9 @@
 /** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
 
-import type { RawPath, SystemBackend } from "../backends/backend.ts";
-import { isTooLong, ownedText, textOf } from "../backends/path_encoding.ts";
-import { isRelative, join } from "../backends/path_syntax.ts";
+import type { SystemBackend } from "../backends/backend.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
-import { AT_FDCWD } from "../backends/runtime.ts";
 import {
+  AT_FDCWD,
   failedWith,
   type Failure,
   isFailure,
@@ -14,10 +12,10 @@ import {
   NOT_FOUND,
   TOO_LONG,
   unsupported,
-} from "../core/failure.ts";
-import { statQuietly } from "./quiet.ts";
-import { resolve } from "./resolve.ts";
-import type { Tolerance } from "./walk.ts";
+} from "../core/mod.ts";
+import { isRelative, isTooLong, join, ownedText, type RawPath, textOf } from "../path/mod.ts";
+import { resolve } from "../realpath/resolve.ts";
+import type { Tolerance } from "../realpath/walk.ts";
 
 /** The directory where relative paths start. */
 export interface Anchor {
@@ -70,7 +68,7 @@ function watch(parent: Anchor, path: string): Locate | Failure {
   const { backend } = parent;
   const real = resolveFrom(parent, path, "none");
   if (isFailure(real)) return real;
-  const original = statQuietly(backend, real);
+  const original = backend.refusal?.(real) ?? backend.stat(real);
   if (isFailure(original)) return original;
   if (!original.isDirectory) return NOT_DIR;
   return () => {

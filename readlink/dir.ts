@@ -1,18 +1,19 @@
-import type { RawPath, SystemBackend } from "../backends/backend.ts";
+import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import type { Failure } from "../core/failure.ts";
-import { type Operation, orThrow } from "../core/fs_error.ts";
-import { type Anchor, openFrom, readLinkFrom, resolveFrom, workingDirectory } from "./anchor.ts";
+import { type Failure, type Operation, orThrow } from "../core/mod.ts";
 import {
+  allocate,
   checkBuffer,
   checkPath,
   checkPathText,
+  deliver,
   nulCount,
   pathError,
   type PathLike,
-} from "./arguments.ts";
-import { allocate, deliver } from "./forms.ts";
-import { type RealPathOptions, RESOLVE, toleranceOf } from "./resolve.ts";
+  type RawPath,
+} from "../path/mod.ts";
+import { type RealPathOptions, RESOLVE, toleranceOf } from "../realpath/resolve.ts";
+import { type Anchor, openFrom, readLinkFrom, resolveFrom, workingDirectory } from "./anchor.ts";
 import { type AllocOptions, READ_FROM, READ_LINK, targetOf } from "./target.ts";
 
 /**
@@ -90,7 +91,7 @@ class AnchoredDir implements Dir {
   readLink(path: PathLike): string;
   readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
   readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-    if (buffer !== undefined) checkBuffer(buffer);
+    checkBuffer(buffer);
     const raw = checkPath(path, READ_LINK);
     return deliver(targetOf(this[READ_FROM](raw, false), raw), buffer, READ_LINK, raw);
   }

@@ -1,11 +1,19 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
-import { textOf } from "../backends/path_encoding.ts";
-import { AT_FDCWD } from "../backends/runtime.ts";
-import { checkBuffer, checkPath, type PathLike } from "./arguments.ts";
-import { deliver } from "./forms.ts";
-import { readLinkAtAllocOn } from "./read_link_at.ts";
-import { type AllocOptions, READ_LINK, targetOf } from "./target.ts";
+import { linkBackend } from "../backends/detect.ts";
+import { AT_FDCWD, failedWith } from "../core/mod.ts";
+import {
+  allocate,
+  checkBuffer,
+  checkOptions,
+  checkPath,
+  deliver,
+  isAbsolute,
+  nulCount,
+  type PathLike,
+  textOf,
+} from "../path/mod.ts";
+import type { Dir, DirOptions } from "./dir.ts";
+import { type AllocOptions, READ_LINK, readFrom, targetOf } from "./target.ts";
 
 /**
  * Reads the target of a symbolic link: one hop, verbatim. The target need not
@@ -47,7 +55,7 @@ export function readLink(path: PathLike): string;
  */
 export function readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-  return readLinkOn(defaultBackend(), path, buffer);
+  return readLinkOn(linkBackend(), path, buffer);
 }
 
 /**
@@ -67,7 +75,7 @@ export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Arr
  * ```
  */
 export function readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array {
-  return readLinkAtAllocOn(defaultBackend(), AT_FDCWD, path, options);
+  return readLinkAtAllocOn(linkBackend(), AT_FDCWD, path, options);
 }
 
 export function readLinkOn(
@@ -75,8 +83,192 @@ export function readLinkOn(
   path: PathLike,
   buffer?: Uint8Array,
 ): string | Uint8Array {
-  if (buffer !== undefined) checkBuffer(buffer);
+  checkBuffer(buffer);
   const raw = checkPath(path, READ_LINK);
   const target = targetOf(backend.readLink(AT_FDCWD, raw, false), raw);
   return buffer === undefined ? textOf(target) : deliver(target, buffer, READ_LINK, raw);
+}
+
+/**
+ * Like {@linkcode readLink}, for code that must not depend on the working
+ * directory.
+ *
+ * @param path The link, as an absolute path.
+ * @returns The link's target.
+ * @throws {TypeError} For a relative path.
+ * @throws {FsError} As {@linkcode readLink} does.
+ *
+ * @example
+ * ```ts
+ * import { readLinkAbsolute, realPath } from "@whence/fs";
+ * import { assertEquals, assertThrows } from "@std/assert";
+ *
+ * assertEquals(readLinkAbsolute(`${realPath(".")}/current`), "releases/2.0");
+ * assertThrows(() => readLinkAbsolute("current"), TypeError);
+ * ```
+ */
+export function readLinkAbsolute(path: PathLike): string;
+/**
+ * Reads the link at an absolute path into a buffer.
+ *
+ * @param path The link, as an absolute path.
+ * @param buffer Receives the target. It is unchanged if the call throws.
+ * @returns The filled front of `buffer`, as a view.
+ * @throws {TypeError} For a relative path.
+ * @throws {FsError} `NameTooLong` if the target does not fit.
+ *
+ * @example
+ * ```ts
+ * import { readLinkAbsolute, realPath } from "@whence/fs";
+ *
+ * const link = `${realPath(".")}/current`;
+ * const target = readLinkAbsolute(link, new Uint8Array(64));
+ * ```
+ */
+export function readLinkAbsolute(path: PathLike, buffer: Uint8Array): Uint8Array;
+export function readLinkAbsolute(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
+  return readLinkAbsoluteOn(linkBackend(), path, buffer);
+}
+
+export function readLinkAbsoluteOn(
+  backend: SystemBackend,
+  path: PathLike,
+  buffer?: Uint8Array,
+): string | Uint8Array {
+  const raw = checkPath(path, READ_LINK);
+  if (!isAbsolute(raw)) {
+    throw new TypeError("The path must be absolute: use readLink for a relative one");
+  }
+  return readLinkOn(backend, raw, buffer);
+}
+
+/**
+ * Reads a link if there is one, without the cost of an exception if there is
+ * not. Deno needs `--allow-read` for the path.
+ *
+ * @param path What may be a link.
+ * @param options Where a relative path starts.
+ * @returns The target, or `undefined` if the path is missing or is not a link.
+ * @throws {FsError} For every other failure, such as `AccessDenied` or `NotDir`.
+ *
+ * @example
+ * ```ts
+ * import { tryReadLink } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * assertEquals(tryReadLink("current"), "releases/2.0");
+ * assertEquals(tryReadLink("releases"), undefined);
+ * ```
+ */
+export function tryReadLink(path: PathLike, options?: DirOptions): string | undefined {
+  return tryReadLinkOn(linkBackend(), path, options);
+}
+
+export function tryReadLinkOn(
+  backend: SystemBackend,
+  path: PathLike,
+  options?: DirOptions,
+): string | undefined {
+  const { dir = AT_FDCWD } = checkOptions(options);
+  const raw = checkPath(path, READ_LINK);
+  const result = readFrom(backend, dir, raw, true);
+  if (failedWith(result, "EINVAL") || failedWith(result, "ENOENT")) return undefined;
+  return textOf(targetOf(result, raw));
+}
+
+/**
+ * Like {@linkcode readLink}, but a relative path starts at `dir`. An absolute
+ * one ignores it. On Linux with FFI, an empty path reads the link that an
+ * `O_PATH | O_NOFOLLOW` descriptor refers to.
+ *
+ * @param dir A {@linkcode Dir}, a descriptor from `node:fs`, or {@linkcode AT_FDCWD}.
+ * @param path The link.
+ * @returns The link's target.
+ * @throws {FsError} As {@linkcode readLink} does; `BadFileDescriptor` or
+ * `NotDir` for a bad `dir`; `Unsupported` for a descriptor where there is
+ * neither FFI nor /proc.
+ *
+ * @example
+ * ```ts
+ * import { openDir, readLinkAt } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * using releases = openDir("releases");
+ * assertEquals(readLinkAt(releases, "latest"), "2.0");
+ * ```
+ */
+export function readLinkAt(dir: Dir | number, path: PathLike): string;
+/**
+ * Reads the link at `dir` and `path` into a buffer.
+ *
+ * @param dir A {@linkcode Dir}, a descriptor from `node:fs`, or {@linkcode AT_FDCWD}.
+ * @param path The link.
+ * @param buffer Receives the target. It is unchanged if the call throws.
+ * @returns The filled front of `buffer`, as a view.
+ * @throws {FsError} `NameTooLong` if the target does not fit.
+ *
+ * @example
+ * ```ts
+ * import { openDir, readLinkAt } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * using releases = openDir("releases");
+ * assertEquals(readLinkAt(releases, "latest", new Uint8Array(64)).length, 3);
+ * ```
+ */
+export function readLinkAt(dir: Dir | number, path: PathLike, buffer: Uint8Array): Uint8Array;
+export function readLinkAt(
+  dir: Dir | number,
+  path: PathLike,
+  buffer?: Uint8Array,
+): string | Uint8Array {
+  return readLinkAtOn(linkBackend(), dir, path, buffer);
+}
+
+/**
+ * Like {@linkcode readLinkAt}, but returns raw bytes.
+ *
+ * @param dir A {@linkcode Dir}, a descriptor from `node:fs`, or {@linkcode AT_FDCWD}.
+ * @param path The link.
+ * @param options Whether to end the bytes with a NUL.
+ * @returns A new array of exactly the right size, owned by the caller.
+ * @throws {FsError} As {@linkcode readLinkAt} does.
+ *
+ * @example
+ * ```ts
+ * import { encodePath, openDir, readLinkAtAlloc } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * using releases = openDir("releases");
+ * assertEquals(readLinkAtAlloc(releases, "latest"), encodePath("2.0"));
+ * ```
+ */
+export function readLinkAtAlloc(
+  dir: Dir | number,
+  path: PathLike,
+  options?: AllocOptions,
+): Uint8Array {
+  return readLinkAtAllocOn(linkBackend(), dir, path, options);
+}
+
+export function readLinkAtOn(
+  backend: SystemBackend,
+  dir: Dir | number,
+  path: PathLike,
+  buffer?: Uint8Array,
+): string | Uint8Array {
+  checkBuffer(buffer);
+  const raw = checkPath(path, READ_LINK);
+  return deliver(targetOf(readFrom(backend, dir, raw, false), raw), buffer, READ_LINK, raw);
+}
+
+export function readLinkAtAllocOn(
+  backend: SystemBackend,
+  dir: Dir | number,
+  path: PathLike,
+  options?: AllocOptions,
+): Uint8Array {
+  const nuls = nulCount(options);
+  const raw = checkPath(path, READ_LINK);
+  return allocate(targetOf(readFrom(backend, dir, raw, false), raw), nuls);
 }

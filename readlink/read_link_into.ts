@@ -1,10 +1,18 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
-import { bytesOf } from "../backends/path_encoding.ts";
-import { AT_FDCWD } from "../backends/runtime.ts";
-import { checkBuffer, checkOptions, checkPath, type PathLike } from "./arguments.ts";
+import { linkBackend } from "../backends/detect.ts";
+import { AT_FDCWD } from "../core/mod.ts";
+import {
+  bytesOf,
+  checkBuffer,
+  checkOptions,
+  checkPath,
+  nulCount,
+  pathError,
+  type PathLike,
+  wrongType,
+} from "../path/mod.ts";
 import type { DirOptions } from "./dir.ts";
-import { READ_LINK, readFrom, targetOf } from "./target.ts";
+import { type AllocOptions, READ_LINK, readFrom, targetOf } from "./target.ts";
 
 /**
  * Writes as much of a link's target as fits, with no NUL after it. This is the
@@ -27,7 +35,7 @@ import { READ_LINK, readFrom, targetOf } from "./target.ts";
  * ```
  */
 export function readLinkInto(path: PathLike, buffer: Uint8Array, options?: DirOptions): number {
-  return readLinkIntoOn(defaultBackend(), path, buffer, options);
+  return readLinkIntoOn(linkBackend(), path, buffer, options);
 }
 
 export function readLinkIntoOn(
@@ -36,10 +44,65 @@ export function readLinkIntoOn(
   buffer: Uint8Array,
   options?: DirOptions,
 ): number {
-  checkBuffer(buffer);
+  checkBuffer(buffer, true);
   const { dir = AT_FDCWD } = checkOptions(options);
   const raw = checkPath(path, READ_LINK);
   const target = bytesOf(targetOf(readFrom(backend, dir, raw, false), raw));
   buffer.set(target.length > buffer.length ? target.subarray(0, buffer.length) : target);
   return target.length;
+}
+
+/**
+ * Appends a link's target to a resizable `ArrayBuffer`, growing it. Deno needs
+ * `--allow-read` for the path.
+ *
+ * @param path The link.
+ * @param out Receives the target. It is unchanged if the call throws.
+ * @param options Where a relative path starts, and whether to add a NUL.
+ * @returns How many bytes were added.
+ * @throws {FsError} As {@linkcode readLink} does; `SystemResources` if `out`
+ * would grow past its `maxByteLength`.
+ *
+ * @example
+ * ```ts
+ * import { decodePath, readLinkAppend } from "@whence/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const out = new ArrayBuffer(0, { maxByteLength: 65536 });
+ * readLinkAppend("current", out, { nullTerminated: true });
+ * readLinkAppend("releases/latest", out);
+ * assertEquals(decodePath(new Uint8Array(out)), "releases/2.0\x002.0");
+ * ```
+ */
+export function readLinkAppend(
+  path: PathLike,
+  out: ArrayBuffer,
+  options?: DirOptions & AllocOptions,
+): number {
+  return readLinkAppendOn(linkBackend(), path, out, options);
+}
+
+export function readLinkAppendOn(
+  backend: SystemBackend,
+  path: PathLike,
+  out: ArrayBuffer,
+  options?: DirOptions & AllocOptions,
+): number {
+  if (out?.resizable !== true) {
+    throw wrongType("output", "an ArrayBuffer made with maxByteLength", out);
+  }
+  const { dir = AT_FDCWD } = checkOptions(options);
+  const nuls = nulCount(options);
+  const raw = checkPath(path, READ_LINK);
+  const target = bytesOf(targetOf(readFrom(backend, dir, raw, false), raw));
+  const start = out.byteLength;
+  const added = target.length + nuls;
+  if (start + added > out.maxByteLength) {
+    const reason =
+      `${added} more bytes would take the output past its maxByteLength of ${out.maxByteLength}`;
+    throw pathError(READ_LINK, raw, { code: "ENOMEM", reason });
+  }
+  out.resize(start + added); // New bytes are zero, which makes the NUL.
+  new Uint8Array(out, start).set(target);
+  return added;
 }

@@ -1,11 +1,8 @@
 /** The step that every way of reading a link shares. */
 
-import type { RawPath, SystemBackend } from "../backends/backend.ts";
-import { isAbsolute } from "../backends/path_syntax.ts";
-import { AT_FDCWD } from "../backends/runtime.ts";
-import type { Failure } from "../core/failure.ts";
-import type { Operation } from "../core/fs_error.ts";
-import { pathError, wrongType } from "./arguments.ts";
+import type { SystemBackend } from "../backends/backend.ts";
+import { AT_FDCWD, type Failure, type Operation } from "../core/mod.ts";
+import { isAbsolute, pathError, type RawPath, wrongType } from "../path/mod.ts";
 
 /**
  * Options for the calls that return a link's target as new bytes.

@@ -1,7 +1,7 @@
-/** The release build for npm: dnt turns the source into npm/. It needs JSR. */
+/** The release build for npm: dnt compiles and checks the source, and npm/ gets the bundle. It needs JSR. */
 
 import manifest from "../package.json" with { type: "json" };
-import { finishBuild } from "./finish_build.mjs";
+import { bundlePackage, ENTRY_POINTS } from "./bundle_package.mjs";
 
 const { build, emptyDir } = await import("@deno/dnt").catch((error: Error) => {
   console.error(
@@ -11,34 +11,30 @@ const { build, emptyDir } = await import("@deno/dnt").catch((error: Error) => {
   Deno.exit(1);
 });
 
-const { name, version, description, keywords, license, engines, sideEffects } = manifest;
+const { scripts: _scripts, allowScripts: _allowScripts, devDependencies, ...published } = manifest;
+const compiled = ".cache/dnt";
 
-await emptyDir("npm");
+await emptyDir(compiled);
 await build({
-  entryPoints: [{ name: ".", path: "./mod.ts" }, { name: "./promises", path: "./promises.ts" }],
-  outDir: "npm",
+  entryPoints: Object.entries<string>(ENTRY_POINTS).map(([name, path]) => ({ name, path })),
+  outDir: compiled,
   shims: {},
   // The consumer test checks the result: see docs/architecture.md.
   test: false,
-  typeCheck: "both",
+  typeCheck: "single",
   declaration: "inline",
-  scriptModule: "cjs",
+  scriptModule: false,
   skipSourceOutput: true,
   compilerOptions: { target: "ES2022", lib: ["ESNext"] },
   package: {
-    name,
-    version,
-    description,
-    keywords,
-    license,
-    engines,
-    sideEffects,
-    typesVersions: { "*": { promises: ["./script/promises.d.ts"] } },
-    devDependencies: { "@types/node": manifest.devDependencies["@types/node"] },
-  },
-  postBuild(): void {
-    finishBuild("npm/esm", "module");
-    finishBuild("npm/script", "commonjs");
-    for (const file of ["README.md", "LICENSE"]) Deno.copyFileSync(file, `npm/${file}`);
+    name: manifest.name,
+    version: manifest.version,
+    sideEffects: false,
+    devDependencies: { "@types/node": devDependencies["@types/node"] },
   },
 });
+
+await emptyDir("npm");
+bundlePackage(`${compiled}/esm`, "npm/dist");
+Deno.writeTextFileSync("npm/package.json", `${JSON.stringify(published, null, 2)}\n`);
+for (const file of ["README.md", "LICENSE"]) Deno.copyFileSync(file, `npm/${file}`);

@@ -1,9 +1,14 @@
 /** Formatting and lint for all code; types and JSDoc for the source. */
 
-import { runLanes } from "./suite.ts";
-import { DENO, run, TSC } from "./toolchain.ts";
+import config from "../deno.json" with { type: "json" };
+import { runLanes } from "./lanes.ts";
+import { capture, DENO, TSC } from "./toolchain.ts";
 
-const ENTRY_POINTS = ["mod.ts", "promises.ts"];
+const ENTRY_POINTS: string[] = Object.values(config.exports);
+
+function run(command: string[], env?: Record<string, string>): void {
+  capture(command, { env: { ...process.env, ...env }, timeout: 600_000 });
+}
 
 await runLanes([
   ["format", () => run([DENO, "fmt", "--check"])],
@@ -13,9 +18,6 @@ await runLanes([
   // With package.json in view, `deno doc` warns about the inside of @types/node.
   [
     "jsdoc",
-    () =>
-      run([DENO, "doc", "--lint", ...ENTRY_POINTS], {
-        env: { ...process.env, DENO_NO_PACKAGE_JSON: "1" },
-      }),
+    () => run([DENO, "doc", "--lint", ...ENTRY_POINTS], { DENO_NO_PACKAGE_JSON: "1" }),
   ],
 ]);

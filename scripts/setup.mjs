@@ -1,22 +1,27 @@
-// Installs the pinned toolchain unless it is there. Needs only Node and npm.
+// Installs what is pinned, unless it is there. Needs only Node and npm.
+//
+//   setup.mjs          the compiler and the bundler, which are all that a build needs
+//   setup.mjs tools    those, and the runtimes and tools of tools/package.json
 
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 
-const root = new URL("..", import.meta.url);
-
 function manifest(directory) {
-  const file = new URL(`${directory}/package.json`, root);
+  const file = new URL("package.json", directory);
   return existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : {};
 }
 
-const isInstalled = Object.entries(manifest(".").devDependencies).every(([name, pin]) =>
-  manifest(`node_modules/${name}`).version === pin.split("@").at(-1)
-);
-
-if (!isInstalled) {
+function install(directory, flag) {
+  const isInstalled = Object.entries(manifest(directory).devDependencies).every(([name, pin]) =>
+    manifest(new URL(`node_modules/${name}/`, directory)).version === pin.split("@").at(-1)
+  );
+  if (isInstalled) return;
   // `npm pack` passes its own settings down, and owns standard output.
-  const command = "npm ci --include=dev --dry-run=false --json=false --global=false";
-  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
-  process.exit(status ?? 1);
+  const command = `npm ci ${flag} --include=dev --dry-run=false --json=false --global=false`;
+  const { status } = spawnSync(command, { cwd: directory, shell: true, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
 }
+
+install(new URL("..", import.meta.url), "--ignore-scripts");
+// The tools run on the Node that is pinned beside them, so npm's warnings about engines are moot.
+if (process.argv[2] === "tools") install(new URL("../tools/", import.meta.url), "--loglevel=error");

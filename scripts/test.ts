@@ -1,30 +1,45 @@
 /** Runs every test. `npm test -- bun process` runs only those lanes. */
 
-import { needCompiler } from "./install.ts";
-import { bundleSuite, runLanes, testFiles } from "./suite.ts";
-import { BUN, DENO, NODE, NODE_20, run, withTempDir } from "./toolchain.ts";
+import { needCompiler, OLDEST, runtimeAt } from "./install.ts";
+import { type Lane, runLanes, runTests } from "./lanes.ts";
+import { bundleSuite, SUITE, TEST_FILES } from "./suite.ts";
+import { BUN, DENO, NODE, NODE_20, withTempDir } from "./toolchain.ts";
 
 await withTempDir((directory) => {
-  const suite = testFiles("suite");
-  const deno = (...flags: string[]): void =>
-    run([DENO, "test", "--no-check", "--no-prompt", ...flags, ...suite, "--", directory]);
-  const node = (binary: string): void =>
-    run([binary, "--test", "--test-reporter=spec", bundleSuite(directory)]);
+  // Whichever of Deno's runs is first leaves its trees behind, for those that cannot write.
+  const deno = (...flags: string[]) =>
+    runTests([DENO, "test", "--no-check", "--no-prompt", ...flags, ...SUITE, "--", directory]);
+  const node = (binary: string) =>
+    runTests([binary, "--test", "--test-reporter=spec", bundleSuite(directory)]);
+  const onBun = (folder: string) =>
+    runTests([BUN, "test", ...TEST_FILES.filter((file) => file.includes(folder))]);
+  const modules = TEST_FILES.flatMap((file) => /(\w+)\/process\//.exec(file)?.[1] ?? []);
 
+  needCompiler();
   return runLanes([
-    ["deno", () => {
-      // The first run leaves its trees behind for the two that cannot write.
-      deno("--allow-all");
-      deno("--allow-read");
-      deno("--allow-read", "--allow-ffi");
-    }],
-    ["bun", () => run([BUN, "test", ...suite])],
+    ["deno:all", () => deno("--allow-all")],
+    ["deno:read", () => deno("--allow-read")],
+    ["deno:read+ffi", () => deno("--allow-read", "--allow-ffi")],
+    ["bun", () => runTests([BUN, "test", ...SUITE])],
     ["node20", () => node(NODE_20)],
     ["node", () => node(NODE)],
-    ["process", () => {
-      needCompiler();
-      run([BUN, "test", ...testFiles("process")]);
-    }],
-    ["package", () => run([BUN, "test", ...testFiles("package")])],
+    [
+      "oldest:deno",
+      () =>
+        runTests([
+          runtimeAt("deno", OLDEST.deno),
+          "test",
+          "--no-config",
+          "--no-check",
+          "--allow-all",
+          bundleSuite(directory),
+        ]),
+    ],
+    ["oldest:bun", () => runTests([runtimeAt("bun", OLDEST.bun), "test", bundleSuite(directory)])],
+    ["oldest:node22", () => node(runtimeAt("node", OLDEST.node))],
+    ...[...new Set(modules)].map((
+      module,
+    ): Lane => [`process:${module}`, () => onBun(`/${module}/process/`)]),
+    ["package", () => onBun("/package/")],
   ]);
 });

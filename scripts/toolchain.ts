@@ -7,8 +7,8 @@ import { join } from "@std/path";
 
 export const ROOT: string = process.cwd();
 
-function installed(path: string): string {
-  return join(ROOT, "node_modules", path);
+export function installed(path: string): string {
+  return join(ROOT, "tools", "node_modules", path);
 }
 
 const EXE = process.platform === "win32" ? ".exe" : "";
@@ -23,14 +23,19 @@ export function nodeTool(script: string): string[] {
   return [NODE, installed(script)];
 }
 
-export const TSC: string[] = nodeTool("typescript/bin/tsc");
+export const TSC: string[] = [NODE, join(ROOT, "node_modules", "typescript", "bin", "tsc")];
 
-/** Runs a command and returns what it printed. Throws, with that, if it fails. */
+/** Runs a command and returns what it printed. Throws, with that, if it fails or takes a minute. */
 export function capture(
   [command, ...args]: string[],
   options: SpawnSyncOptions = {},
 ): { stdout: string; stderr: string } {
-  const result = spawnSync(command!, args, { maxBuffer: 1 << 28, ...options });
+  const result = spawnSync(command!, args, {
+    maxBuffer: 1 << 28,
+    timeout: 60_000,
+    killSignal: "SIGKILL",
+    ...options,
+  });
   const [stdout, stderr] = [String(result.stdout ?? ""), String(result.stderr ?? "")];
   if (result.status === 0) return { stdout, stderr };
   const ending = result.error?.message ?? result.signal ?? `status ${result.status}`;
@@ -39,7 +44,7 @@ export function capture(
 
 /** Runs a command with its output shown. Throws if it fails. */
 export function run(command: string[], options: SpawnSyncOptions = {}): void {
-  capture(command, { stdio: "inherit", ...options });
+  capture(command, { stdio: "inherit", timeout: undefined, ...options });
 }
 
 /** Bundles a TypeScript entry point into one module that every runtime can run. */

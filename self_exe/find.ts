@@ -1,39 +1,44 @@
-/** Finds this process's executable, by the way that this OS has. */
+/** Finds this process's executable. An ordinary start on Linux reads from top to bottom. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { LINUX } from "../backends/runtime.ts";
-import { failedWith, type Failure, isFailure, notFound } from "../core/failure.ts";
-import type { Operation } from "../core/fs_error.ts";
-import { findByArgv } from "./argv.ts";
+import { host, startupBackend } from "../backends/detect.ts";
+import { DELETED_MARK } from "../backends/proc_fd.ts";
+import {
+  failedWith,
+  type Failure,
+  isFailure,
+  LINUX,
+  notFound,
+  type Operation,
+} from "../core/mod.ts";
+import { findByName } from "./by_name/find.ts";
 import type { ExeInfo } from "./exe_info.ts";
-import { findByMechanisms, mechanisms } from "./native.ts";
-import { findWithoutProcfs } from "./no_procfs.ts";
-import { inspect, readExeLink, SELF, withoutMark } from "./procfs.ts";
-import { findSandboxed } from "./sandboxed.ts";
+import { inspect, readExeLink, SELF } from "./linux/exe_link.ts";
+import { findInSandbox } from "./linux/in_sandbox.ts";
+import { findWithoutProc } from "./linux/without_proc.ts";
 
 export const FIND_EXE: Operation = ["find the executable", "selfexe"];
 
-function findOnLinux(backend: SystemBackend, needsState: boolean): ExeInfo | Failure {
+/** @param needsState Without it, the look that only `state` depends on is spared. */
+export function findSelf(backend: SystemBackend, needsState = true): ExeInfo | Failure {
+  if (host.unusable) return host.unusable;
+  if (!LINUX) return findByName(backend);
   const refused = backend.refusal?.(`${SELF}/exe`);
-  if (refused) return findSandboxed(backend, refused);
+  if (refused) return findInSandbox(backend, refused);
+
   const exe = readExeLink(backend, SELF);
-  if (failedWith(exe, "ENOENT")) return findWithoutProcfs(backend);
+  if (failedWith(exe, "ENOENT")) return findWithoutProc(backend);
   if (isFailure(exe)) return exe;
   // A target without the kernel's mark is the path, whatever is there now.
-  if (!needsState && withoutMark(exe.target) === exe.target) {
+  if (!needsState && !exe.target.endsWith(DELETED_MARK)) {
     return { path: exe.target, state: "unknown", source: "procfs" };
   }
   return inspect(backend, exe);
 }
 
-/** @param needsState Without it, the look that only `state` depends on is spared. */
-export function findSelf(backend: SystemBackend, needsState = true): ExeInfo | Failure {
-  if (LINUX) return findOnLinux(backend, needsState);
-  const native = mechanisms();
-  return native ? findByMechanisms(backend, native) : findByArgv(backend);
-}
-
 export function findSelfPath(backend: SystemBackend): string | Failure {
+  const proven = LINUX && backend === startupBackend && host.provenExePath?.();
+  if (proven) return proven;
   const info = findSelf(backend, false);
   return isFailure(info)
     ? info

@@ -1,12 +1,10 @@
 import type { Handle, SystemBackend } from "../backends/backend.ts";
-import { lightBackend } from "../backends/detect.ts";
-import { openDescriptor } from "../backends/files.ts";
+import { startupBackend } from "../backends/detect.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
-import { LINUX } from "../backends/runtime.ts";
-import { type Failure, isFailure, notFound } from "../core/failure.ts";
-import { orThrow } from "../core/fs_error.ts";
+import { type Failure, isFailure, LINUX, notFound, orThrow } from "../core/mod.ts";
+import { openDescriptor } from "./evidence.ts";
 import { findSelf } from "./find.ts";
-import { readExeLink, SELF } from "./procfs.ts";
+import { readExeLink, SELF } from "./linux/exe_link.ts";
 
 /**
  * Opens, read-only, the bytes that are running. On Linux that works after the
@@ -29,7 +27,7 @@ import { readExeLink, SELF } from "./procfs.ts";
  * ```
  */
 export function openSelfExe(): { fd: number; close(): void; [Symbol.dispose](): void } {
-  return openSelfExeOn(lightBackend());
+  return openSelfExeOn(startupBackend);
 }
 
 const GONE = /* @__PURE__ */ notFound(

@@ -1,17 +1,21 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { lightBackend } from "../backends/detect.ts";
-import { reading } from "../backends/files.ts";
-import { decodePath } from "../backends/path_encoding.ts";
-import { processId } from "../backends/process.ts";
-import { LINUX, OS } from "../backends/runtime.ts";
-import { failedWith, type Failure, isFailure, notFound, unsupported } from "../core/failure.ts";
-import { orThrow } from "../core/fs_error.ts";
-import { wrongType } from "../readlink/arguments.ts";
-import { resolveQuietly } from "../readlink/quiet.ts";
+import { host, startupBackend } from "../backends/detect.ts";
+import {
+  failedWith,
+  type Failure,
+  isFailure,
+  LINUX,
+  notFound,
+  orThrow,
+  OS,
+  unsupported,
+} from "../core/mod.ts";
+import { decodePath, wrongType } from "../path/mod.ts";
+import { mechanisms } from "./by_name/find.ts";
+import { reading, realPathOf } from "./evidence.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { findSelf } from "./find.ts";
-import { mechanisms } from "./native.ts";
-import { inspect, readExeLink, SELF } from "./procfs.ts";
+import { inspect, readExeLink, SELF } from "./linux/exe_link.ts";
 
 const NO_PROCESS = /* @__PURE__ */ notFound("no such process");
 
@@ -34,7 +38,7 @@ const NO_PROCESS = /* @__PURE__ */ notFound("no such process");
  * ```
  */
 export function processExeInfo(pid: number): ExeInfo {
-  return processExeInfoOn(lightBackend(), pid);
+  return processExeInfoOn(startupBackend, pid);
 }
 
 /** Why Linux has no `exe` link for a process. */
@@ -64,12 +68,12 @@ function findElsewhere(backend: SystemBackend, pid: number): ExeInfo | Failure {
   if (!byPid) return unsupported(`${OS} has no way to ask after another process`);
   const name = byPid.ask(backend, pid) ??
     unsupported("it needs FFI: Deno with --allow-ffi, Bun, or Node 26.9 or later");
-  const path = isFailure(name) ? name : resolveQuietly(backend, name);
+  const path = isFailure(name) ? name : realPathOf(backend, name);
   return isFailure(path) ? path : { path, state: "unknown", source: byPid.source };
 }
 
 function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
-  if (pid === processId()) return findSelf(backend);
+  if (pid === host.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
   const info = LINUX ? findOnLinux(backend, `/proc/${pid}`) : findElsewhere(backend, pid);
   return failedWith(info, "ESRCH") ? NO_PROCESS : info;

@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { lightBackend } from "../backends/detect.ts";
-import { orThrow } from "../core/fs_error.ts";
+import { startupBackend } from "../backends/detect.ts";
+import { orThrow } from "../core/mod.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { FIND_EXE, findSelf } from "./find.ts";
 
@@ -21,7 +21,7 @@ import { FIND_EXE, findSelf } from "./find.ts";
  * ```
  */
 export function selfExeInfo(): ExeInfo {
-  return selfExeInfoOn(lightBackend());
+  return selfExeInfoOn(startupBackend);
 }
 
 export function selfExeInfoOn(backend: SystemBackend): ExeInfo {

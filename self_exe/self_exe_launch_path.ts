@@ -1,17 +1,13 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { lightBackend } from "../backends/detect.ts";
-import { isAbsolute, parentOf } from "../backends/path_syntax.ts";
-import { isMagic } from "../backends/proc_fd.ts";
-import { firstArgument } from "../backends/process.ts";
-import { LINUX, WINDOWS } from "../backends/runtime.ts";
-import { isFailure } from "../core/failure.ts";
-import { resolveQuietly } from "../readlink/quiet.ts";
-import { absoluteForms, commandForms, startDirectories } from "./argv.ts";
-import { execNameFromLibc, execNameFromProc } from "./auxv.ts";
+import { host, startupBackend } from "../backends/detect.ts";
+import { isFailure, LINUX, WINDOWS } from "../core/mod.ts";
+import { isAbsolute, parentOf } from "../path/mod.ts";
+import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts";
+import { mechanisms } from "./by_name/find.ts";
+import { isScript, realPathOf } from "./evidence.ts";
 import { findSelfPath } from "./find.ts";
-import { isLoader } from "./loader.ts";
-import { mechanisms } from "./native.ts";
-import { isScript } from "./script.ts";
+import { execNameFromLibc, execNameFromProc } from "./linux/auxv.ts";
+import { isLoader } from "./linux/loader.ts";
 
 /**
  * The absolute path that the program was started by, with links left
@@ -33,7 +29,12 @@ import { isScript } from "./script.ts";
  * ```
  */
 export function selfExeLaunchPath(): string | undefined {
-  return selfExeLaunchPathOn(lightBackend());
+  return selfExeLaunchPathOn(startupBackend);
+}
+
+/** Whether a path is reached through links that mean something else to each process. */
+function isMagic(path: string): boolean {
+  return path.startsWith("/proc/") || path.startsWith("/dev/fd/");
 }
 
 /** The OS's own record of the name that was run, which no parent can forge. */
@@ -46,7 +47,7 @@ function recordedName(backend: SystemBackend): string | undefined {
 
 /** Whether `path` leads to the executable, or to the place that it has left. */
 function leadsTo(backend: SystemBackend, path: string, exe: string): boolean {
-  return resolveQuietly(backend, path, "last") === exe;
+  return realPathOf(backend, path, "last") === exe;
 }
 
 /** Makes the OS's record absolute, if the evidence says against which directory. */
@@ -62,11 +63,11 @@ function anchored(
   if (proven) return proven;
   // The binary was renamed, or a link now leads to another. The name still
   // holds if the process has not left its directory and that one fits the name.
-  const [atStart, now] = startDirectories(backend).map((path) => resolveQuietly(backend, path));
+  const [atStart, now] = startDirectories(backend).map((path) => realPathOf(backend, path));
   const path = forms[0];
   if (!path || isFailure(now) || atStart !== now) return undefined;
-  const fits = !isFailure(resolveQuietly(backend, path)) ||
-    resolveQuietly(backend, parentOf(path)) === parentOf(exe);
+  const fits = !isFailure(realPathOf(backend, path)) ||
+    realPathOf(backend, parentOf(path)) === parentOf(exe);
   return fits ? path : undefined;
 }
 
@@ -76,11 +77,11 @@ function find(backend: SystemBackend): string | undefined {
   const name = recordedName(backend);
   const recorded = name && anchored(backend, name, exe);
   // The record may name a script for the program, or a loader that ran it.
-  if (recorded && !isMagic(recorded) && !isScript(recorded) && !isLoader(recorded)) {
+  if (recorded && !isMagic(recorded) && isScript(recorded) !== true && !isLoader(recorded)) {
     return recorded;
   }
 
-  const command = firstArgument();
+  const command = host.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));

@@ -6,6 +6,7 @@ import { capture, DENO, ROOT } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
 import { read } from "../support/sources.ts";
 
+// The other entry points export parts of the first.
 const ENTRY_POINTS = ["mod.ts", "promises.ts"];
 const SNAPSHOT = "tests/package/api.txt";
 

@@ -1,17 +1,7 @@
-// Uses the npm package from an empty project. TARBALL names one to test, such
-// as dnt's. Without it, `npm pack` makes one.
+// Uses the npm package from an empty project.
 
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { gzipSync } from "node:zlib";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { resolve } from "@std/path";
 import { buildSync } from "esbuild";
 import {
   BUN,
@@ -20,57 +10,15 @@ import {
   NODE,
   NODE_20,
   nodeTool,
-  ROOT,
   TSC,
   withTempDir,
 } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
-import { buildSea, built } from "../support/programs.ts";
+import { buildSea } from "../support/programs.ts";
+import { assertDoesMainJob, project, tarball } from "../support/consumer.ts";
 import { MANIFEST } from "../support/sources.ts";
 
 const { name } = MANIFEST;
-
-function tarball() {
-  if (process.env.TARBALL) return resolve(process.env.TARBALL);
-  const directory = built("packed", (path) => {
-    mkdirSync(path);
-    capture(["npm", "pack", "--pack-destination", path]);
-  });
-  return `${directory}/${readdirSync(directory)[0]}`;
-}
-
-/** Prints a link's target, and the content of the asset that it leads to. */
-const MAIN_JOB = `
-  promises.realPath(fs.assetPath("link")).then((real) => {
-    const dir = fs.openDir(fs.appDirPath());
-    console.log(dir.readLink("link"), process.getBuiltinModule("fs").readFileSync(real, "utf8"));
-    dir[Symbol.dispose]();
-  });`;
-
-function makeProject(directory, source) {
-  mkdirSync(directory, { recursive: true });
-  const files = {
-    "package.json": '{"private": true}',
-    "asset.txt": "found",
-    "main.mjs":
-      `import * as fs from "${name}"; import * as promises from "${name}/promises"; ${MAIN_JOB}`,
-    "main.cjs":
-      `const fs = require("${name}"), promises = require("${name}/promises"); ${MAIN_JOB}`,
-  };
-  for (const [file, text] of Object.entries(files)) writeFileSync(`${directory}/${file}`, text);
-  symlinkSync("asset.txt", `${directory}/link`);
-  capture(["npm", "install", source], { cwd: directory });
-}
-
-const project = () => built("consumer", (path) => makeProject(path, tarball()));
-
-function assertDoesMainJob(...command) {
-  assertEquals(
-    capture(command, { cwd: "/" }),
-    { stdout: "asset.txt found\n", stderr: "" },
-    command.join(" "),
-  );
-}
 
 function bundled(contents, options) {
   const stdin = { contents, resolveDir: project() };
@@ -84,12 +32,8 @@ function bundled(contents, options) {
     format: "esm",
     ...options,
   });
-  const [{ imports, inputs }] = Object.values(metafile.outputs);
-  assertEquals([warnings, imports], [[], []]);
-  return {
-    text: outputFiles[0].text,
-    files: Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0),
-  };
+  assertEquals([warnings, Object.values(metafile.outputs)[0].imports], [[], []]);
+  return outputFiles[0].text;
 }
 
 test("the package installs nothing else, and holds no shim", () => {
@@ -160,7 +104,7 @@ test("esbuild bundles it, minified, with no externals and no warnings", () => {
     const path = `${project()}/bundle.${extension}`;
     writeFileSync(
       path,
-      bundled(readFileSync(`${project()}/main.${extension}`, "utf8"), { format }).text,
+      bundled(readFileSync(`${project()}/main.${extension}`, "utf8"), { format }),
     );
     for (const runtime of [[NODE_20], [NODE], [BUN], [DENO, "run", "--no-lock", "-A"]]) {
       assertDoesMainJob(...runtime, path);
@@ -170,7 +114,7 @@ test("esbuild bundles it, minified, with no externals and no warnings", () => {
 
 test("a compiled Bun program and a Node single executable find their asset through links", () => {
   capture([BUN, "build", "--compile", "main.mjs", "--outfile=bun-app"], { cwd: project() });
-  writeFileSync(`${project()}/sea.cjs`, bundled('import "./main.mjs"', { format: "cjs" }).text);
+  writeFileSync(`${project()}/sea.cjs`, bundled('import "./main.mjs"', { format: "cjs" }));
   buildSea(`${project()}/sea.cjs`, `${project()}/node-app`);
   return withTempDir((bin) => {
     for (const app of ["bun-app", "node-app"]) {
@@ -181,19 +125,44 @@ test("a compiled Bun program and a Node single executable find their asset throu
   });
 });
 
-test("importing only readLink leaves the executable-finding code out of a bundle", () => {
-  const only = bundled(`export { readLink } from "${name}"`);
-  const all = bundled(`export * from "${name}"; export * as promises from "${name}/promises"`);
-  const findsExe = ({ files }) =>
-    files.some((file) => /self_exe|backends\/(files|process)/.test(file));
-  assertEquals([findsExe(only), findsExe(all)], [false, true]);
-  for (const [what, { text }] of Object.entries({ readLink: only, everything: all })) {
-    console.log(`${what}: ${text.length} bytes minified, ${gzipSync(text).length} gzipped`);
-  }
+test("a bundle holds only what is imported", () => {
+  const marks = {
+    executable: "_NSGetExecutablePath",
+    batch: "an iterable of paths",
+    dir: "the directory is closed",
+    promises: ".promises",
+  };
+  const partsOf = (code) =>
+    Object.keys(marks).filter((part) => bundled(code).includes(marks[part]));
+  assertEquals(partsOf(`export { readLink } from "${name}"`), []);
+  assertEquals(partsOf(`export { assetPath } from "${name}"`), ["executable"]);
+  assertEquals(
+    partsOf(`export * from "${name}"; export * as promises from "${name}/promises"`),
+    Object.keys(marks),
+  );
 });
 
-test("npm installs the last commit from git", () =>
-  withTempDir((directory) => {
-    makeProject(directory, `git+file://${ROOT}`);
-    for (const main of ["main.mjs", "main.cjs"]) assertDoesMainJob(NODE_20, `${directory}/${main}`);
-  }), !process.env.TARBALL && existsSync(`${ROOT}/.git`));
+test("each entry point exports what its source does, and the same objects as the others", () => {
+  const subpaths = Object.keys(MANIFEST.exports).map((subpath) => name + subpath.slice(1));
+  const describe = (load) =>
+    `(async () => {
+    const all = await Promise.all(${JSON.stringify(subpaths)}.map((subpath) => ${load}(subpath)));
+    const error = await all[1].readLink("").catch((error) => error);
+    console.log(JSON.stringify({
+      names: all.map((module) => Object.keys(module).sort()),
+      isShared: all.slice(2).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
+      hasOneError: error.constructor === all[0].FsError,
+    }));
+  })()`;
+  const source = JSON.parse(capture([DENO, "eval", describe("import")]).stdout);
+  assert(
+    source.isShared && source.hasOneError &&
+      source.names.slice(2).every((names) => names.includes("FsError")),
+  );
+  for (const load of ["import", "require"]) {
+    assertEquals(
+      JSON.parse(capture([NODE_20, "-e", describe(load)], { cwd: project() }).stdout),
+      source,
+    );
+  }
+});

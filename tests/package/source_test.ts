@@ -2,7 +2,9 @@
 
 import { spawnSync } from "node:child_process";
 import { assertEquals, assertStringIncludes } from "@std/assert";
+import { dirname, join } from "@std/path";
 import { transformSync } from "esbuild";
+import { OLDEST } from "../../scripts/install.ts";
 import { DENO, withTempDir } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
 import { LAYERS, MANIFEST, read, SOURCES } from "../support/sources.ts";
@@ -16,24 +18,42 @@ function hasTopLevelAwait(text) {
   }
 }
 
+/** What makes dnt add a polyfill, by the rules in its rs-lib/src/polyfills. */
+const POLYFILLED = [
+  /\.findLast(Index)?\(/,
+  /\.cause\b/,
+  /\b(Array\.fromAsync|Object\.hasOwn|Promise\.withResolvers)\b/,
+  /\{[^{}]*(\b(fromAsync|hasOwn|withResolvers)\b|\.\.\.|\[)[^{}]*\}\s*=\s*(Array|Object|Promise)\b(?![.(])/,
+];
+
+const WING = /^backends\/(deno|bun|node)\//;
+
 function violations(path, text) {
   const code = text.replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm, "");
-  const bare = code.replace(/"(\\.|[^"\\\n])*"|`[^`]*`/g, '""');
-  const imports = [...code.matchAll(/(?<!")\b(?:from|import)\s*\(?\s*"([^"]+)"/g)].map((
+  const expressions = (template) => template.match(/\$\{[^}]*\}/g)?.join("") ?? '""';
+  const bare = code.replace(
+    /"(\\.|[^"\\\n])*"|`[^`]*`/g,
+    (text) => text[0] === "`" ? expressions(text) : '""',
+  );
+  const specifiers = [...code.matchAll(/(?<!")\b(?:from|import)\s*\(?\s*"([^"]+)"/g)].map((
     [, specifier],
   ) => specifier);
-  const layer = LAYERS.indexOf(path.split("/")[0]);
+  const imports = specifiers.filter((name) => name.startsWith(".")).map((name) =>
+    join(dirname(path), name)
+  );
+  const layerOf = (file) => file.includes("/") ? LAYERS.indexOf(file.split("/")[0]) : LAYERS.length;
+  const choosesRuntime = WING.test(path) || /^backends\/detect/.test(path);
+  const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
-    "imports from outside": imports.some((specifier) => !specifier.startsWith(".")),
+    "imports from outside": imports.length < specifiers.length,
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
     "uses import.meta": bare.includes("import.meta"),
     "awaits at the top level": hasTopLevelAwait(text),
-    "imports a later layer": layer >= 0 &&
-      imports.some((specifier) =>
-        specifier.startsWith("../") && !LAYERS.slice(0, layer).includes(specifier.split("/")[1])
-      ),
-    "touches the runtime outside backends/": !path.startsWith("backends/") &&
-      /\b(process\.|Buffer\.|globalThis|deno!?\??\.)/.test(bare),
+    "needs a polyfill": POLYFILLED.some((pattern) => pattern.test(bare)),
+    "imports a later layer": imports.some((file) => layerOf(file) > layerOf(path)),
+    "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
+    "touches the runtime": !choosesRuntime && path !== "core/platform.ts" &&
+      /\b(process\.|Buffer\.|globalThis|host\.name ===)/.test(bare),
   };
   return Object.keys(rules).filter((rule) => rules[rule]);
 }
@@ -52,21 +72,47 @@ test("each of those limits is detected", () => {
     "Deno.cwd();": "uses a bare Deno or Bun",
     "import.meta.url;": "uses import.meta",
     "await 1;": "awaits at the top level",
+    "Object.hasOwn(a, b);": "needs a polyfill",
+    "const { hasOwn } = Object;": "needs a polyfill",
+    "const { ...all } = Promise;": "needs a polyfill",
+    "Array.fromAsync(a);": "needs a polyfill",
+    "Promise.withResolvers();": "needs a polyfill",
+    "a.findLastIndex(b);": "needs a polyfill",
+    "`${error.cause}`;": "needs a polyfill",
     'import "../self_exe/find.ts";': "imports a later layer",
-    "process.cwd();": "touches the runtime outside backends/",
+    'import "../mod.ts";': "imports a later layer",
+    'import { bun } from "../backends/bun/host.ts";': "imports a runtime's wing",
+    "process.cwd();": "touches the runtime",
   };
   for (const [text, rule] of Object.entries(samples)) {
-    assertEquals(violations("readlink/a.ts", text), [rule]);
+    assertEquals(violations("readlink/a.ts", text), [rule], text);
   }
 });
 
-test("deno.json has package.json's name, version and tasks", () => {
-  const { name, version, tasks } = JSON.parse(read("deno.json"));
+test("deno.json has package.json's name, version, entry points and tasks", () => {
+  const { name, version, exports, tasks } = JSON.parse(read("deno.json"));
   assertEquals([name, version], [MANIFEST.name, MANIFEST.version], "run scripts/sync_manifest.mjs");
+  assertEquals(Object.keys(exports), Object.keys(MANIFEST.exports));
   assertEquals(
     Object.keys(tasks).sort(),
-    Object.keys(MANIFEST.scripts).filter((name) => !["prepare", "version"].includes(name)).sort(),
+    Object.keys(MANIFEST.scripts).filter((name) =>
+      !["prepack", "postprepare", "version"].includes(name)
+    ).sort(),
   );
+});
+
+test("engines names the oldest versions that the suite runs on, and so do the README and the error", () => {
+  const { deno, bun, node } = OLDEST;
+  const node20 = JSON.parse(read("tools/package.json")).devDependencies.node20.split("@")[1];
+  assertEquals(MANIFEST.engines, {
+    node: `^${node20} || >=${node}`,
+    bun: `>=${bun}`,
+    deno: `>=${deno}`,
+  });
+  const words = `Deno ${deno}, Bun ${bun}, Node ${node20} or ${node}`.replace(/\.0\b/g, "");
+  for (const file of ["README.md", "backends/no_host.ts"]) {
+    assertStringIncludes(read(file).replace(/\s+/g, " "), words);
+  }
 });
 
 test("the dnt build says so when JSR is out of reach", () =>
@@ -74,6 +120,7 @@ test("the dnt build says so when JSR is out of reach", () =>
     const env = { ...process.env, DENO_DIR, JSR_URL: "http://127.0.0.1:1/" };
     const { status, stderr } = spawnSync(DENO, ["run", "-A", "scripts/build_npm.ts"], {
       env,
+      timeout: 60_000,
       encoding: "utf8",
     });
     assertEquals(status, 1);

@@ -14,9 +14,12 @@ export const MAY_USE_FFI = granted("ffi");
 export const LINUX = process.platform === "linux";
 export const WINDOWS = process.platform === "win32";
 
+/** Under qemu, everything takes tens of times as long. */
+export const EMULATED = UNRESTRICTED && process.env.QEMU_LD_PREFIX !== undefined;
+
 /** Declares a test, which is skipped unless `when` holds. */
 export function test(name, body, when = true) {
-  nodeTest(name, { skip: !when, timeout: 600_000 }, body);
+  nodeTest(name, { skip: !when, timeout: EMULATED ? 600_000 : 60_000 }, body);
 }
 
 const CODES = {

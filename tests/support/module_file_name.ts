@@ -1,6 +1,6 @@
 // Prints what GetModuleFileNameW says, before it is resolved.
 
-import { lightBackend } from "../../backends/detect.ts";
-import { WIN32 } from "../../self_exe/windows.ts";
+import { startupBackend } from "../../backends/detect.ts";
+import { WIN32 } from "../../self_exe/by_name/windows.ts";
 
-console.log(WIN32.self.ask(lightBackend()));
+console.log(WIN32.self.ask(startupBackend));

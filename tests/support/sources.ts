@@ -4,10 +4,15 @@ import { readdirSync, readFileSync } from "node:fs";
 import { ROOT } from "../../scripts/toolchain.ts";
 
 /** The folders of the library. Each may import only those before it. */
-export const LAYERS = ["core", "backends", "readlink", "self_exe"];
+export const LAYERS = ["core", "path", "backends", "realpath", "readlink", "self_exe", "assets"];
 
 export const filesIn = (folder) =>
-  readdirSync(`${ROOT}/${folder}`).map((name) => `${folder}/${name}`);
-export const SOURCES = ["create_fs.ts", "mod.ts", "promises.ts", ...LAYERS.flatMap(filesIn)];
+  readdirSync(`${ROOT}/${folder}`, { recursive: true }).filter((name) => name.includes(".")).map((
+    name,
+  ) => `${folder}/${name}`);
+export const SOURCES = [
+  ...readdirSync(ROOT).filter((name) => name.endsWith(".ts")),
+  ...LAYERS.flatMap(filesIn),
+];
 export const read = (path) => readFileSync(`${ROOT}/${path}`, "utf8");
 export const MANIFEST = JSON.parse(read("package.json"));

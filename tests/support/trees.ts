@@ -1,7 +1,10 @@
 // File trees, written as data: `{ "a/b": "dir", "a/f": "file", "l": { target: "a" } }`.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "@std/path";
 import { makeTempDir, remove } from "../../scripts/toolchain.ts";
 import { bytes, WINDOWS } from "./harness.ts";
 
@@ -10,7 +13,11 @@ export const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** Runs a shell script, which can spell names that some runtimes cannot. */
 export function shell(script) {
-  const { status, stdout, stderr } = spawnSync("sh", { input: bytes(`set -e\n${script}`) });
+  // Deno 2.2 passes no input to a child.
+  const file = join(tmpdir(), `whence-${randomUUID()}.sh`);
+  writeFileSync(file, bytes(script));
+  const { status, stdout, stderr } = spawnSync("sh", ["-e", file], { timeout: 60_000 });
+  rmSync(file);
   if (status !== 0) throw new Error(`The shell failed: ${stderr}`);
   return { stdout, stderr };
 }

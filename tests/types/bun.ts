@@ -2,9 +2,9 @@
 
 import * as bunFfi from "bun:ffi";
 import * as nodeFfi from "node:ffi";
-import type { BunFfiModule } from "../../backends/bun_ffi.ts";
-import type { NodeFfiModule } from "../../backends/node_ffi.ts";
-import type { BunApi } from "../../backends/runtime.ts";
+import type { BunFfiModule } from "../../backends/bun/ffi.ts";
+import type { NodeFfiModule } from "../../backends/node/ffi.ts";
+import type { BunApi } from "../../backends/bun/host.ts";
 
 /** Methods are compared loosely, and functions strictly. */
 type Strict<T> = {

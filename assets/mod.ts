@@ -1,0 +1,15 @@
+/**
+ * Find the files that ship beside a program, as a script or compiled.
+ *
+ * @example
+ * ```ts
+ * import { assetPath } from "@whence/fs/assets";
+ *
+ * console.log(assetPath("logo.svg"));
+ * ```
+ *
+ * @module
+ */
+
+export { FsError, type FsErrorKind } from "../core/fs_error.ts";
+export { appDirPath, assetPath, isStandalone } from "./asset_path.ts";

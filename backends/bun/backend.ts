@@ -1,0 +1,51 @@
+/**
+ * The `node` backend on Bun. Bun's `realpath` opens the file and asks the OS
+ * for the descriptor's name, which may be left over from another mount or root.
+ */
+
+import {
+  AT_FDCWD,
+  attempt,
+  type Failure,
+  isFailure,
+  LINUX,
+  NO_SHORTCUT,
+  NOT_FOUND,
+  WINDOWS,
+} from "../../core/mod.ts";
+import { isAbsolute } from "../../path/mod.ts";
+import type { SystemBackend } from "../backend.ts";
+import { nodeBackend } from "../node/backend.ts";
+import { isSameFile } from "../proc_fd.ts";
+
+/** Whether Bun's `realpath` is worth asking. Only Linux and Windows can open a file without reading it. */
+export function hasBunShortcut(path: string): boolean {
+  return WINDOWS || LINUX && isAbsolute(path);
+}
+
+/** `name`, if it leads to the same file as `path`. */
+function ifSameFile(name: string | Failure, path: string): string | Failure {
+  if (WINDOWS || isFailure(name) || name === path) return name;
+  return isSameFile(nodeBackend.stat(name), nodeBackend.stat(path)) ? name : NOT_FOUND;
+}
+
+export const bunBackend: SystemBackend = {
+  name: "node",
+  get capabilities() {
+    return nodeBackend.capabilities;
+  },
+  readLink: nodeBackend.readLink,
+  stat: nodeBackend.stat,
+  dirPath(dir) {
+    const path = nodeBackend.dirPath(dir);
+    // Without /proc, only `process.cwd()` has an answer.
+    return dir === AT_FDCWD
+      ? ifSameFile(isFailure(path) ? attempt(() => process.cwd()) : path, ".")
+      : path;
+  },
+  openDir: nodeBackend.openDir,
+  realPath: (path) =>
+    hasBunShortcut(path) ? ifSameFile(nodeBackend.realPath!(path), path) : NO_SHORTCUT,
+  nonLinksAmong: nodeBackend.nonLinksAmong,
+  refusal: nodeBackend.refusal,
+};

@@ -1,0 +1,29 @@
+/** The adapter for `bun:ffi`. */
+
+import { type Ffi, translate } from "../libc/binding.ts";
+
+const TYPES = { int: "i32", size: "usize", bytes: "ptr", pointer: "ptr" } as const;
+
+type BunCType = typeof TYPES[keyof typeof TYPES];
+
+/**
+ * The part of `bun:ffi` that is used. dnt rejects even a type import of that
+ * module, so the type check holds this against bun-types from outside.
+ */
+export interface BunFfiModule {
+  dlopen(
+    library: string,
+    symbols: Record<string, { returns: BunCType; args: BunCType[] }>,
+  ): { symbols: object };
+  toArrayBuffer(pointer: never, offset: number, length: number): ArrayBuffer;
+}
+
+export function bunFfi(): Ffi {
+  const api = process.getBuiltinModule("bun:ffi") as BunFfiModule;
+  return {
+    load: (library, signatures) =>
+      api.dlopen(library, translate(signatures, TYPES, (returns, args) => ({ returns, args })))
+        .symbols,
+    view: (pointer, length) => api.toArrayBuffer(pointer as never, 0, length),
+  };
+}

@@ -1,0 +1,63 @@
+/** What Bun knows of the process, where that differs from Node. */
+
+import { attempt } from "../../core/mod.ts";
+import type { Entry, Host } from "../host.ts";
+import { nodeHost } from "../node/host.ts";
+import { DELETED_MARK } from "../proc_fd.ts";
+import { bunBackend } from "./backend.ts";
+import { bunFfi } from "./ffi.ts";
+
+/** The part of the `Bun` global that the library uses. The type check holds it against bun-types. */
+export interface BunApi {
+  readonly main: string;
+  readonly revision: string;
+  readonly isMainThread: boolean;
+  readonly isStandaloneExecutable?: boolean;
+  file(path: string): { readonly size: number; readonly lastModified: number };
+  resolveSync(specifier: string, from: string): string;
+}
+
+/** The `Bun` global, which is `undefined` on any other runtime. */
+export const bun = (globalThis as { Bun?: unknown }).Bun as BunApi;
+
+/** No dynamic loader is this large, and no Bun is this small. */
+const MIN_BUN_BYTES = 1 << 24;
+
+let hasResolvedExe = false;
+
+/**
+ * Bun's resolver reads /proc/self/exe without FFI or `node:fs`, either of which
+ * takes longer to load than all else here. It remembers its answer, so it is
+ * asked only once, and believed only if the file there is like the running one.
+ */
+function provenExePath(): string | undefined {
+  if (hasResolvedExe || !bun.isMainThread) return undefined;
+  hasResolvedExe = true;
+  const path = attempt(() => bun.resolveSync("/proc/self/exe", "/"));
+  if (path !== process.execPath || path.includes("\ufffd") || path.endsWith(DELETED_MARK)) {
+    return undefined;
+  }
+  const [running, found] = [bun.file("/proc/self/exe"), bun.file(path)];
+  const isSame = running.size === found.size && running.lastModified === found.lastModified;
+  return isSame && running.size > MIN_BUN_BYTES ? path : undefined;
+}
+
+function entry(): Entry {
+  if (!bun.isMainThread) return "worker";
+  return /(^|[\\/]\[(eval|stdin|repl)\])$/.test(bun.main) ? "no-file" : { script: bun.main };
+}
+
+export const bunHost: Host = {
+  ...nodeHost,
+  name: "bun",
+  backend: bunBackend,
+  loadFfi: bunFfi,
+  ffiWarns: false,
+  // Loading FFI takes Bun a quarter of the time that loading `node:fs` does.
+  readsBeforeFfi: 0,
+  startTime: () => bun.isMainThread ? performance.timeOrigin : undefined,
+  provenExePath,
+  signature: () => bun.revision,
+  isStandalone: () => bun.isStandaloneExecutable ?? /^(\/\$bunfs|B:[\\/]~BUN)[\\/]/.test(bun.main),
+  entry,
+};

@@ -1,0 +1,69 @@
+/** The look-ups of the Deno backends, off the main thread. */
+
+import { AT_FDCWD, attemptAsync, type Eventually, type Failure, runAsync } from "../../core/mod.ts";
+import { encodePath, isWellFormed, ownedText, textOf } from "../../path/mod.ts";
+import type { Backend, Lookups } from "../backend.ts";
+import { fallbackFor, startupBackend } from "../detect.ts";
+import { declare } from "../libc/binding.ts";
+import { type DenoCalls, denoFailure, NOT_UNICODE, readLinkWith, realPathWith } from "./backend.ts";
+import { denoFfi } from "./ffi.ts";
+import { deno, denoSandbox } from "./sandbox.ts";
+
+function call<T>(method: (path: string) => Promise<T>, path: string): Eventually<T | Failure> {
+  return isWellFormed(path) ? attemptAsync(() => method(path), denoFailure) : NOT_UNICODE;
+}
+
+const waitingCalls: DenoCalls = {
+  readLink: (path) => call(deno.readLink, path),
+  realPath: (path) => call(deno.realPath, path),
+  lstat: (path) => call(deno.lstat, path),
+  stat: (path) => call(deno.stat, path),
+};
+
+const bindNonblocking = /* @__PURE__ */ declare({
+  readlinkat: ["int", "int", "bytes", "bytes", "size"],
+});
+
+/**
+ * Awaits `pending`, and turns to FFI for a name that is not UTF-8. A nonblocking
+ * FFI call loses errno, so it only waits for the kernel to bring `path` into
+ * its caches, and the blocking `retry` then finds the answer there.
+ */
+async function orWithFfi<T>(
+  path: string,
+  pending: Eventually<T | Failure>,
+  retry: (backend: Backend) => T | Failure,
+): Promise<T | Failure> {
+  const result = await pending;
+  const backend = fallbackFor(result);
+  if (!backend?.forbids) return result;
+  const forbidden = backend.forbids(AT_FDCWD, path);
+  if (forbidden) return forbidden;
+  await bindNonblocking(denoFfi(true))?.readlinkat(
+    AT_FDCWD,
+    encodePath(`${path}\0`),
+    new Uint8Array(1),
+    1n,
+  );
+  return retry(backend);
+}
+
+export const denoLookups: Lookups = {
+  readLink(dir, rawPath, probing) {
+    const path = textOf(rawPath);
+    // Another call may run before the result is used.
+    const retry = (backend: Backend): string | Failure =>
+      ownedText(backend.readLink(dir, path, probing));
+    return orWithFfi(path, runAsync(readLinkWith(waitingCalls, path, probing)), retry);
+  },
+  stat: (path) =>
+    orWithFfi<{ isDirectory: boolean }>(
+      path,
+      waitingCalls.stat(path),
+      (backend) => backend.stat(path),
+    ),
+  // The kernel knows the working directory without waiting for a disk.
+  dirPath: (dir) => startupBackend.dirPath(dir),
+  realPath: (path) => runAsync(realPathWith(waitingCalls, path)),
+  refusal: (path) => denoSandbox.refusal(path),
+};

@@ -1,0 +1,74 @@
+/** What Deno knows of the process. */
+
+import { attempt, type Failure, isFailure, unsupported } from "../../core/mod.ts";
+import type { Handle } from "../backend.ts";
+import type { Details, Entry, Host, OpenFile } from "../host.ts";
+import { nodeErrnoName } from "../node/host.ts";
+import { denoBackend, denoCall, denoFailure, denoNodeFs, whyNoExecPath } from "./backend.ts";
+import { denoFfi } from "./ffi.ts";
+import { ANNOUNCES_CHANGES, deno, denoSandbox } from "./sandbox.ts";
+
+function openDescriptor(path: string, flags = 0): Handle | Failure {
+  const fs = denoNodeFs();
+  if (!fs) return unsupported("Deno cannot load node:fs here; run again with --allow-ffi");
+  const fd = denoCall((name) => fs.openSync(name, flags), path);
+  return isFailure(fd) ? fd : { fd, close: () => fs.closeSync(fd) };
+}
+
+function openFile(path: string, write: boolean): OpenFile | Failure {
+  const file = denoCall((name) => deno.openSync(name, write ? { write } : undefined), path);
+  if (isFailure(file)) return file;
+  return {
+    read(buffer, position) {
+      file.seekSync(position, 0);
+      return file.readSync(buffer) ?? 0;
+    },
+    close: () => file.close(),
+  };
+}
+
+function details(path: string): Details | Failure {
+  const info = denoCall(deno.lstatSync, path);
+  if (isFailure(info)) return info;
+  const mtimeMs = Number(info.mtime);
+  // Deno rounds ctime down to the second. A write or a birth within that second
+  // is taken for the change, and otherwise the end of the second is.
+  const second = Number(info.ctime ?? Infinity);
+  const written = Math.max(mtimeMs, Number(info.birthtime));
+  const ctimeMs = written >= second ? Math.min(written, second + 1000) : second + 1000;
+  return { mode: info.mode ?? 0, mtimeMs, ctimeMs };
+}
+
+function entry(): Entry {
+  if (deno.mainModule === undefined) return "worker";
+  return /\/\$deno\$\w+\.\w+$/.test(deno.mainModule)
+    ? "no-file"
+    : { script: new URL(deno.mainModule) };
+}
+
+export const denoHost: Host = {
+  name: "deno",
+  backend: denoBackend,
+  ...denoSandbox,
+  loadFfi: denoFfi,
+  ffiWarns: false,
+  // Where permissions must be asked for at each call, FFI is never the faster.
+  readsBeforeFfi: ANNOUNCES_CHANGES ? 100 : Infinity,
+  errnoName: (errno) => denoNodeFs() && nodeErrnoName(errno),
+  nodeFs: denoNodeFs,
+  openDescriptor,
+  openFile,
+  details,
+  pid: () => deno.pid,
+  startTime: () => deno.mainModule === undefined ? undefined : performance.timeOrigin,
+  execPath: () => whyNoExecPath() ?? attempt(deno.execPath, denoFailure),
+  execPathIsLive: true,
+  argv0: () => denoNodeFs() && process.argv0,
+  env(variable) {
+    const { state } = deno.permissions.querySync({ name: "env", variable });
+    return state === "granted" ? deno.env.get(variable) : undefined;
+  },
+  signature: () => deno.version.v8,
+  isStandalone: () => deno.build.standalone === true,
+  entry,
+};

@@ -1,0 +1,73 @@
+/** The `Deno` global, and its permissions. */
+
+import { attempt, isFailure, LINUX, needsFlag, WINDOWS } from "../../core/mod.ts";
+import { isWellFormed } from "../../path/mod.ts";
+import type { Sandbox } from "../host.ts";
+import { grantablePart } from "../sandbox.ts";
+import type { DenoApi } from "./api.ts";
+
+// The `Deno` shims that exist for Node have no `dlopen`.
+const global = (globalThis as { Deno?: unknown }).Deno as Partial<DenoApi> | undefined;
+
+/** The `Deno` global, which is `undefined` on any other runtime. */
+export const deno = (global?.dlopen && global) as DenoApi;
+
+export function denoIsAtLeast(...wanted: [major: number, minor: number, patch: number]): boolean {
+  const parts = deno.version.deno.split(".");
+  return (wanted.map((part, i) => parseInt(parts[i]!) - part).find(Boolean) ?? 0) >= 0;
+}
+
+const PERMISSIONS = ["read", "ffi", "write", "net", "env", "sys", "run", "import"] as const;
+
+type Grant = typeof PERMISSIONS[number] | "all";
+
+/**
+ * Whether Deno announces every change of a permission. It swaps them in silence
+ * for a test or a benchmark, and only where it runs neither is `test` a stub.
+ */
+export const ANNOUNCES_CHANGES: boolean = deno?.test?.name === "noopTest";
+
+/** Kept answers, as a query costs as much as a system call. */
+let known: Partial<Record<Grant, boolean>> = {};
+
+function forget(): void {
+  known = {};
+}
+
+function query(name: Grant): boolean {
+  if (name === "all") return PERMISSIONS.every(isWhollyGranted);
+  const status = attempt(() => deno.permissions.querySync({ name }));
+  // Deno 2.2 has "import", but cannot be asked about it.
+  if (isFailure(status)) return name === "import";
+  if (ANNOUNCES_CHANGES) status.addEventListener("change", forget);
+  return status.state === "granted" && !status.partial;
+}
+
+function isWhollyGranted(name: Grant): boolean {
+  const granted = known[name] ?? query(name);
+  if (ANNOUNCES_CHANGES) known[name] = granted;
+  return granted;
+}
+
+/** Whether Deno keeps an absolute path for `--allow-all`. */
+function isSpecial(path: string): boolean {
+  if (WINDOWS) return path.startsWith("\\\\");
+  return (LINUX ? /^\/(dev|proc|sys)(\/|$)/ : /^\/dev(\/|$)/).test(path) &&
+    !/^\/dev\/(null|zero|u?random|tty)$/.test(path);
+}
+
+export const denoSandbox: Sandbox = {
+  isUnrestricted: () => known.all ?? isWhollyGranted("all"),
+  // With a scoped `--allow-ffi`, Deno reads no pointers.
+  mayUseFfi: () => known.ffi ?? isWhollyGranted("ffi"),
+  refusal(path) {
+    if (isSpecial(path)) return isWhollyGranted("all") ? undefined : needsFlag("--allow-all");
+    if (isWhollyGranted("read")) return undefined;
+    const named = grantablePart(path);
+    const { state } = deno.permissions.querySync({ name: "read", path: named });
+    return state === "granted" ? undefined : needsFlag(`--allow-read=${named}`);
+  },
+  prompt(path) {
+    if (isWellFormed(path) && !isSpecial(path)) attempt(() => deno.lstatSync(path));
+  },
+};

@@ -1,0 +1,64 @@
+/** The one binding under all three FFIs: how a C function is declared. */
+
+import { attempt, type Failure, isFailure, PLATFORM } from "../../core/mod.ts";
+
+/** What each C type is in JavaScript. */
+interface JsTypes {
+  int: number;
+  size: bigint;
+  /** C sees a pointer to the array's memory. */
+  bytes: ArrayBufferView | null;
+  /** In the runtime's own form. Null is falsy in all of them. */
+  pointer: unknown;
+}
+
+/**
+ * An `ssize_t` result is declared as `int`. That is sound, as the low half of
+ * the register holds all of a path's length, and it spares a bigint.
+ */
+type Signature = readonly [result: "int" | "pointer", ...parameters: (keyof JsTypes)[]];
+
+/** What a runtime's FFI must offer. The three adapters differ in nothing else. */
+export interface Ffi {
+  /** Binds functions by name. Throws if the library or any of them is missing. */
+  load(library: string, signatures: Record<string, Signature>): object;
+  /** A live view of C memory, which must outlast the view. */
+  view(pointer: unknown, length: number): ArrayBuffer;
+}
+
+/** Restates signatures in a runtime's own terms. */
+export function translate<Type, Declaration>(
+  signatures: Record<string, Signature>,
+  types: Record<keyof JsTypes, Type>,
+  declare: (result: Type, parameters: Type[]) => Declaration,
+): Record<string, Declaration> {
+  return Object.fromEntries(
+    Object.entries(signatures).map(([name, [result, ...parameters]]) => [
+      name,
+      declare(types[result], parameters.map((type) => types[type])),
+    ]),
+  );
+}
+
+type Callable<S> = S extends readonly [infer Result extends keyof JsTypes, ...infer Rest]
+  ? (...args: { [I in keyof Rest]: JsTypes[Rest[I] & keyof JsTypes] }) => JsTypes[Result]
+  : never;
+
+/** Binds a group of C functions: all of them, or `undefined` if one is missing. */
+export type Binding<S> = (
+  ffi: Ffi | undefined,
+) => { [Name in keyof S]: Callable<S[Name]> } | undefined;
+
+/** Declares C functions, to be bound on first use. A process has one FFI, so the outcome is kept. */
+export function declare<const S extends Record<string, Signature>>(
+  signatures: S,
+  library?: string,
+): Binding<S> {
+  let functions: object | Failure | undefined;
+  return (ffi) => {
+    const name = library ?? PLATFORM.libc;
+    if (!ffi || !name) return undefined;
+    functions ??= attempt(() => ffi.load(name, signatures));
+    return isFailure(functions) ? undefined : functions as ReturnType<Binding<S>>;
+  };
+}

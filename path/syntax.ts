@@ -1,0 +1,96 @@
+/** This OS's path grammar. Nothing here collapses `..` or does I/O. */
+
+import { type Failure, isFailure, OS, WINDOWS } from "../core/mod.ts";
+import { type RawPath, textOf } from "./encoding.ts";
+
+export const SEPARATOR: string = WINDOWS ? "\\" : "/";
+
+export function isAbsolute(path: RawPath): boolean {
+  if (WINDOWS) return rootOf(textOf(path)) !== "";
+  return typeof path === "string" ? path[0] === "/" : path[0] === 0x2f;
+}
+
+/** Whether a path starts at a directory. Windows's `\a` and `C:a` do not. */
+export function isRelative(path: RawPath): boolean {
+  return WINDOWS ? !isAnchored(textOf(path)) : !isAbsolute(path);
+}
+
+export function namesOf(path: string): string[] {
+  return path.split(WINDOWS ? /[\\/]/ : "/");
+}
+
+export function join(directory: string, path: string): string {
+  return directory.endsWith(SEPARATOR) ? directory + path : directory + SEPARATOR + path;
+}
+
+/** The directory part of an absolute path. A root is its own parent. */
+export function parentOf(path: string): string {
+  const root = WINDOWS ? rootOf(path) : "";
+  const end = path.lastIndexOf(SEPARATOR);
+  return end > root.length ? path.slice(0, end) : root + SEPARATOR;
+}
+
+/** Whether a POSIX path's ending says that it must be a directory. */
+export function namesDirectory(path: string): boolean {
+  return /\/\.{0,2}$/.test(path);
+}
+
+/** Whether a POSIX path has a `..` after a name, which could be a link. */
+export function climbsFromName(path: string): boolean {
+  return path.includes("/..") && /\/\.\.(\/|$)/.test(path.replace(/^(\.{0,2}\/)+/, ""));
+}
+
+/** Rewrites `link/` so that macOS, like every other OS, looks at the link's target. */
+export function withStrictSlash(path: RawPath): RawPath {
+  return OS === "darwin" ? textOf(path).replace(/\/$/, "/.") : path;
+}
+
+/** Drops `\\?\` from a path that Windows gave, as some runtimes do and others do not. */
+export function withoutWindowsPrefix<T extends RawPath | Failure>(path: T): T | string {
+  return WINDOWS && !isFailure(path) ? withoutPrefix(textOf(path as RawPath)) : path;
+}
+
+// Windows's own grammar, on any OS.
+
+const ROOT =
+  /^(?:[\\/]{2}[?.][\\/]UNC[\\/][^\\/]+[\\/][^\\/]+|[\\/]{2}[^\\/]+[\\/][^\\/]+|[a-z]:(?=[\\/]))/i;
+
+/** The drive, share or device that an absolute path starts at, else `""`. */
+export function rootOf(path: string): string {
+  return ROOT.exec(path)?.[0] ?? "";
+}
+
+/** Whether a path names a drive or a root, so that it cannot follow a directory. */
+export function isAnchored(path: string): boolean {
+  return /^([\\/]|[a-z]:)/i.test(path);
+}
+
+/**
+ * The everyday form: `\\?\C:\a` is `C:\a` and `\\?\UNC\host\a` is
+ * `\\host\a`. Runtimes differ in which of the two they report.
+ */
+export function withoutPrefix(path: string): string {
+  return path.replace(
+    /^\\[\\?]\?\\(?:(UNC\\)|(?=[a-z]:(?:\\|$)))/i,
+    (_, share?: string) => share ? "\\\\" : "",
+  );
+}
+
+/**
+ * Makes `path` absolute against the absolute `base`. Unlike a POSIX kernel,
+ * Windows itself drops `.` and `..` as text before it follows any link.
+ * `undefined` for a path like `D:a` when `base` is on another drive.
+ */
+export function fullPath(base: string, path: string): string | undefined {
+  const drive = /^[a-z]:(?![\\/])/i.exec(path)?.[0] ?? "";
+  if (!base.toUpperCase().startsWith(drive.toUpperCase())) return undefined;
+  const rest = path.slice(drive.length);
+  const full = rootOf(rest) ? rest : /^[\\/]/.test(rest) ? rootOf(base) + rest : `${base}\\${rest}`;
+  const root = rootOf(full);
+  const names: string[] = [];
+  for (const name of full.slice(root.length).split(/[\\/]/)) {
+    if (name === "..") names.pop();
+    else if (name !== "" && name !== ".") names.push(name);
+  }
+  return `${root.replaceAll("/", "\\")}\\${names.join("\\")}`;
+}

@@ -1,0 +1,28 @@
+/**
+ * Read symbolic links, by path or at an open directory.
+ *
+ * @example
+ * ```ts
+ * import { readLink } from "@whence/fs/readlink";
+ *
+ * console.log(readLink("current")); // releases/2.0
+ * ```
+ *
+ * @module
+ */
+
+export { FsError, type FsErrorKind } from "../core/fs_error.ts";
+export { AT_FDCWD } from "../core/platform.ts";
+export type { PathLike } from "../path/arguments.ts";
+export type { RealPathOptions } from "../realpath/resolve.ts";
+export { cwd, type Dir, type DirOptions, openDir } from "./dir.ts";
+export {
+  readLink,
+  readLinkAbsolute,
+  readLinkAlloc,
+  readLinkAt,
+  readLinkAtAlloc,
+  tryReadLink,
+} from "./read_link.ts";
+export { readLinkAppend, readLinkInto } from "./read_link_into.ts";
+export type { AllocOptions } from "./target.ts";

@@ -1,0 +1,124 @@
+/** Resolves many paths, directory by directory. */
+
+import type { Lookups, SystemBackend } from "../backends/backend.ts";
+import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from "../core/mod.ts";
+import { isTooLong, join, ownedText, textOf } from "../path/mod.ts";
+import { resolve } from "./resolve.ts";
+import { pathOf, type Place, type Tolerance, walk } from "./walk.ts";
+
+/** How many names it takes for a look at their directory as a whole to pay. */
+const WORTH_A_SCAN = 4;
+
+function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    let value = known.get(key);
+    if (value === undefined) known.set(key, value = compute(key));
+    return value;
+  };
+}
+
+/**
+ * Splits off the last component, if it is a name. Looking for that name tests
+ * whether the rest is a directory, so the slash is dropped.
+ */
+function split(path: string): [directory: string, name: string] | undefined {
+  const cut = path.lastIndexOf("/");
+  const name = path.slice(cut + 1);
+  if (name === "" || name === "." || name === "..") return undefined;
+  return [cut < 0 ? "" : path.slice(0, cut || 1), name];
+}
+
+/** Makes a function that finds directories, and looks at nothing twice. */
+function directoryFinder(
+  backend: SystemBackend,
+  missing: Tolerance,
+): (directory: string) => Place | Failure {
+  const readLink = memoize((path: string) => ownedText(backend.readLink(AT_FDCWD, path, true)));
+  const dirPath = memoize(backend.dirPath);
+  const shared: Lookups = {
+    readLink: (_dir, path) => readLink(textOf(path)),
+    stat: memoize(backend.stat),
+    dirPath,
+    realPath: backend.realPath && memoize(backend.realPath),
+    refusal: backend.refusal,
+  };
+  function startOf(path: string): Place | Failure {
+    const start = path[0] === "/" ? "/" : dirPath(AT_FDCWD);
+    return isFailure(start) ? start : { path: start, links: 0 };
+  }
+  const placeOf: (directory: string) => Place | Failure = memoize((directory) => {
+    const parts = split(directory);
+    const start = parts ? placeOf(parts[0]) : startOf(directory);
+    return isFailure(start)
+      ? start
+      : runSync(walk(shared, start, parts?.[1] ?? directory, missing === "any" ? "any" : "none"));
+  });
+  return placeOf;
+}
+
+/** The paths that are written with one directory. */
+interface Group {
+  readonly directory: string;
+  readonly names: string[];
+  readonly indexes: number[];
+}
+
+function groupsOf(paths: readonly string[]): Iterable<Group> {
+  const groups = new Map<string, Group>();
+  let group: Group | undefined;
+  for (let index = 0; index < paths.length; index++) {
+    const parts = split(paths[index]!);
+    if (!parts) continue;
+    const directory = parts[0];
+    // Neighbours tend to share a directory, and comparing is cheaper than hashing.
+    if (group?.directory !== directory) {
+      group = groups.get(directory) ?? { directory, names: [], indexes: [] };
+      groups.set(directory, group);
+    }
+    group.names.push(parts[1]);
+    group.indexes.push(index);
+  }
+  return groups.values();
+}
+
+function resolveNames(
+  backend: SystemBackend,
+  place: Place,
+  names: string[],
+  missing: Tolerance,
+): (string | Failure)[] {
+  const scans = names.length >= WORTH_A_SCAN && !place.hidden;
+  const nonLinks = scans && backend.nonLinksAmong?.(place.path, names) || [];
+  const prefix = join(place.path, "");
+  return names.map((name, i) => {
+    const path = prefix + name;
+    return nonLinks[i] && !isTooLong(path) && !backend.refusal?.(path)
+      ? path
+      : pathOf(runSync(walk(backend, place, name, missing)));
+  });
+}
+
+/** Gives what {@linkcode resolve} would for each of the checked `paths`. */
+export function resolveBatch(
+  backend: SystemBackend,
+  paths: readonly string[],
+  missing: Tolerance,
+): (string | Failure)[] {
+  const results = new Array<string | Failure | undefined>(paths.length);
+  const placeOf = directoryFinder(backend, missing);
+  for (const { directory, names, indexes } of WINDOWS ? [] : groupsOf(paths)) {
+    const place = placeOf(directory);
+    const found = isFailure(place)
+      ? names.map(() => place)
+      : resolveNames(backend, place, names, missing);
+    indexes.forEach((index, i) => results[index] = found[i]);
+  }
+  return paths.map((path, index) => {
+    const result = results[index];
+    // In a sandbox, the backend's own shortcut may see more than a walk.
+    return result === undefined || failedWith(result, "EACCES")
+      ? resolve(backend, path, missing)
+      : result;
+  });
+}

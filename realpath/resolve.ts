@@ -1,0 +1,91 @@
+/** Picks the way to resolve a path: in one step where possible, else by walking. */
+
+import type { Lookups, SystemBackend } from "../backends/backend.ts";
+import {
+  AT_FDCWD,
+  type Eventually,
+  type Failure,
+  isFailure,
+  NOT_FOUND,
+  type Operation,
+  runAsync,
+  runSync,
+  type Task,
+  wait,
+  WINDOWS,
+} from "../core/mod.ts";
+import { checkOptions, isAbsolute, isTooLong, join } from "../path/mod.ts";
+import { pathOf, type Tolerance, walk } from "./walk.ts";
+import { resolveOnWindows } from "./windows.ts";
+
+/**
+ * Options for resolving a path.
+ *
+ * @example
+ * ```ts
+ * import { realPath, type RealPathOptions } from "@whence/fs";
+ *
+ * const toBeCreated: RealPathOptions = { missing: "last" };
+ * realPath("current/new.log", toBeCreated);
+ * ```
+ */
+export interface RealPathOptions {
+  /**
+   * How much of the path may be missing: nothing (the default), its last
+   * component, or any part. These are GNU `readlink -e`, `-f` and `-m`.
+   */
+  missing?: "none" | "last" | "any";
+}
+
+export const RESOLVE: Operation = ["resolve", "realpath"];
+
+export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
+  const { missing = "none" } = checkOptions(options);
+  if (missing === "none" || missing === "last" || missing === "any") return missing;
+  throw new TypeError('The missing option must be "none", "last" or "any"');
+}
+
+/** Asks the backend's shortcut, which costs a fraction of a walk. */
+function shortcut(io: Lookups, path: string): Eventually<string | Failure> | undefined {
+  // On Windows it is one of the steps.
+  return WINDOWS || path === "" || isTooLong(path) ? undefined : io.realPath?.(path);
+}
+
+function* resolveInSteps(
+  io: Lookups,
+  path: string,
+  missing: Tolerance,
+  base?: string,
+): Task<string | Failure> {
+  if (path === "") return NOT_FOUND;
+  const start = isAbsolute(path) ? "/" : base ?? (yield* wait(io.dirPath(AT_FDCWD)));
+  if (isFailure(start)) return start;
+  if (WINDOWS && io.realPath) return yield* resolveOnWindows(io, start, path, missing);
+  return pathOf(yield* walk(io, { path: start, links: 0 }, path, missing));
+}
+
+/**
+ * Resolves a checked path.
+ *
+ * @param base The real path where a relative `path` starts, if that is not the
+ * working directory.
+ */
+export function resolve(
+  backend: SystemBackend,
+  path: string,
+  missing: Tolerance,
+  base?: string,
+): string | Failure {
+  const real = shortcut(backend, base && path && !isAbsolute(path) ? join(base, path) : path);
+  return typeof real === "string" ? real : runSync(resolveInSteps(backend, path, missing, base));
+}
+
+/** {@linkcode resolve}, for look-ups that do not block. */
+export async function resolveAsync(
+  io: Lookups,
+  path: string,
+  missing: Tolerance,
+): Promise<string | Failure> {
+  const real = await shortcut(io, path);
+  return typeof real === "string" ? real : runAsync(resolveInSteps(io, path, missing));
+}

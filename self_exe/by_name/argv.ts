@@ -1,0 +1,80 @@
+/**
+ * OpenBSD, Haiku, and Linux without /proc: the name that the process was
+ * started by, looked up as a shell would. A parent can pass any name, and the
+ * working directory may have changed, so every find is put to the test.
+ */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { host } from "../../backends/detect.ts";
+import { AT_FDCWD, failedWith, type Failure, isFailure, notFound } from "../../core/mod.ts";
+import { isAbsolute, join } from "../../path/mod.ts";
+import { contains, detailsOf, isIdle } from "../evidence.ts";
+import type { ExeInfo } from "../exe_info.ts";
+import { checkName } from "./check_name.ts";
+
+/** Where the process may have started: `PWD`, which `chdir` leaves alone, then the working directory. */
+export function startDirectories(backend: SystemBackend): string[] {
+  return [host.env("PWD"), backend.dirPath(AT_FDCWD)]
+    .filter((path): path is string => typeof path === "string" && isAbsolute(path));
+}
+
+/** The absolute paths that a path may have meant at the start. Only `./` is dropped. */
+export function absoluteForms(backend: SystemBackend, path: string): string[] {
+  if (isAbsolute(path)) return [path];
+  return startDirectories(backend).map((start) => join(start, path.replace(/^(\.\/+)+/, "")));
+}
+
+/** The absolute paths that a command may have meant at the start, likeliest first. */
+export function commandForms(backend: SystemBackend, command: string): string[] {
+  const paths = command.includes("/")
+    ? [command]
+    : host.env("PATH")?.split(":").map((directory) => join(directory || ".", command)) ?? [];
+  return paths.flatMap((path) => absoluteForms(backend, path));
+}
+
+/** A regular file (`S_IFREG` of `<sys/stat.h>`) with any execute bit. */
+function isExecutable(mode: number): boolean {
+  return (mode & 0o170000) === 0o100000 && (mode & 0o111) !== 0;
+}
+
+/** The last file that passed. Searching one takes tens of milliseconds. */
+let vetted: string | undefined;
+
+/**
+ * Whether a file can be the running program: it is executable, holds this
+ * runtime, and is not provably idle. The kernel keeps no file busy that a
+ * loader started.
+ */
+function canBeRunning(path: string, behindLoader: boolean): boolean {
+  const details = detailsOf(path);
+  if (isFailure(details) || !(isExecutable(details.mode) || behindLoader)) return false;
+  const version = `${details.ctimeMs} ${path}`;
+  if (version === vetted) return true;
+  if (contains(path, host.signature()) !== true || !behindLoader && isIdle(path)) return false;
+  vetted = version;
+  return true;
+}
+
+/** Finds the first of `names` that leads to a file that can be the running program. */
+export function findAmong(
+  backend: SystemBackend,
+  names: readonly string[],
+  source: string,
+  behindLoader = false,
+): ExeInfo | Failure {
+  let refused: Failure | undefined;
+  for (const name of new Set(names)) {
+    const info = checkName(backend, name, source);
+    if (!isFailure(info) && canBeRunning(info.path!, behindLoader)) return info;
+    if (failedWith(info, "EACCES") || failedWith(info, "ENOTSUP")) refused ??= info as Failure;
+  }
+  return refused ??
+    notFound(
+      "the system does not say where it is, and the name it was started by does not lead to it",
+    );
+}
+
+export function findByArgv(backend: SystemBackend): ExeInfo | Failure {
+  const command = host.argv0();
+  return findAmong(backend, command ? commandForms(backend, command) : [], "argv");
+}

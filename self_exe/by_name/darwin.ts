@@ -1,0 +1,40 @@
+/** macOS: dyld's note of the launch path, and the kernel's name for the running file. */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { loadFfiBackend } from "../../backends/detect.ts";
+import { declare } from "../../backends/libc/binding.ts";
+import { MAX_PATH_BYTES } from "../../core/mod.ts";
+import { decodeCString } from "../../path/mod.ts";
+import type { Answer, Mechanisms } from "./mechanism.ts";
+
+const bindDyld = /* @__PURE__ */ declare({ _NSGetExecutablePath: ["int", "bytes", "bytes"] });
+const bindLibproc = /* @__PURE__ */ declare({ proc_pidpath: ["int", "int", "bytes", "int"] });
+
+/** From `<sys/proc_info.h>`. */
+const PROC_PIDPATHINFO_MAXSIZE = 4096;
+
+function launchPath(backend: SystemBackend): Answer {
+  const dyld = bindDyld(backend.ffi?.());
+  if (!dyld) return undefined;
+  // A call with a short buffer fails, and sets `size` to what it needs.
+  const size = Uint32Array.of(MAX_PATH_BYTES);
+  for (;;) {
+    const path = new Uint8Array(size[0]!);
+    if (dyld._NSGetExecutablePath(path, size) === 0) return decodeCString(path);
+  }
+}
+
+function pathOfProcess(backend: SystemBackend, pid: number): Answer {
+  const ffi = backend.ffi?.();
+  const lastFailure = ffi && loadFfiBackend()?.libc?.lastFailure;
+  const libproc = bindLibproc(ffi);
+  if (!lastFailure || !libproc) return undefined;
+  const path = new Uint8Array(PROC_PIDPATHINFO_MAXSIZE);
+  return libproc.proc_pidpath(pid, path, path.length) > 0 ? decodeCString(path) : lastFailure();
+}
+
+export const DARWIN: Mechanisms = {
+  self: { source: "_NSGetExecutablePath", ask: launchPath },
+  byPid: { source: "proc_pidpath", ask: pathOfProcess },
+  selfIsLaunchPath: true,
+};

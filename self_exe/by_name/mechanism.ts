@@ -1,0 +1,22 @@
+/** The shape of an OS's own way to name an executable. */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import type { Failure } from "../../core/mod.ts";
+
+/** An absolute path, or `undefined` if the FFI that it takes is missing. */
+export type Answer = string | Failure | undefined;
+
+/** One way to ask the OS. `source` names it in an `ExeInfo`. */
+export interface Mechanism<Args extends unknown[]> {
+  readonly source: string;
+  ask(backend: SystemBackend, ...args: Args): Answer;
+}
+
+export interface Mechanisms {
+  /** Asks after this process. */
+  readonly self: Mechanism<[]>;
+  /** Asks after any process. */
+  readonly byPid: Mechanism<[pid: number]>;
+  /** Whether `self` gives the name that the process was started by, links and all. */
+  readonly selfIsLaunchPath?: boolean;
+}

@@ -1,0 +1,21 @@
+/** Solaris, illumos and SerenityOS: a link in /proc, without Linux's marks and loaders. */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { isFailure } from "../../core/mod.ts";
+import { targetAt } from "../evidence.ts";
+import type { Answer, Mechanisms } from "./mechanism.ts";
+
+function procLink(name: string): Mechanisms {
+  function ask(backend: SystemBackend, pid?: number): Answer {
+    const target = targetAt(backend, `/proc/${pid ?? "self"}/${name}`);
+    if (!isFailure(target)) return target;
+    // For this process the runtime has an answer too, which needs no /proc.
+    if (pid === undefined) return undefined;
+    return target.code === "ENOENT" ? { code: "ESRCH" } : target;
+  }
+  const mechanism = { source: "procfs", ask };
+  return { self: mechanism, byPid: mechanism };
+}
+
+export const SOLARIS: Mechanisms = /* @__PURE__ */ procLink("path/a.out");
+export const SERENITY: Mechanisms = /* @__PURE__ */ procLink("exe");

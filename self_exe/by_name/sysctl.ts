@@ -1,0 +1,45 @@
+/** FreeBSD, DragonFly and NetBSD: `sysctl` with `KERN_PROC_PATHNAME`. */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { loadFfiBackend } from "../../backends/detect.ts";
+import { declare } from "../../backends/libc/binding.ts";
+import { MAX_PATH_BYTES, NOT_FOUND, OS } from "../../core/mod.ts";
+import { decodeCString } from "../../path/mod.ts";
+import type { Answer, Mechanisms } from "./mechanism.ts";
+
+const bindSysctl = /* @__PURE__ */ declare({
+  sysctl: ["int", "bytes", "int", "bytes", "bytes", "pointer", "size"],
+});
+
+// From <sys/sysctl.h>.
+const CTL_KERN = 1;
+const KERN_PROC = 14;
+const NETBSD_KERN_PROC_ARGS = 48;
+const THIS_PROCESS = -1;
+
+function mibFor(pid: number): Int32Array {
+  return OS === "netbsd"
+    ? Int32Array.of(CTL_KERN, NETBSD_KERN_PROC_ARGS, pid, 5)
+    : Int32Array.of(CTL_KERN, KERN_PROC, OS === "dragonfly" ? 9 : 12, pid);
+}
+
+function ask(backend: SystemBackend, pid = THIS_PROCESS): Answer {
+  const ffi = backend.ffi?.();
+  const lastFailure = ffi && loadFfiBackend()?.libc?.lastFailure;
+  const libc = bindSysctl(ffi);
+  if (!lastFailure || !libc) return undefined;
+  // A short buffer fails with ENOMEM, and the size needed is not reported.
+  for (let size = MAX_PATH_BYTES;; size *= 2) {
+    const path = new Uint8Array(size);
+    const length = BigUint64Array.of(BigInt(size));
+    if (libc.sysctl(mibFor(pid), 4, path, length, null, 0n) === 0) {
+      return decodeCString(path) || NOT_FOUND;
+    }
+    const failure = lastFailure();
+    if (failure.code !== "ENOMEM" || size > 64 * MAX_PATH_BYTES) return failure;
+  }
+}
+
+const sysctl = { source: "sysctl", ask };
+
+export const SYSCTL: Mechanisms = { self: sysctl, byPid: sysctl };

@@ -1,0 +1,73 @@
+/** Windows: the module's file name, and the image name of a process. */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { declare } from "../../backends/libc/binding.ts";
+import { type Failure, notFound } from "../../core/mod.ts";
+import { withoutPrefix } from "../../path/mod.ts";
+import type { Answer, Mechanisms } from "./mechanism.ts";
+
+const bindKernel32 = /* @__PURE__ */ declare({
+  GetModuleFileNameW: ["int", "pointer", "bytes", "int"],
+  OpenProcess: ["pointer", "int", "int", "int"],
+  GetExitCodeProcess: ["int", "pointer", "bytes"],
+  QueryFullProcessImageNameW: ["int", "pointer", "int", "bytes", "bytes"],
+  CloseHandle: ["int", "pointer"],
+  GetLastError: ["int"],
+}, "kernel32.dll");
+
+// From <minwindef.h>, <winnt.h> and <winerror.h>.
+const MAX_PATH = 260;
+const MAX_LONG_PATH = 32768;
+const PROCESS_QUERY_LIMITED_INFORMATION = 0x1000;
+const STILL_ACTIVE = 259;
+const ERROR_ACCESS_DENIED = 5;
+const ERROR_INVALID_PARAMETER = 87;
+
+/** UTF-16 as it is: a `TextDecoder` would replace a lone surrogate. */
+function pathOf(units: Uint16Array, length: number): string {
+  return withoutPrefix(String.fromCharCode(...units.subarray(0, length)));
+}
+
+function windowsFailure(error: number): Failure {
+  if (error === ERROR_ACCESS_DENIED) return { code: "EACCES" };
+  if (error === ERROR_INVALID_PARAMETER) return { code: "ESRCH" };
+  return { code: "UNKNOWN", reason: `Windows error ${error}` };
+}
+
+function moduleFileName(backend: SystemBackend): Answer {
+  const kernel32 = bindKernel32(backend.ffi?.());
+  if (!kernel32) return undefined;
+  for (let size = MAX_PATH;; size *= 2) {
+    const units = new Uint16Array(size);
+    const length = kernel32.GetModuleFileNameW(null, units, size);
+    if (length === 0) return windowsFailure(kernel32.GetLastError());
+    if (length < size) return pathOf(units, length); // A full buffer was cut short.
+  }
+}
+
+function imageName(backend: SystemBackend, pid: number): Answer {
+  const kernel32 = bindKernel32(backend.ffi?.());
+  if (!kernel32) return undefined;
+  kernel32.GetLastError(); // A runtime may compile a binding at its first call, which resets the error.
+  const handle = kernel32.OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION, 0, pid);
+  if (!handle) return windowsFailure(kernel32.GetLastError());
+  try {
+    const status = new Uint32Array(1);
+    if (kernel32.GetExitCodeProcess(handle, status) && status[0] !== STILL_ACTIVE) {
+      return notFound("the process has exited");
+    }
+    const units = new Uint16Array(MAX_LONG_PATH);
+    const length = Uint32Array.of(units.length);
+    return kernel32.QueryFullProcessImageNameW(handle, 0, units, length)
+      ? pathOf(units, length[0]!)
+      : windowsFailure(kernel32.GetLastError());
+  } finally {
+    kernel32.CloseHandle(handle);
+  }
+}
+
+export const WIN32: Mechanisms = {
+  self: { source: "GetModuleFileNameW", ask: moduleFileName },
+  byPid: { source: "QueryFullProcessImageNameW", ask: imageName },
+  selfIsLaunchPath: true,
+};

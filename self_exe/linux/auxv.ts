@@ -1,0 +1,82 @@
+/** Linux's auxiliary vector, where the kernel notes the path given to `execve`. */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { declare } from "../../backends/libc/binding.ts";
+import { ARCH, isFailure, MAX_PATH_BYTES } from "../../core/mod.ts";
+import { decodeCString } from "../../path/mod.ts";
+import { type ReadAt, reading } from "../evidence.ts";
+
+// From <elf.h>.
+const AT_BASE = 7;
+const AT_RANDOM = 25;
+const AT_EXECFN = 31;
+
+/** More than the size of the vector. */
+const SPAN = 1024;
+
+const bindAuxv = /* @__PURE__ */ declare({
+  getauxval: ["pointer", "size"],
+  strncpy: ["pointer", "bytes", "pointer", "size"],
+});
+
+/** Finds a value greater than `above` that follows the word `type`, looking at every `step`th word. */
+function entryIn(bytes: Uint8Array, type: number, step: number, above = 0): number | undefined {
+  const Words = ARCH.includes("64") || ARCH === "s390x" ? BigUint64Array : Uint32Array;
+  const words = new Words(bytes.buffer as ArrayBuffer);
+  for (let i = 0; i + 1 < words.length; i += step) {
+    if (Number(words[i]) === type && Number(words[i + 1]) > above) return Number(words[i + 1]);
+  }
+  return undefined;
+}
+
+/** An entry of the kernel's copy of the vector, if it can be read and is not zero. */
+function kernelEntry(type: number): number | undefined {
+  const value = reading("/proc/self/auxv", (read) => entryIn(read(0, SPAN), type, 2));
+  return isFailure(value) ? undefined : value;
+}
+
+/** Whether the kernel loaded a loader for this process, whose file is then no loader itself. */
+export function hasInterpreter(): boolean {
+  return kernelEntry(AT_BASE) !== undefined;
+}
+
+/**
+ * `AT_EXECFN`, read through /proc. The kernel's copy of the vector would name
+ * a loader. glibc's loader corrects the one on the stack, which lies just
+ * below the bytes that `AT_RANDOM` points to.
+ */
+export function execNameFromProc(): string | undefined {
+  const random = kernelEntry(AT_RANDOM);
+  if (!random) return undefined;
+  const name = reading("/proc/self/mem", (read) => {
+    const address = entryIn(read(random - random % 8 - SPAN, SPAN), AT_EXECFN, 1, random);
+    return address && readCString(read, address);
+  });
+  return typeof name === "string" ? name : undefined;
+}
+
+/** Reads page by page, as the stack ends just after the string. */
+function readCString(read: ReadAt, address: number): string {
+  const bytes: number[] = [];
+  for (
+    let at = address;
+    !bytes.includes(0) && at < address + MAX_PATH_BYTES;
+    at += 4096 - at % 4096
+  ) {
+    bytes.push(...read(at, 4096 - at % 4096));
+  }
+  return decodeCString(Uint8Array.from(bytes));
+}
+
+/** `AT_EXECFN`, and whether the kernel started a loader, asked of libc. */
+export function execNameFromLibc(
+  backend: SystemBackend,
+): { name: string; behindLoader: boolean } | undefined {
+  const libc = bindAuxv(backend.ffi?.());
+  const pointer = libc?.getauxval(BigInt(AT_EXECFN));
+  if (!libc || !pointer) return undefined;
+  // The last byte stays zero, so the copy always ends in a NUL.
+  const bytes = new Uint8Array(MAX_PATH_BYTES + 1);
+  libc.strncpy(bytes, pointer, BigInt(MAX_PATH_BYTES));
+  return { name: decodeCString(bytes), behindLoader: !libc.getauxval(BigInt(AT_BASE)) };
+}

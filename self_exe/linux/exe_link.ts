@@ -1,0 +1,124 @@
+/** Linux: the link `/proc/PID/exe`, and what its target means. */
+
+import type { Stat, SystemBackend } from "../../backends/backend.ts";
+import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
+import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
+import { openDescriptor, targetAt } from "../evidence.ts";
+import type { ExeInfo } from "../exe_info.ts";
+import { hasInterpreter } from "./auxv.ts";
+import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
+
+export const SELF = "/proc/self";
+
+/** A link to the running program's file, and what it said. */
+export interface ExeLink {
+  readonly proc: string;
+  readonly link: string;
+  readonly target: string;
+  /** Set for a program behind a loader. */
+  readonly ino?: bigint;
+}
+
+/** How this process started never changes, so it is worked out once. */
+let selfIsLoader: boolean | undefined;
+
+function runsLoader(proc: string, target: string): boolean {
+  if (proc === SELF && selfIsLoader !== undefined) return selfIsLoader;
+  const isLoader = proc === SELF && hasInterpreter() ? false : isLoaderFile(`${proc}/exe`);
+  if (isFailure(isLoader)) return hasLoaderName(target);
+  if (proc === SELF) selfIsLoader = isLoader;
+  return isLoader;
+}
+
+/** Reads the link to the program of the process whose directory is `proc`. */
+export function readExeLink(backend: SystemBackend, proc: string): ExeLink | Failure {
+  const link = `${proc}/exe`;
+  const target = targetAt(backend, link);
+  if (isFailure(target)) return target;
+  if (!runsLoader(proc, target)) return { proc, link, target };
+  const program = findLoadedProgram(proc);
+  if (isFailure(program)) return behindLoader(program);
+  const programTarget = targetAt(backend, program.link);
+  return isFailure(programTarget)
+    ? behindLoader(programTarget)
+    : { proc, ...program, target: programTarget };
+}
+
+export function withoutMark(target: string): string {
+  return target.endsWith(DELETED_MARK) ? target.slice(0, -DELETED_MARK.length) : target;
+}
+
+/** Says of a failure that it leaves the kernel's mark ambiguous. */
+export function behindMark(failure: Failure): Failure {
+  const reason = 'the binary is either deleted or has " (deleted)" in its name';
+  return explained(reason, failure);
+}
+
+/** The state of a binary whose path was seen to hold something else, or nothing. */
+export function stateOfLost(found: Stat | Failure): ExeInfo["state"] {
+  return isMissing(found) ? "deleted" : isFailure(found) ? "unknown" : "replaced";
+}
+
+/** Whether a file with no name never had one: a memfd, or made with `O_TMPFILE`. */
+function isAnonymous(
+  backend: SystemBackend,
+  path: string,
+  running: Stat | Failure,
+  ino?: bigint,
+): boolean {
+  if (path.endsWith(`/#${isFailure(running) ? ino : running.ino}`)) return true;
+  if (!path.startsWith("/memfd:")) return false;
+  const root = backend.stat("/");
+  return isFailure(running) || isFailure(root) || root.dev !== running.dev;
+}
+
+/** Under qemu-user, `stat` of the link finds the emulator, and opening it finds the program. */
+function statOpened(backend: SystemBackend, link: string): Stat | Failure {
+  const file = openDescriptor(link);
+  if (isFailure(file)) return file;
+  const stat = backend.stat(fdLink(file.fd));
+  file.close();
+  return stat;
+}
+
+function classify(backend: SystemBackend, { proc, link, target, ino }: ExeLink): ExeInfo | Failure {
+  const source = ino === undefined ? "procfs" : "loader";
+  const running = backend.stat(link);
+  if (isFailure(running) && ino === undefined) return running;
+  // The device in `maps` is not the one that `stat` gives on btrfs or overlayfs.
+  const isRunning = (found: Stat | Failure): boolean =>
+    isFailure(running) ? !isFailure(found) && found.ino === ino : isSameFile(found, running);
+
+  const literal = backend.stat(target);
+  if (isRunning(literal)) return { path: target, state: "present", source };
+  // A process in a container names its binary from a root of its own.
+  if (proc !== SELF && isRunning(backend.stat(`${proc}/root${target}`))) {
+    return { path: target, state: "unknown", source };
+  }
+  const path = withoutMark(target);
+  if (path === target) {
+    return {
+      path,
+      state: isSameFile(literal, statOpened(backend, link)) ? "present" : stateOfLost(literal),
+      source,
+    };
+  }
+  if (isAnonymous(backend, path, running, ino)) {
+    return { path: undefined, state: "anonymous", source };
+  }
+  if (isFailure(literal) && !isMissing(literal) && !failedWith(literal, "ENAMETOOLONG")) {
+    return behindMark(literal);
+  }
+  const found = backend.stat(path);
+  return { path, state: isRunning(found) ? "present" : stateOfLost(found), source };
+}
+
+/** Compares the running file with what is at its path now. */
+export function inspect(backend: SystemBackend, exe: ExeLink): ExeInfo | Failure {
+  const info = classify(backend, exe);
+  if (!isFailure(info) && info.state === "present") return info;
+  // A rename between the two looks would pass for a deletion.
+  const target = targetAt(backend, exe.link);
+  if (isFailure(target)) return target;
+  return target === exe.target ? info : inspect(backend, { ...exe, target });
+}

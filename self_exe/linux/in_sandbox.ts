@@ -1,0 +1,38 @@
+/**
+ * Linux, where the runtime's sandbox closes /proc. The runtime's own path is
+ * still the target of `/proc/self/exe`, but the running file cannot be seen.
+ */
+
+import type { SystemBackend } from "../../backends/backend.ts";
+import { host } from "../../backends/detect.ts";
+import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
+import { checkName } from "../by_name/check_name.ts";
+import { fileAt } from "../evidence.ts";
+import type { ExeInfo } from "../exe_info.ts";
+import { behindMark, stateOfLost, withoutMark } from "./exe_link.ts";
+import { behindLoader, isLoader } from "./loader.ts";
+
+const source = "runtime";
+
+/** @param refused Why /proc is closed, which names the flag that opens it. */
+export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
+  const target = host.execPath();
+  if (failedWith(target, "ENOTSUP")) {
+    return explained("its path is not UTF-8", refused);
+  }
+  if (isFailure(target)) return target;
+  if (target[0] !== "/") return refused;
+  if (isLoader(target)) return behindLoader(refused);
+
+  const literal = fileAt(backend, target);
+  const path = withoutMark(target);
+  if (path !== target) {
+    if (path.startsWith("/memfd:")) return { path: undefined, state: "anonymous", source };
+    // A file with the marked name may be the running one, or may be a bystander.
+    return isMissing(literal)
+      ? { path, state: stateOfLost(fileAt(backend, path)), source }
+      : behindMark(refused);
+  }
+  if (!host.execPathIsLive && !backend.refusal?.(path)) return checkName(backend, path, source);
+  return { path, state: isFailure(literal) ? "unknown" : "present", source };
+}

@@ -1,0 +1,56 @@
+// A project that uses the npm package. TARBALL names one to test, such as dnt's.
+// Without it, `npm pack` makes one.
+
+import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { assertEquals } from "@std/assert";
+import { resolve } from "@std/path";
+import { capture } from "../../scripts/toolchain.ts";
+import { built } from "./programs.ts";
+import { MANIFEST } from "./sources.ts";
+
+const { name } = MANIFEST;
+
+export function tarball() {
+  if (process.env.TARBALL) return resolve(process.env.TARBALL);
+  const directory = built("packed", (path) => {
+    mkdirSync(path);
+    capture(["npm", "pack", "--pack-destination", path]);
+  });
+  return `${directory}/${readdirSync(directory)[0]}`;
+}
+
+/** Prints a link's target, and the content of the asset that it leads to. */
+const MAIN_JOB = `
+  promises.realPath(fs.assetPath("link")).then((real) => {
+    const dir = fs.openDir(fs.appDirPath());
+    console.log(dir.readLink("link"), process.getBuiltinModule("fs").readFileSync(real, "utf8"));
+    dir[Symbol.dispose]();
+  });`;
+
+export function writeProject(directory) {
+  mkdirSync(directory, { recursive: true });
+  const files = {
+    "package.json": '{"private": true}',
+    "asset.txt": "found",
+    "main.mjs":
+      `import * as fs from "${name}"; import * as promises from "${name}/promises"; ${MAIN_JOB}`,
+    "main.cjs":
+      `const fs = require("${name}"), promises = require("${name}/promises"); ${MAIN_JOB}`,
+  };
+  for (const [file, text] of Object.entries(files)) writeFileSync(`${directory}/${file}`, text);
+  symlinkSync("asset.txt", `${directory}/link`);
+}
+
+export const project = () =>
+  built("consumer", (cwd) => {
+    writeProject(cwd);
+    capture(["npm", "install", tarball()], { cwd });
+  });
+
+export function assertDoesMainJob(...command) {
+  assertEquals(
+    capture(command, { cwd: "/" }),
+    { stdout: "asset.txt found\n", stderr: "" },
+    command.join(" "),
+  );
+}
