@@ -140,7 +140,9 @@ export interface Backend {
 
 /** A backend, with what only the library's own can offer. */
 export interface SystemBackend extends Backend {
-  /** See {@linkcode Sandbox.refusal}. Absent where no sandbox applies. */
+  /** Whether it is someone else's, and so has nothing to do with this system's files. */
+  readonly isCustom?: boolean;
+  /** See {@linkcode Sandbox.refusal}. */
   refusal?(path: string): Failure | undefined;
   /**
    * Picks out those of many names in one real directory that exist and are not
@@ -154,7 +156,7 @@ export interface SystemBackend extends Backend {
 }
 
 /** The part of a backend that resolving needs, blocking or not. */
-export interface Lookups extends Pick<SystemBackend, "refusal"> {
+export interface Lookups extends Pick<SystemBackend, "isCustom" | "refusal"> {
   readLink(dir: number, path: RawPath, probing: boolean): Eventually<RawPath | Failure>;
   stat(path: string): Eventually<Pick<Stat, "isDirectory"> | Failure>;
   dirPath(dir: number): Eventually<string | Failure>;

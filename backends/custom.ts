@@ -16,6 +16,7 @@ export function adoptBackend(backend: Backend): SystemBackend {
     }
   }
   return {
+    isCustom: true,
     name: backend.name,
     capabilities: backend.capabilities,
     readLink: (dir, path, probing) => attempt(() => backend.readLink(dir, path, probing)),

@@ -59,6 +59,8 @@ export interface Host extends Sandbox {
   errnoName(errno: number): string | undefined;
   /** `node:fs`, if it can be loaded. */
   nodeFs(): NodeFs | undefined;
+  /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
+  readonly whyNoDescriptors?: Failure;
   /** Opens a file for the caller, through `node:fs`: read-only, with any further `flags`. */
   openDescriptor(path: string, flags?: number): Handle | Failure;
   /** Opens a file to read it, or to see whether it can be written. */

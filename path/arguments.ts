@@ -2,7 +2,7 @@
 
 import {
   type Failure,
-  FsError,
+  type FsError,
   isFailure,
   MAX_PATH_BYTES,
   type Operation,

@@ -8,13 +8,12 @@ import {
   checkPathText,
   deliver,
   nulCount,
-  pathError,
   type PathLike,
   type RawPath,
 } from "../path/mod.ts";
 import { type RealPathOptions, RESOLVE, toleranceOf } from "../realpath/resolve.ts";
 import { type Anchor, openFrom, readLinkFrom, resolveFrom, workingDirectory } from "./anchor.ts";
-import { type AllocOptions, READ_FROM, READ_LINK, targetOf } from "./target.ts";
+import { type AllocOptions, type LinkReader, READ_FROM, READ_LINK, targetOf } from "./target.ts";
 
 /**
  * An open directory, where relative paths start. It keeps naming the same
@@ -71,58 +70,45 @@ export interface DirOptions {
 const OPEN_DIR: Operation = ["open directory", "open"];
 const CLOSED: Failure = { code: "EBADF", reason: "the directory is closed" };
 
-class AnchoredDir implements Dir {
-  /** Dropped on close, so that a reused descriptor number is never touched. */
-  #anchor: Anchor | undefined;
+function dirAt(opened: Anchor): Dir & LinkReader {
+  // Dropped on close, so that a reused descriptor number is never touched.
+  let anchor: Anchor | Failure = opened;
 
-  constructor(anchor: Anchor) {
-    this.#anchor = anchor;
-  }
+  const read = (path: RawPath, probing: boolean): RawPath | Failure =>
+    anchor === opened ? readLinkFrom(opened, path, probing) : CLOSED;
 
-  [READ_FROM](path: RawPath, probing: boolean): RawPath | Failure {
-    return this.#anchor ? readLinkFrom(this.#anchor, path, probing) : CLOSED;
-  }
-
-  #open(operation: Operation, path: string): Anchor {
-    if (this.#anchor) return this.#anchor;
-    throw pathError(operation, path, CLOSED);
-  }
-
-  readLink(path: PathLike): string;
-  readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
-  readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
+  function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
     checkBuffer(buffer);
     const raw = checkPath(path, READ_LINK);
-    return deliver(targetOf(this[READ_FROM](raw, false), raw), buffer, READ_LINK, raw);
+    return deliver(targetOf(read(raw, false), raw), buffer, READ_LINK, raw);
   }
 
-  readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array {
-    const nuls = nulCount(options);
-    const raw = checkPath(path, READ_LINK);
-    return allocate(targetOf(this[READ_FROM](raw, false), raw), nuls);
+  function close(): void {
+    if (anchor === CLOSED || !opened.close) return;
+    anchor = CLOSED;
+    opened.close();
   }
 
-  realPath(path: PathLike = ".", options?: RealPathOptions): string {
-    const missing = toleranceOf(options);
-    const text = checkPathText(path, RESOLVE);
-    return orThrow(resolveFrom(this.#open(RESOLVE, text), text, missing), RESOLVE, text);
-  }
-
-  openDir(path: PathLike): Dir {
-    const text = checkPathText(path, OPEN_DIR);
-    return new AnchoredDir(orThrow(openFrom(this.#open(OPEN_DIR, text), text), OPEN_DIR, text));
-  }
-
-  close(): void {
-    const close = this.#anchor?.close;
-    if (!close) return;
-    this.#anchor = undefined;
-    close();
-  }
-
-  [Symbol.dispose](): void {
-    this.close();
-  }
+  return {
+    [READ_FROM]: read,
+    readLink: readLink as Dir["readLink"],
+    readLinkAlloc(path, options) {
+      const nuls = nulCount(options);
+      const raw = checkPath(path, READ_LINK);
+      return allocate(targetOf(read(raw, false), raw), nuls);
+    },
+    realPath(path = ".", options) {
+      const missing = toleranceOf(options);
+      const text = checkPathText(path, RESOLVE);
+      return orThrow(resolveFrom(orThrow(anchor, RESOLVE, text), text, missing), RESOLVE, text);
+    },
+    openDir(path) {
+      const text = checkPathText(path, OPEN_DIR);
+      return dirAt(orThrow(openFrom(orThrow(anchor, OPEN_DIR, text), text), OPEN_DIR, text));
+    },
+    close,
+    [Symbol.dispose]: close,
+  };
 }
 
 /**
@@ -165,5 +151,5 @@ export function cwd(): Dir {
 }
 
 export function cwdOn(backend: SystemBackend): Dir {
-  return new AnchoredDir(workingDirectory(backend));
+  return dirAt(workingDirectory(backend));
 }

@@ -1,6 +1,7 @@
 /** The step that every way of reading a link shares. */
 
 import type { SystemBackend } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
 import { AT_FDCWD, type Failure, type Operation } from "../core/mod.ts";
 import { isAbsolute, pathError, type RawPath, wrongType } from "../path/mod.ts";
 
@@ -23,10 +24,10 @@ export interface AllocOptions {
 
 export const READ_LINK: Operation = ["read link", "readlink"];
 
-/** The method by which a `Dir` reads a link, so that this file need not import its class. */
+/** The method by which a `Dir` reads a link, which the user does not see. */
 export const READ_FROM: unique symbol = /* @__PURE__ */ Symbol("readFrom");
 
-interface Reader {
+export interface LinkReader {
   [READ_FROM](path: RawPath, probing: boolean): RawPath | Failure;
 }
 
@@ -37,8 +38,11 @@ export function readFrom(
   path: RawPath,
   probing: boolean,
 ): RawPath | Failure {
-  if (typeof dir === "number" && dir === (dir | 0)) return backend.readLink(dir, path, probing);
-  const reader = dir as Reader | undefined;
+  if (typeof dir === "number" && dir === (dir | 0)) {
+    const usesDir = dir !== AT_FDCWD && !backend.isCustom && !isAbsolute(path);
+    return usesDir && host.whyNoDescriptors || backend.readLink(dir, path, probing);
+  }
+  const reader = dir as LinkReader | undefined;
   if (!reader?.[READ_FROM]) throw wrongType("dir", "a Dir, a descriptor or AT_FDCWD", dir);
   return isAbsolute(path)
     ? backend.readLink(AT_FDCWD, path, probing)

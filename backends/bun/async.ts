@@ -1,16 +1,15 @@
 /** The look-ups of the `node` backend on Bun, whose `realpath` is checked as in `./backend.ts`. */
 
-import { isFailure, NO_SHORTCUT, NOT_FOUND, WINDOWS } from "../../core/mod.ts";
+import { type Failure, isFailure, NO_SHORTCUT, NOT_FOUND, WINDOWS } from "../../core/mod.ts";
 import type { Lookups } from "../backend.ts";
 import { nodeLookups, statAsync } from "../node/async.ts";
 import { isSameFile } from "../proc_fd.ts";
 import { hasBunShortcut } from "./backend.ts";
 
-export const bunLookups: Lookups = {
-  ...nodeLookups,
-  async realPath(path) {
+export const bunLookups: Lookups = /* @__PURE__ */ Object.assign({}, nodeLookups, {
+  async realPath(path: string): Promise<string | Failure> {
     const name = hasBunShortcut(path) ? await nodeLookups.realPath!(path) : NO_SHORTCUT;
     if (WINDOWS || isFailure(name) || name === path) return name;
     return isSameFile(...await Promise.all([statAsync(name), statAsync(path)])) ? name : NOT_FOUND;
   },
-};
+});

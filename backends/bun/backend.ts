@@ -6,6 +6,7 @@
 import {
   AT_FDCWD,
   attempt,
+  failedWith,
   type Failure,
   isFailure,
   LINUX,
@@ -13,7 +14,7 @@ import {
   NOT_FOUND,
   WINDOWS,
 } from "../../core/mod.ts";
-import { isAbsolute } from "../../path/mod.ts";
+import { isAbsolute, ownedText } from "../../path/mod.ts";
 import type { SystemBackend } from "../backend.ts";
 import { nodeBackend } from "../node/backend.ts";
 import { isSameFile } from "../proc_fd.ts";
@@ -37,11 +38,13 @@ export const bunBackend: SystemBackend = {
   readLink: nodeBackend.readLink,
   stat: nodeBackend.stat,
   dirPath(dir) {
-    const path = nodeBackend.dirPath(dir);
-    // Without /proc, only `process.cwd()` has an answer.
-    return dir === AT_FDCWD
-      ? ifSameFile(isFailure(path) ? attempt(() => process.cwd()) : path, ".")
-      : path;
+    if (dir !== AT_FDCWD) return nodeBackend.dirPath(dir);
+    // Bun 1.2 resolves "." against a remembered path. Without /proc there is no other.
+    const path = LINUX
+      ? ownedText(nodeBackend.readLink(dir, "/proc/self/cwd", false))
+      : nodeBackend.dirPath(dir);
+    if (failedWith(path, "ENAMETOOLONG")) return path;
+    return ifSameFile(isFailure(path) ? attempt(() => process.cwd()) : path, ".");
   },
   openDir: nodeBackend.openDir,
   realPath: (path) =>

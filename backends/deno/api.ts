@@ -26,6 +26,8 @@ export interface DenoPermissionStatus {
   addEventListener(type: "change", listener: () => void): void;
 }
 
+export type DenoPermission = "read" | "ffi" | "write" | "net" | "env" | "sys" | "run" | "import";
+
 export type DenoCType = "i32" | "usize" | "buffer" | "pointer";
 
 export interface DenoSymbol {
@@ -43,7 +45,7 @@ export interface DenoApi {
   readonly env: { get(name: string): string | undefined };
   readonly permissions: {
     querySync(
-      descriptor: { name: string; path?: string; variable?: string },
+      descriptor: { name: DenoPermission; path?: string; variable?: string },
     ): DenoPermissionStatus;
   };
   readonly UnsafePointerView: {

@@ -6,7 +6,7 @@ import type { Details, Entry, Host, OpenFile } from "../host.ts";
 import { nodeErrnoName } from "../node/host.ts";
 import { denoBackend, denoCall, denoFailure, denoNodeFs, whyNoExecPath } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
-import { ANNOUNCES_CHANGES, deno, denoSandbox } from "./sandbox.ts";
+import { ANNOUNCES_CHANGES, deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 
 function openDescriptor(path: string, flags = 0): Handle | Failure {
   const fs = denoNodeFs();
@@ -56,6 +56,9 @@ export const denoHost: Host = {
   readsBeforeFfi: ANNOUNCES_CHANGES ? 100 : Infinity,
   errnoName: (errno) => denoNodeFs() && nodeErrnoName(errno),
   nodeFs: denoNodeFs,
+  whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
+    ? unsupported("node:fs has real descriptors only from Deno 2.7.12")
+    : undefined,
   openDescriptor,
   openFile,
   details,

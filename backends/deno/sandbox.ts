@@ -4,7 +4,7 @@ import { attempt, isFailure, LINUX, needsFlag, WINDOWS } from "../../core/mod.ts
 import { isWellFormed } from "../../path/mod.ts";
 import type { Sandbox } from "../host.ts";
 import { grantablePart } from "../sandbox.ts";
-import type { DenoApi } from "./api.ts";
+import type { DenoApi, DenoPermission } from "./api.ts";
 
 // The `Deno` shims that exist for Node have no `dlopen`.
 const global = (globalThis as { Deno?: unknown }).Deno as Partial<DenoApi> | undefined;
@@ -17,9 +17,18 @@ export function denoIsAtLeast(...wanted: [major: number, minor: number, patch: n
   return (wanted.map((part, i) => parseInt(parts[i]!) - part).find(Boolean) ?? 0) >= 0;
 }
 
-const PERMISSIONS = ["read", "ffi", "write", "net", "env", "sys", "run", "import"] as const;
+const PERMISSIONS: DenoPermission[] = [
+  "read",
+  "ffi",
+  "write",
+  "net",
+  "env",
+  "sys",
+  "run",
+  "import",
+];
 
-type Grant = typeof PERMISSIONS[number] | "all";
+type Grant = DenoPermission | "all";
 
 /**
  * Whether Deno announces every change of a permission. It swaps them in silence

@@ -11,6 +11,8 @@ import {
   NO_SHORTCUT,
   NOT_LINK,
   O_PATH,
+  OS,
+  PLATFORM,
   WINDOWS,
 } from "../../core/mod.ts";
 import {
@@ -63,10 +65,11 @@ export function hasShortcut(path: string): boolean {
   return LINUX || WINDOWS || !(namesDirectory(path) || climbsFromName(path));
 }
 
-/** Opens a file. Every runtime adds `O_CLOEXEC` to the flags. */
 export function openByPath(path: string, flags: number): Handle | Failure {
   const { openSync, closeSync } = nodeFs();
-  const fd = attempt(() => openSync(nodePath(path), flags), nodeFailure);
+  // Every runtime adds this flag by itself, but for Bun 1.2.
+  const closeOnExec = LINUX || OS === "darwin" ? PLATFORM.O_CLOEXEC : 0;
+  const fd = attempt(() => openSync(nodePath(path), flags | closeOnExec), nodeFailure);
   return isFailure(fd) ? fd : { fd, close: () => closeSync(fd) };
 }
 

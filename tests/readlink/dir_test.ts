@@ -8,6 +8,7 @@ import {
   MAY_USE_FFI,
   O_CLOEXEC,
   openFlags,
+  REAL_DESCRIPTORS,
   resizable,
   test,
   UNRESTRICTED,
@@ -176,7 +177,7 @@ changingOnDisk(
     else assertFails(() => fs.readLinkAt(fd, ""), "Unsupported");
     closeSync(fd);
   },
-  LINUX,
+  LINUX && REAL_DESCRIPTORS,
 );
 
 for (const name of ON_DISK) {
@@ -212,7 +213,13 @@ for (const name of ON_DISK) {
     for (const bad of [file, -1]) {
       assertFails(() => fs.tryReadLink("x", { dir: bad }), "BadFileDescriptor");
     }
-  }, LINUX);
+  }, LINUX && REAL_DESCRIPTORS);
+
+  test(`readLinkAt() does not take an old Deno's number for a descriptor [${name}]`, () => {
+    const directory = openSync(at("d1"));
+    assertFails(() => fsNamed(name).readLinkAt(directory, "x"), "Unsupported");
+    closeSync(directory);
+  }, !REAL_DESCRIPTORS && !WINDOWS);
 }
 
 changingOnDisk(

@@ -1,7 +1,6 @@
 // What every test file needs: a `test` for all runtimes, and what this one may do.
 
 import { readFileSync } from "node:fs";
-import { test as nodeTest } from "node:test";
 import { assertEquals, assertThrows } from "@std/assert";
 import { FsError } from "@whence/fs";
 
@@ -14,12 +13,21 @@ export const MAY_USE_FFI = granted("ffi");
 export const LINUX = process.platform === "linux";
 export const WINDOWS = process.platform === "win32";
 
+/** Before Deno 2.7.12, `node:fs` gives numbers of its own in place of descriptors. */
+export const REAL_DESCRIPTORS = !globalThis.Deno ||
+  Deno.version.deno.localeCompare("2.7.12", "en", { numeric: true }) >= 0;
+
 /** Under qemu, everything takes tens of times as long. */
 export const EMULATED = UNRESTRICTED && process.env.QEMU_LD_PREFIX !== undefined;
 
+// The `node:test` of Bun 1.2 does not load in a bundle.
+const nodeTest = !globalThis.Bun && (await import("node:test")).test;
+
 /** Declares a test, which is skipped unless `when` holds. */
 export function test(name, body, when = true) {
-  nodeTest(name, { skip: !when, timeout: EMULATED ? 600_000 : 60_000 }, body);
+  const timeout = EMULATED ? 600_000 : 60_000;
+  if (globalThis.Bun) Bun.jest(Bun.main).test.if(Boolean(when))(name, () => body(), timeout);
+  else nodeTest(name, { skip: !when, timeout }, body);
 }
 
 const CODES = {

@@ -1,5 +1,6 @@
 // Seeded random trees, and what GNU readlink says of random paths in them.
 
+import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { link, plant, quote, shell } from "./trees.ts";
@@ -36,7 +37,7 @@ function askGnu(root, flags, paths) {
   // A link that reads and resolves alike marks the end of each path's answer.
   const args = paths.map((path) => `${quote(path)} ../../end`).join(" ");
   const { stdout, stderr } = shell(
-    `cd ${quote(root)}\nLC_ALL=C timeout 60 readlink -vz ${flags} -- ${args} || true`,
+    `cd ${quote(root)}\nLC_ALL=C timeout 50 readlink -vz ${flags} -- ${args} || true`,
   );
   const errors = String(stderr).trim().split("\n").map((line) =>
     CODES[line.split(": ").at(-1)] ?? line

@@ -81,7 +81,7 @@ scenario("a script finds its assets through a chain of links", [
   linkTo(root, "app.mjs");
   const app = await start(undefined, {
     cwd: `${root}/elsewhere`,
-    args: program.args().with(-1, "../../bin/app.mjs"),
+    args: program.args().with(-1, "../bin/app.mjs"),
   });
   assertEquals(await app.call("isStandalone"), false);
   await assertFindsAssets(app, `${root}/pkg/1.0`);

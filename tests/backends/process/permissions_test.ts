@@ -119,7 +119,7 @@ const TREE = {
   "secret/inner": "dir",
   "secret/l": link("hidden"),
   "secret/f\udcff": link("hidden"),
-  "open/portal": link("../../secret/inner"),
+  "open/portal": link("../secret/inner"),
 };
 
 const SANDBOXES = {

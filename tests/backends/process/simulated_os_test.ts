@@ -121,7 +121,7 @@ for (const [os, { cwd, source, byPid }] of Object.entries(SYSTEMS)) {
   scenario(`simulated ${os}: the executable is found by ${source}`, WITH_FFI, async (context) => {
     const { root, install } = context;
     const path = install("pkg/app");
-    plant(root, { "bin": "dir", "bin/tool": link("../../pkg/app") });
+    plant(root, { "bin": "dir", "bin/tool": link("../pkg/app") });
     const app = await startOn(os, context, ["env", `PATH=${root}/bin`, "tool"]);
     assertEquals(await app.run(boundInfo), { path, state: "present", source });
     await app.assertExe(path, "present");

@@ -133,7 +133,7 @@ scenario(
     const path = install("pkg/app");
     plant(root, {
       "bin": "dir",
-      "bin/tool": link("../../pkg/app"),
+      "bin/tool": link("../pkg/app"),
       "elsewhere/bin": "dir",
       "elsewhere/bin/tool": link("/bin/sh"),
     });
@@ -154,12 +154,12 @@ scenario(
       "bin": "dir",
       "2.0": "dir",
       "2.0/app": "file",
-      "bin/tool": link("../../1.0/app"),
+      "bin/tool": link("../1.0/app"),
     });
     const absolute = await start(["env", `PATH=${root}/bin`, "tool"]);
     const relative = await start(["env", "PATH=bin", "tool"]);
     rmSync(`${root}/bin/tool`);
-    symlinkSync("../../2.0/app", `${root}/bin/tool`);
+    symlinkSync("../2.0/app", `${root}/bin/tool`);
     for (const app of [absolute, relative]) {
       await app.assertExe(path, "present");
       assertEquals(await app.call("selfExeLaunchPath"), `${root}/bin/tool`);

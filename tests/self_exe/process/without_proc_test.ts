@@ -23,7 +23,7 @@ scenario("without /proc, a start through PATH is found", ALL, async ({ root, ins
     "first": "dir",
     "first/tool": "file",
     "bin": "dir",
-    "bin/tool": link("../../pkg/app"),
+    "bin/tool": link("../pkg/app"),
   });
   for (const user of IS_ROOT ? [[], AS_USER] : [[]]) {
     const app = await start([
