@@ -1,10 +1,5 @@
-import {
-  type appDirPath,
-  appDirPathOn,
-  type assetPath,
-  assetPathOn,
-  isStandalone,
-} from "./assets/asset_path.ts";
+import { type appDirPath, type assetPath, assetPathOn, isStandalone } from "./assets/asset_path.ts";
+import { appDirPathOn } from "./assets/directory.ts";
 import type { Backend, BackendName } from "./backends/backend.ts";
 import { type backendInfo, backendInfoOn } from "./backends/backend_info.ts";
 import { adoptBackend } from "./backends/custom.ts";
@@ -159,7 +154,7 @@ export function createFs(backend: BackendName | Backend): Fs {
     processExeInfo: processExeInfoOn.bind(null, on),
     selfExeLaunchPath: () => selfExeLaunchPathOn(on),
     isStandalone,
-    appDirPath: () => appDirPathOn(on),
+    appDirPath: appDirPathOn.bind(null, on),
     assetPath: assetPathOn.bind(null, on),
     backendInfo: () => backendInfoOn(on),
   };

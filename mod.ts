@@ -17,7 +17,7 @@
  * console.log(readLink("current")); // releases/2.0
  * console.log(realPath("current/..")); // the absolute path of releases
  * console.log(selfExePath()); // the running binary
- * console.log(assetPath("logo.svg")); // beside the program, compiled or not
+ * console.log(assetPath(import.meta, "logo.svg")); // beside this module, compiled or not
  * ```
  *
  * @module

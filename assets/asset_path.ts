@@ -1,29 +1,15 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
-import { notFound, type Operation, orThrow, toError } from "../core/mod.ts";
-import {
-  checkPathText,
-  isRelative,
-  join,
-  namesOf,
-  parentOf,
-  SEPARATOR,
-  wrongType,
-} from "../path/mod.ts";
-import { realPathOf } from "../self_exe/evidence.ts";
-import { findSelfPath } from "../self_exe/find.ts";
+import { startupBackend } from "../backends/detect.ts";
+import { type FsError, type Operation, toError } from "../core/mod.ts";
+import { checkPathText, isRelative, join, namesOf, SEPARATOR, wrongType } from "../path/mod.ts";
+import { appDirPathOn, runsStandalone } from "./directory.ts";
+import { type Origin, wrongOrigin } from "./origin.ts";
 
-const FIND_APP_DIR: Operation = ["find the application directory", "realpath"];
-const WHY_NO_ENTRY = {
-  "no-file": "there is no entry file, as the code came from -e, a REPL or standard input",
-  worker: "a Worker is not told the entry file",
-  edited: "process.argv has been changed, and no longer names the entry file",
-};
 const LOCATE_ASSET: Operation = ["locate asset", "realpath"];
 
 /**
  * Whether the program is one file with its runtime: the output of
- * `bun build --compile` or `deno compile`, or a Node single executable.
+ * `bun build --compile`, `deno compile` or pkg, or a Node single executable.
  * It needs no permission.
  *
  * @returns `false` for a script.
@@ -36,37 +22,59 @@ const LOCATE_ASSET: Operation = ["locate asset", "realpath"];
  * ```
  */
 export function isStandalone(): boolean {
-  return host.isStandalone();
+  return runsStandalone();
 }
 
 /**
- * The directory that holds the program's own files: that of the executable if
- * it {@linkcode isStandalone}, and otherwise that of the entry script. Links
- * are resolved, so a start through `bin/tool` finds the real directory. For a
- * script, Deno needs `--allow-read` for that script.
+ * The directory of the module that asks, with links resolved, or that of the
+ * executable if the module is embedded in one. It does not depend on who
+ * started the process, so it is right in a test, a Worker or a library, and
+ * under a process manager.
  *
+ * The first answer for a module is kept. Deno needs `--allow-read` for a
+ * module on disk.
+ *
+ * @param origin `import.meta`, or in CommonJS `module`.
  * @returns An absolute path.
- * @throws {FsError} `FileNotFound` if there is no entry file: with `-e`, in a
- * REPL, for a remote URL, or in a script's Worker.
+ * @throws {FsError} `FileNotFound` if the origin has no file: a remote URL, or
+ * one that a bundler has dropped or replaced.
  *
  * @example
  * ```ts
  * import { appDirPath } from "@whence/fs";
  *
- * console.log(`Installed in ${appDirPath()}`);
+ * console.log(`Installed in ${appDirPath(import.meta)}`);
  * ```
  */
-export function appDirPath(): string {
-  return appDirPathOn(startupBackend);
+export function appDirPath(origin: Origin): string;
+/**
+ * The directory of the executable if the program {@linkcode isStandalone}, and
+ * otherwise that of the entry script, with links resolved.
+ *
+ * @returns An absolute path.
+ * @throws {FsError} `FileNotFound` if there is no entry file, or the entry is a
+ * tool that loaded the program, such as a test runner. Pass `import.meta` then.
+ *
+ * @example
+ * ```ts
+ * import { appDirPath } from "@whence/fs";
+ *
+ * console.log(`Started from ${appDirPath()}`);
+ * ```
+ */
+export function appDirPath(): string;
+export function appDirPath(origin?: Origin): string {
+  return appDirPathOn(startupBackend, origin);
 }
 
 /**
- * The path of a file that ships beside the program: {@linkcode appDirPath}
- * joined with `segments`. The file need not exist.
+ * The path of a file that ships beside the module that asks:
+ * {@linkcode appDirPath} joined with `segments`. The file need not exist.
  *
  * The segments must stay inside the directory. That check is on their text:
  * where a link inside the directory leads is its owner's choice.
  *
+ * @param origin `import.meta`, or in CommonJS `module`.
  * @param segments Relative paths, to be joined in order.
  * @returns An absolute path.
  * @throws {FsError} `BadPathName` for an absolute segment, or segments that
@@ -78,58 +86,69 @@ export function appDirPath(): string {
  * import { assertEquals, assertThrows } from "@std/assert";
  * import { join } from "@std/path";
  *
- * assertEquals(assetPath("img", "logo.svg"), join(appDirPath(), "img/logo.svg"));
- * assertThrows(() => assetPath("../secret"), FsError, "climbs out");
+ * const logo = assetPath(import.meta, "img", "logo.svg");
+ * assertEquals(logo, join(appDirPath(import.meta), "img/logo.svg"));
+ * assertThrows(() => assetPath(import.meta, "../secret"), FsError, "climbs out");
  * ```
  */
-export function assetPath(...segments: string[]): string {
-  return assetPathOn(startupBackend, ...segments);
+export function assetPath(origin: Origin, ...segments: string[]): string;
+/**
+ * The path of a file beside the executable or the entry script.
+ *
+ * @param segments Relative paths, to be joined in order.
+ * @returns An absolute path.
+ * @throws {FsError} As the other form does, and as `appDirPath()` does.
+ *
+ * @example
+ * ```ts
+ * import { assetPath } from "@whence/fs";
+ *
+ * console.log(assetPath("img", "logo.svg"));
+ * ```
+ */
+export function assetPath(...segments: string[]): string;
+export function assetPath(...args: (Origin | string)[]): string {
+  return assetPathOn(startupBackend, ...args);
 }
 
-export function appDirPathOn(backend: SystemBackend): string {
-  if (host.isStandalone()) return parentOf(orThrow(findSelfPath(backend), FIND_APP_DIR));
-  const entry = host.entry();
-  if (typeof entry === "string") {
-    throw toError(FIND_APP_DIR, undefined, notFound(WHY_NO_ENTRY[entry]));
-  }
-  if (typeof entry.script === "object" && entry.script.protocol !== "file:") {
-    throw toError(
-      FIND_APP_DIR,
-      undefined,
-      notFound(`the entry module is not a file, but comes from a ${entry.script.protocol} URL`),
-    );
-  }
-  const real = realPathOf(backend, checkPathText(entry.script, FIND_APP_DIR));
-  return parentOf(orThrow(real, FIND_APP_DIR));
+function badSegment(path: string, reason: string): FsError {
+  return toError(LOCATE_ASSET, path, { code: "EINVAL", reason });
 }
 
 /** Joins segments that stay inside the directory where they start. */
-function joinInside(segments: string[]): string {
+function joinInside(segments: unknown[]): string {
   const names: string[] = [];
-  let depth = 0;
   for (const segment of segments) {
     if (typeof segment !== "string") throw wrongType("segment", "a string", segment);
     const text = checkPathText(segment, LOCATE_ASSET);
     if (!isRelative(text)) {
-      throw toError(LOCATE_ASSET, text, { code: "EINVAL", reason: "the segment is absolute" });
+      throw badSegment(
+        text,
+        "the segment is absolute; to start at a module's directory, pass import.meta or module",
+      );
     }
     names.push(...namesOf(text).filter((name) => name !== "" && name !== "."));
   }
   const path = names.join(SEPARATOR);
+  let depth = 0;
   for (const name of names) {
     depth += name === ".." ? -1 : 1;
     if (depth < 0) {
-      throw toError(LOCATE_ASSET, path, {
-        code: "EINVAL",
-        reason: "the path climbs out of the application directory",
-      });
+      throw badSegment(
+        path,
+        'the path climbs out of the application directory; for a fixed path, write join(appDirPath(import.meta), "..", "assets")',
+      );
     }
   }
   return path;
 }
 
-export function assetPathOn(backend: SystemBackend, ...segments: string[]): string {
-  const path = joinInside(segments);
-  const directory = appDirPathOn(backend);
+export function assetPathOn(backend: SystemBackend, ...args: (Origin | string)[]): string {
+  const [first = ""] = args;
+  // `import.meta.url` would pass for a relative path.
+  if (typeof first === "string" && /^(file|https?):\/\//.test(first)) throw wrongOrigin(first);
+  const origin = typeof first === "string" ? undefined : first;
+  const path = joinInside(origin === undefined ? args : args.slice(1));
+  const directory = appDirPathOn(backend, origin);
   return path === "" ? directory : checkPathText(join(directory, path), LOCATE_ASSET);
 }

@@ -5,7 +5,7 @@
  * ```ts
  * import { assetPath } from "@whence/fs/assets";
  *
- * console.log(assetPath("logo.svg"));
+ * console.log(assetPath(import.meta, "logo.svg"));
  * ```
  *
  * @module
@@ -13,3 +13,4 @@
 
 export { FsError, type FsErrorKind } from "../core/fs_error.ts";
 export { appDirPath, assetPath, isStandalone } from "./asset_path.ts";
+export type { Origin } from "./origin.ts";

@@ -85,5 +85,9 @@ export interface Host extends Sandbox {
 
   /** Whether the program is one file with its runtime. */
   isStandalone(): boolean;
+  /** Whether an absolute path is inside a standalone program, where only the runtime can see it. */
+  isEmbedded(path: string): boolean;
+  /** Whether a packager has set this property of `process`. */
+  hasMark(property: string): boolean;
   entry(): Entry;
 }

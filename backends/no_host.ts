@@ -40,5 +40,7 @@ export const noHost: Host = {
   env: nothing,
   signature: () => "",
   isStandalone: no,
+  isEmbedded: no,
+  hasMark: no,
   entry: () => "no-file",
 };

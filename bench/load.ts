@@ -14,6 +14,10 @@ const JOBS = {
     'readLink("link")',
     'import { readlinkSync } from "node:fs"; export const readLink = (path) => readlinkSync(path);',
   ],
+  'assetPath(import.meta, "x")': [
+    'assetPath(import.meta, "x")',
+    'import { realpathSync } from "node:fs"; export const assetPath = (meta, name) => realpathSync(new URL(meta.url)).replace(/[^/]*$/, name);',
+  ],
   'assetPath("x")': [
     'assetPath("x")',
     'import { realpathSync } from "node:fs"; export const assetPath = (name) => realpathSync(process.argv[1]).replace(/[^/]*$/, name);',

@@ -4,8 +4,8 @@ import { readFileSync } from "node:fs";
 import { basename } from "@std/path";
 import { appDirPath, assetPath, isStandalone, selfExePath } from "@whence/fs";
 
-const asset = assetPath("assets", "greeting.txt");
+const asset = assetPath(import.meta, "assets", "greeting.txt");
 
 console.log(`running:   ${selfExePath()} (${isStandalone() ? "standalone" : "a runtime"})`);
-console.log(`directory: ${appDirPath()}`);
+console.log(`directory: ${appDirPath(import.meta)}`);
 console.log(`${basename(asset)}: ${readFileSync(asset, "utf8").trim()}`);

@@ -15,7 +15,7 @@ declare const VERSION: string;
 if (!isStandalone()) throw new Error("Compile this example first");
 
 function report(): void {
-  const greeting = readFileSync(assetPath("assets", "greeting.txt"), "utf8").trim();
+  const greeting = readFileSync(assetPath(import.meta, "assets", "greeting.txt"), "utf8").trim();
   console.log(`version ${VERSION} is ${selfExeInfo().state}: ${greeting}`);
 }
 

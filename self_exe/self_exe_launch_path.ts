@@ -11,8 +11,12 @@ import { isLoader } from "./linux/loader.ts";
 
 /**
  * The absolute path that the program was started by, with links left
- * unresolved. It is the stable name to restart through or to write into a
- * service file: it stays the same after an update, and need not exist.
+ * unresolved: the name to restart through or to write into a service file.
+ * It need not exist.
+ *
+ * It outlasts an update only if the binary was itself started by a stable name.
+ * Behind a wrapper script it is the path that the wrapper ran, and in an
+ * AppImage it is inside a mount that ends with the process.
  *
  * A start by a relative path is matched against `PWD` and the working
  * directory, so call this before a `chdir` or an update. The first answer is

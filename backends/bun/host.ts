@@ -1,6 +1,6 @@
 /** What Bun knows of the process, where that differs from Node. */
 
-import { attempt } from "../../core/mod.ts";
+import { attempt, isFailure } from "../../core/mod.ts";
 import type { Entry, Host } from "../host.ts";
 import { nodeHost } from "../node/host.ts";
 import { DELETED_MARK } from "../proc_fd.ts";
@@ -42,9 +42,18 @@ function provenExePath(): string | undefined {
   return isSame && running.size > MIN_BUN_BYTES ? path : undefined;
 }
 
+function isEmbedded(path: string): boolean {
+  return /^(\/\$bunfs|B:[\\/]~BUN)[\\/]/.test(path);
+}
+
 function entry(): Entry {
+  const { main } = bun;
   if (!bun.isMainThread) return "worker";
-  return /(^|[\\/]\[(eval|stdin|repl)\])$/.test(bun.main) ? "no-file" : { script: bun.main };
+  if (/(^|[\\/]\[(eval|stdin|repl)\])$/.test(main)) return "no-file";
+  // Standing in for `node`, Bun leaves this as it was typed: a directory, or with
+  // no extension. Its resolver knows the file, but would take a `?` for a query.
+  const resolved = main.includes("?") ? main : attempt(() => bun.resolveSync(main, "/"));
+  return { script: isFailure(resolved) ? main : resolved };
 }
 
 export const bunHost: Host = {
@@ -58,6 +67,7 @@ export const bunHost: Host = {
   startTime: () => bun.isMainThread ? performance.timeOrigin : undefined,
   provenExePath,
   signature: () => bun.revision,
-  isStandalone: () => bun.isStandaloneExecutable ?? /^(\/\$bunfs|B:[\\/]~BUN)[\\/]/.test(bun.main),
+  isStandalone: () => bun.isStandaloneExecutable ?? isEmbedded(bun.main),
+  isEmbedded,
   entry,
 };

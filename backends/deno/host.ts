@@ -39,6 +39,18 @@ function details(path: string): Details | Failure {
   return { mode: info.mode ?? 0, mtimeMs, ctimeMs };
 }
 
+/**
+ * `deno compile` puts its files under `deno-compile-NAME`, a directory that is
+ * not on disk, or with `--self-extracting` under one that is named by a hash.
+ */
+function isEmbedded(path: string): boolean {
+  const root = deno.build.standalone &&
+    /[\\/](deno-compile-[^\\/]+|[\da-f]{16})(?=[\\/]|$)/.exec(path)?.[1];
+  if (!root) return false;
+  // A directory on disk may look the same, but the main module is not in it.
+  return deno.mainModule === undefined || decodeURIComponent(deno.mainModule).includes(`/${root}/`);
+}
+
 function entry(): Entry {
   if (deno.mainModule === undefined) return "worker";
   return /\/\$deno\$\w+\.\w+$/.test(deno.mainModule)
@@ -73,5 +85,7 @@ export const denoHost: Host = {
   },
   signature: () => deno.version.v8,
   isStandalone: () => deno.build.standalone === true,
+  isEmbedded,
+  hasMark: () => false,
   entry,
 };

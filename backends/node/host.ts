@@ -37,7 +37,8 @@ function entry(): Entry {
   const resolver = process.getBuiltinModule("node:module");
   const cache = (resolver as { _pathCache?: Record<string, string> })._pathCache ?? {};
   const key = `${argument}\0`;
-  const isEntry = "_preload_modules" in process || Object.keys(cache)[0] === key;
+  const preloads = (process as { _preload_modules?: string[] })._preload_modules ?? [];
+  const isEntry = preloads.length > 0 || Object.keys(cache)[0] === key;
   // Yarn's Plug'n'Play replaces the resolver, and leaves the cache empty.
   const script = process.versions.pnp
     ? attempt(() => resolver.createRequire(argument).resolve(argument))
@@ -69,5 +70,8 @@ export const nodeHost: Host = {
     return node_shared ? "libnode" : process.versions.v8;
   },
   isStandalone: () => process.getBuiltinModule("node:sea").isSea(),
+  // A single executable gives its one module its own name.
+  isEmbedded: (path) => path === process.execPath,
+  hasMark: (property) => property in process,
   entry,
 };

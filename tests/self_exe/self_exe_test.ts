@@ -40,18 +40,4 @@ for (const name of ON_DISK) {
     }
     assertFails(() => fsNamed(name).processExeInfo(2 ** 40), "FileNotFound");
   });
-
-  test(`assetPath() refuses segments that leave the directory [${name}]`, () => {
-    const { assetPath } = fsNamed(name);
-    for (
-      const segments of [["/etc"], ["a", "/b"], [".."], ["a", "../.."], ["a/../../a"], [
-        "./",
-        "..",
-        "a",
-      ], ["a\0"]]
-    ) {
-      assertFails(() => assetPath(...segments), "BadPathName");
-    }
-    assertThrows(() => assetPath("a", 1), TypeError);
-  });
 }

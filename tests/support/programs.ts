@@ -79,11 +79,16 @@ export const launcher = () => compileC("launch", "launch.c");
 const PUPPET = `${ROOT}/tests/support/puppet.ts`;
 export const puppetScript = () => built("puppet.mjs", (path) => bundle(PUPPET, path));
 
-/** Builds a Node single executable from a CommonJS script. */
+/** Builds a Node single executable from one script. */
 export function buildSea(main, output) {
   writeFileSync(
     `${output}.json`,
-    JSON.stringify({ main, output, disableExperimentalSEAWarning: true }),
+    JSON.stringify({
+      main,
+      mainFormat: main.endsWith(".mjs") ? "module" : "commonjs",
+      output,
+      disableExperimentalSEAWarning: true,
+    }),
   );
   capture([NODE, "--build-sea", `${output}.json`]);
 }

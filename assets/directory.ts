@@ -1,0 +1,114 @@
+/** Finds the directory of a module, of the entry script, or of a standalone program. */
+
+import type { SystemBackend } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
+import {
+  type Failure,
+  isFailure,
+  isMissing,
+  notFound,
+  type Operation,
+  orThrow,
+} from "../core/mod.ts";
+import { checkPathText, isAbsolute, parentOf } from "../path/mod.ts";
+import { isRelinked } from "../self_exe/by_name/changes.ts";
+import { realPathOf } from "../self_exe/evidence.ts";
+import { findSelfPath } from "../self_exe/find.ts";
+import { fileOf, type Origin } from "./origin.ts";
+import { packager, toolAt } from "./tools.ts";
+
+export const FIND_APP_DIR: Operation = ["find the application directory", "realpath"];
+
+const NO_FILE = "there is no entry file, as the code came from -e, a REPL or standard input";
+const ASK_FOR_ORIGIN = "pass import.meta, as in assetPath(import.meta, ...), or module in CommonJS";
+
+const WHY_NO_ENTRY = {
+  "no-file": NO_FILE,
+  worker: `a Worker is not told the entry file; ${ASK_FOR_ORIGIN}`,
+  edited: `process.argv has been changed, and no longer names the entry file; ${ASK_FOR_ORIGIN}`,
+};
+
+export function runsStandalone(): boolean {
+  return host.isStandalone() || packager() !== undefined;
+}
+
+/** The first real path found for each script, and under `""` for the entry. It is that of the release that runs. */
+const firstAnswers = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, string>>();
+
+function kept(backend: SystemBackend, key: string, find: () => string | Failure): string | Failure {
+  const answers = firstAnswers.get(backend) ?? new Map<string, string>();
+  const answer = answers.get(key) ?? find();
+  if (!isFailure(answer)) firstAnswers.set(backend, answers.set(key, answer));
+  return answer;
+}
+
+function pathOfScript(script: string | URL): string | Failure {
+  return typeof script !== "string" && script.protocol !== "file:"
+    ? notFound(`the module is not a file, but comes from a ${script.protocol} URL`)
+    : checkPathText(script, FIND_APP_DIR);
+}
+
+/** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
+function realScript(backend: SystemBackend, path: string | Failure): string | Failure {
+  if (isFailure(path)) return path;
+  return kept(backend, path, () => {
+    const real = realPathOf(backend, path);
+    if (isMissing(real)) {
+      // Runtimes make up a name for such code.
+      return notFound(
+        /[\\/](\[\w+\]|\[eval\d+\]|\$deno\$\w+\.\w+)$/.test(path)
+          ? NO_FILE
+          : `${path} has been moved or deleted`,
+      );
+    }
+    if (isFailure(real) || real === path || backend.isCustom) return real;
+    return isRelinked(backend, path, host.startTime() ?? performance.timeOrigin)
+      ? notFound(
+        `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
+      )
+      : real;
+  });
+}
+
+/** The program that a script stands for: itself, unless it belongs to a tool. */
+function programBehind(
+  backend: SystemBackend,
+  script: string | URL,
+  mayAskTool: boolean,
+): string | Failure {
+  const real = realScript(backend, pathOfScript(script));
+  const tool = isFailure(real) ? undefined : toolAt(real);
+  if (!tool) return real;
+  const program = mayAskTool && tool.programVariable && host.env(tool.programVariable);
+  return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
+    `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
+  );
+}
+
+function entryFile(backend: SystemBackend): string | Failure {
+  if (host.unusable) return host.unusable;
+  if (runsStandalone()) return findSelfPath(backend);
+  return kept(backend, "", () => {
+    const entry = host.entry();
+    return typeof entry === "string"
+      ? notFound(WHY_NO_ENTRY[entry])
+      : programBehind(backend, entry.script, true);
+  });
+}
+
+function moduleFile(backend: SystemBackend, origin: Origin): string | Failure {
+  const file = fileOf(origin);
+  // What a bundler has left without a file is in the bundle, and so in the executable.
+  if (isFailure(file)) return runsStandalone() ? findSelfPath(backend) : file;
+  const path = pathOfScript(file);
+  const isEmbedded = isFailure(path)
+    ? host.isStandalone()
+    : host.isEmbedded(path) || packager()?.embeds?.test(path);
+  return isEmbedded ? findSelfPath(backend) : realScript(backend, path);
+}
+
+export function appDirPathOn(backend: SystemBackend, origin?: Origin): string {
+  return parentOf(
+    orThrow(origin === undefined ? entryFile(backend) : moduleFile(backend, origin), FIND_APP_DIR),
+  );
+}

@@ -1,0 +1,53 @@
+/** What a module knows of itself, and what bundlers make of that. */
+
+import { type Failure, notFound } from "../core/mod.ts";
+import { classOf, isAbsolute, wrongType } from "../path/mod.ts";
+
+/**
+ * The module that is asking: `import.meta`, or in CommonJS `module`.
+ *
+ * @example
+ * ```ts
+ * import { assetPath, type Origin } from "@whence/fs";
+ *
+ * const logoBeside = (origin: Origin) => assetPath(origin, "logo.svg");
+ * console.log(logoBeside(import.meta));
+ * ```
+ */
+export interface Origin {
+  /** An ES module's URL. */
+  readonly url?: string;
+  /** A CommonJS module's absolute path. */
+  readonly filename?: string | null;
+}
+
+export function wrongOrigin(origin: unknown): TypeError {
+  return wrongType(
+    "origin",
+    'import.meta itself, or module in CommonJS, as in assetPath(import.meta, "logo.svg")',
+    origin,
+  );
+}
+
+/** The module's file, or why the origin names none. */
+export function fileOf(origin: Origin): string | URL | Failure {
+  if (typeof origin !== "object" || origin === null) throw wrongOrigin(origin);
+  if ("webpack" in origin) {
+    return notFound(
+      "webpack has replaced import.meta with the place of the source at build time; for ES module output set module.parser.javascript.importMeta to false, and for CommonJS output pass { filename: __filename }",
+    );
+  }
+  const { url, filename } = origin;
+  if (typeof url === "string" && /^[a-z][a-z\d+.-]+:/i.test(url)) return new URL(url);
+  if (typeof filename === "string") {
+    return isAbsolute(filename)
+      ? filename
+      : notFound(`the module is not a file, but is named ${filename}`);
+  }
+  const isEmptied = "exports" in origin ||
+    classOf(origin) === "Object" && Object.values(origin).every((value) => value === undefined);
+  if (!isEmptied) throw wrongOrigin(origin);
+  return notFound(
+    "the origin names no file, as happens in a CommonJS bundle; bundle as an ES module, or pass { filename: __filename }",
+  );
+}

@@ -1,0 +1,166 @@
+// Both forms, wherever a runtime itself puts the code.
+
+import { symlinkSync } from "node:fs";
+import { assertEquals, assertMatch } from "@std/assert";
+import { dirname } from "@std/path";
+import { BUN, DENO, NODE, NODE_20 } from "../../../scripts/toolchain.ts";
+import {
+  assertAsksForOrigin,
+  cjs,
+  COMMANDS,
+  esm,
+  found,
+  inProject,
+} from "../../support/launchers.ts";
+
+const SWITCH = `import { renameSync, symlinkSync } from "node:fs";
+  symlinkSync("2", "next");
+  renameSync("next", "current");`;
+
+for (const [name, command] of Object.entries(COMMANDS)) {
+  inProject(
+    `a script, a library and a Worker each find their own directory [${name}]`,
+    ({ root, write, reports }) => {
+      const app = "äpp %41 #1";
+      write({
+        [`${app}/main.mjs`]: esm(`
+        import { Worker } from "node:worker_threads";
+        import { report as library } from "library";
+        import common from "library/common.cjs";
+        console.log([report(), library(), common.report()].join("\\n"));
+        new Worker(new URL("file://${root}/workers/main.mjs"));`),
+        "node_modules/library/package.json": '{"main": "main.mjs"}',
+        "node_modules/library/main.mjs": esm(""),
+        "node_modules/library/common.cjs": cjs(""),
+        "workers/main.mjs": esm(),
+      });
+      symlinkSync(`${app}/main.mjs`, `${root}/tool.mjs`);
+      const [script, library, common, worker] = reports([...command, "tool.mjs"]);
+      const inLibrary = { ...script, withOrigin: `${root}/node_modules/library` };
+      assertEquals([script, library, common], [found(`${root}/${app}`), inLibrary, inLibrary]);
+      assertAsksForOrigin(worker, `${root}/workers`, "Worker");
+    },
+  );
+
+  inProject(
+    `a release link that is switched never leads to the new release [${name}]`,
+    ({ root, write, run, reports }) => {
+      const files = {
+        "early.mjs": esm(`report(); ${SWITCH} console.log(report());`),
+        "late.mjs": esm(`${SWITCH} console.log(report());`),
+      };
+      for (const [file, text] of Object.entries(files)) {
+        write({ [`1/${file}`]: text, [`2/${file}`]: text });
+      }
+      const [early, late] = Object.keys(files).map((file) => {
+        run(["ln", "-sfn", "1", "current"]);
+        return reports([
+          ...command,
+          ...name === "Deno" ? ["--allow-write"] : [],
+          `current/${file}`,
+        ])[0];
+      });
+      assertEquals(early, found(`${root}/1`));
+      // Deno alone does not follow the links when it loads a module.
+      if (name !== "Deno") {
+        return assertEquals(late, early);
+      }
+      for (const answer of [late.withOrigin, late.without]) {
+        assertMatch(answer, /^FileNotFound: .*has changed since the start/);
+      }
+    },
+  );
+
+  inProject(
+    `an edited process.argv gives the directory or asks for an origin [${name}]`,
+    ({ root, write, reports }) => {
+      const edits = [
+        "shift()",
+        "splice(0, 2)",
+        "splice(1, 1)",
+        `splice(1, 1, "${root}/data/in.cjs")`,
+      ];
+      for (const edit of edits) {
+        const body =
+          `process.argv.${edit}; process.getBuiltinModule("module").createRequire("/")("${root}/data/in.cjs"); console.log(report());`;
+        write({ "app/main.mjs": esm(body), "app/main.cjs": cjs(body), "data/in.cjs": "" });
+        const [module, common] = ["mjs", "cjs"].map((extension) =>
+          reports([...command, `app/main.${extension}`, `${root}/data/in.cjs`])[0]
+        );
+        assertEquals(common, found(`${root}/app`));
+        if (name.startsWith("Node")) {
+          assertAsksForOrigin(module, `${root}/app`, "argv has been changed");
+        } else assertEquals(module, common);
+      }
+    },
+  );
+
+  inProject(`code that is in no file says so [${name}]`, ({ reports }) => {
+    const evaluate = command[0] === DENO
+      ? [DENO, "eval", "--no-lock"]
+      : [...command, "--input-type=module", "-e"].filter((word) =>
+        name !== "Bun" || !word.includes("input")
+      );
+    const [{ withOrigin }] = reports([...evaluate, esm()]);
+    assertMatch(withOrigin, /^FileNotFound: .*came from -e/);
+  });
+}
+
+inProject("Node's flags do not hide the entry", ({ root, write, reports }) => {
+  write({
+    "app/main.mjs": esm(),
+    "hooks/first.cjs": "",
+    "hooks/first.mjs": 'import "./first.cjs";',
+  });
+  symlinkSync("app", `${root}/current`);
+  const flags = [["--require", `${root}/hooks/first.cjs`], ["--import", "./hooks/first.mjs"], [
+    "--preserve-symlinks",
+    "--preserve-symlinks-main",
+  ]];
+  for (const node of [NODE_20, NODE]) {
+    for (const each of flags) {
+      assertEquals(reports([node, ...each, "current/main.mjs"]), [found(`${root}/app`)]);
+    }
+  }
+});
+
+inProject("the runtimes' own test runners leave the origin right", ({ root, write, reports }) => {
+  write({
+    "app/main.mjs": esm(""),
+    "test/a.test.mjs":
+      'import { test } from "node:test"; import { report } from "../app/main.mjs"; test("reports", () => console.log(report()));',
+  });
+  for (
+    const runner of [[DENO, "test", "--no-lock", "--no-check", "--allow-read"], [BUN, "test"], [
+      NODE,
+      "--test",
+    ]]
+  ) {
+    assertEquals(reports([...runner, "./test/a.test.mjs"]), [{
+      ...found(`${root}/test`),
+      withOrigin: `${root}/app`,
+    }]);
+  }
+});
+
+// SIMULATED: `deno compile` needs a download. As in Deno's cli/rt, the modules are
+// named under a root of their own, and `Deno.build.standalone` is set.
+for (const base of ["tmp/deno-compile-my app", ".app/0123456789abcdef"]) {
+  inProject(
+    `simulated deno compile: embedded modules give the executable's directory [${base}]`,
+    ({ root, write, reports }) => {
+      write({
+        [`${base}/compile.mjs`]: `
+        Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } });
+        for (const path of ["./src/main.mjs", "${root}/deno-compile-plugins/main.mjs"]) await import(path);`,
+        [`${base}/src/main.mjs`]: esm(),
+        "deno-compile-plugins/main.mjs": esm(),
+      });
+      const embedded = found(dirname(DENO), true);
+      assertEquals(reports([...COMMANDS.Deno, `${base}/compile.mjs`]), [embedded, {
+        ...embedded,
+        withOrigin: `${root}/deno-compile-plugins`,
+      }]);
+    },
+  );
+}
