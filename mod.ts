@@ -28,6 +28,7 @@ export * from "./readlink/mod.ts";
 export * from "./realpath/mod.ts";
 export * from "./self_exe/mod.ts";
 
+export { backendFromFs, type FsLike } from "./backend_from_fs.ts";
 export type { Backend, BackendName, Capabilities, Handle, Stat } from "./backends/backend.ts";
 export { backendInfo } from "./backends/backend_info.ts";
 export type { Failure } from "./core/failure.ts";

@@ -13,7 +13,7 @@
  */
 
 import { asyncLookups } from "./backends/detect_async.ts";
-import { AT_FDCWD, orThrow } from "./core/mod.ts";
+import { AT_FDCWD } from "./core/mod.ts";
 import {
   allocate,
   bufferOf,
@@ -21,6 +21,7 @@ import {
   checkPathText,
   deliver,
   nulCount,
+  orThrowAt,
   type PathLike,
   type RawPath,
 } from "./path/mod.ts";
@@ -139,5 +140,5 @@ export async function realPath(
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
   const real = await resolveAsync(asyncLookups(), text, missing);
-  return deliver(orThrow(real, RESOLVE, text), buffer, RESOLVE, text);
+  return deliver(orThrowAt(real, RESOLVE, text), buffer, RESOLVE, text);
 }

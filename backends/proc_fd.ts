@@ -36,7 +36,7 @@ export function isSameFile(a: Stat | Failure, b: Stat | Failure): boolean {
 }
 
 /** How often a name may prove stale before the directory is taken to have none. */
-const MAX_STALE_NAMES = 100;
+const MAX_STALE_NAMES = 200;
 
 /** Where an open directory is now. Its name in /proc lingers when it is deleted, unmounted or covered. */
 export function pathOfDescriptor(
@@ -50,7 +50,11 @@ export function pathOfDescriptor(
     const name = ownedText(calls.readLink(AT_FDCWD, fdLink(fd), false));
     if (isFailure(name)) return name.code === "ENAMETOOLONG" ? name : NO_DESCRIPTOR_PATH;
     if (name[0] !== "/") return NOT_DIR; // a pipe or a socket
-    const found = calls.stat(name);
+    let found = calls.stat(name);
+    // Reading the name waits for a rename, which can put the two in step. A varying number of looks breaks that.
+    for (let looks = tries % 4; looks > 0 && !isSameFile(opened, found); looks--) {
+      found = calls.stat(name);
+    }
     if (isSameFile(opened, found)) return name;
     if (name.endsWith(DELETED_MARK)) break;
     // Where permissions prevent the comparison, only the kernel's mark casts doubt.

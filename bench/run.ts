@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
-import { needCompiler } from "../scripts/install.ts";
+import { needSystemTools } from "../scripts/install.ts";
 import { type Lane, runLanes } from "../scripts/lanes.ts";
 import {
   BUN,
@@ -21,7 +21,7 @@ import { plantTree } from "./tree.ts";
 await withTempDir((directory) => {
   console.log(`${cpus().length} × ${cpus()[0]?.model}, ${capture(["uname", "-srm"]).stdout}`);
   const modules = `${directory}/project/node_modules`;
-  needCompiler();
+  needSystemTools();
   capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
 
   const lane = (name: string, ...runtime: string[]): Lane => [name, () => {

@@ -67,7 +67,9 @@ export function isMissing(result: unknown): boolean {
 }
 
 /** Whether `result` says nothing of the path, only that the process ran out of something. */
-export function isExhausted(result: unknown): result is Failure {
+export function isExhausted(
+  result: unknown,
+): result is Failure & { code: "EMFILE" | "ENFILE" | "ENOMEM" } {
   return isFailure(result) && ["EMFILE", "ENFILE", "ENOMEM"].includes(result.code);
 }
 

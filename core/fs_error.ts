@@ -78,6 +78,20 @@ export class FsError extends Error {
     this.syscall = details.syscall;
     this.path = details.path;
   }
+
+  // A process may hold several copies of the package, such as its ES module and
+  // CommonJS builds. An error from any of them is an instance of each.
+  static {
+    const brand = Symbol.for("whence.FsError");
+    Object.defineProperty(this.prototype, brand, { value: true });
+    Object.defineProperty(this, Symbol.hasInstance, {
+      value(this: typeof FsError, value: unknown): boolean {
+        return this === FsError
+          ? brand in Object(value)
+          : Function.prototype[Symbol.hasInstance].call(this, value);
+      },
+    });
+  }
 }
 
 /** What was being done: the words after "Cannot", and the error's `syscall`. */
@@ -139,8 +153,7 @@ export function toError(
 export function orThrow<T>(
   result: T | Failure,
   operation: Operation,
-  path?: string,
 ): T {
-  if (isFailure(result)) throw toError(operation, path, result);
+  if (isFailure(result)) throw toError(operation, undefined, result);
   return result;
 }

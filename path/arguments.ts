@@ -54,7 +54,19 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
 export function pathError(operation: Operation, path: RawPath, failure: Failure): FsError {
   const front = typeof path === "string" ? path : path.subarray(0, MAX_PATH_BYTES);
   const text = typeof front === "string" ? front : decode(front, WINDOWS) ?? decode(front, false);
+  if (failure.code === "ENOENT" && text?.startsWith("file:/")) {
+    failure = {
+      ...failure,
+      reason: "no such file or directory; a URL in a string must be wrapped in new URL(...)",
+    };
+  }
   return toError(operation, text, failure, failure === HAS_NUL ? "BadPathName" : undefined);
+}
+
+/** Returns a result, or throws the error for failing on `path`. */
+export function orThrowAt<T>(result: T | Failure, operation: Operation, path: RawPath): T {
+  if (isFailure(result)) throw pathError(operation, path, result);
+  return result;
 }
 
 /** The built-in class of a value. Unlike `instanceof`, it holds across realms. */

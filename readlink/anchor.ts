@@ -1,6 +1,7 @@
 /** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
 
-import type { SystemBackend } from "../backends/backend.ts";
+import type { Lookups, Stat, SystemBackend } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import {
   AT_FDCWD,
@@ -10,12 +11,22 @@ import {
   isMissing,
   NOT_DIR,
   NOT_FOUND,
+  runSync,
   TOO_LONG,
   unsupported,
+  WINDOWS,
 } from "../core/mod.ts";
-import { isRelative, isTooLong, join, ownedText, type RawPath, textOf } from "../path/mod.ts";
+import {
+  isAbsolute,
+  isRelative,
+  isTooLong,
+  join,
+  ownedText,
+  type RawPath,
+  textOf,
+} from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
-import type { Tolerance } from "../realpath/walk.ts";
+import { pathOf, type Tolerance, walk } from "../realpath/walk.ts";
 
 /** The directory where relative paths start. */
 export interface Anchor {
@@ -49,16 +60,46 @@ export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): R
   return isFailure(after) ? after : result;
 }
 
+/** Looks at what is beneath `directory` through its descriptor, which no rename can redirect. */
+function beneath(backend: SystemBackend, fd: number, directory: string): Lookups {
+  const prefix = join(directory, "");
+  const relative = (path: string): string =>
+    `${path}/`.startsWith(prefix) ? path.slice(prefix.length) || "." : path;
+  function readLink(_dir: number, path: RawPath, probing: boolean): RawPath | Failure {
+    const name = relative(textOf(path));
+    return backend.readLink(isAbsolute(name) ? AT_FDCWD : fd, name, probing);
+  }
+  return {
+    readLink,
+    stat(path) {
+      // With a slash after it, a directory is "not a link", and any other file is "not a directory".
+      const probe = isAbsolute(relative(path))
+        ? backend.stat(path)
+        : readLink(fd, `${path}/`, true);
+      return failedWith(probe, "EINVAL") ? { isDirectory: true } : probe as Stat | Failure;
+    },
+    dirPath: () => directory,
+    realPath: backend.realPath,
+    refusal: backend.refusal,
+  };
+}
+
 export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): string | Failure {
-  if (anchor.fd === AT_FDCWD || !isRelative(path)) {
-    return resolve(anchor.backend, path, missing);
+  const { backend, fd } = anchor;
+  if (fd === AT_FDCWD || !isRelative(path)) return resolve(backend, path, missing);
+  const directory = anchor.locate();
+  if (isFailure(directory)) return directory;
+  if (fd !== undefined && path !== "" && !WINDOWS) {
+    const real = pathOf(
+      runSync(walk(beneath(backend, fd, directory), { path: directory, links: 0 }, path, missing)),
+    );
+    // In a sandbox, the backend's own shortcut may see more than a walk.
+    if (!failedWith(real, "EACCES")) return real;
   }
-  for (;;) {
-    const directory = anchor.locate();
-    if (isFailure(directory)) return directory;
-    const real = resolve(anchor.backend, path, missing, directory);
-    if (anchor.locate() === directory) return real;
-  }
+  const real = resolve(backend, path, missing, directory);
+  // A second look sees a swap in between.
+  const after = anchor.locate();
+  return after === directory ? real : isFailure(after) ? after : resolveFrom(anchor, path, missing);
 }
 
 type Locate = Anchor["locate"];
@@ -81,6 +122,10 @@ function watch(parent: Anchor, path: string): Locate | Failure {
 function openPinned(parent: Anchor, fd: number, path: string): Anchor | Failure {
   const { backend } = parent;
   const handle = backend.openDir!(fd, path);
+  // What is embedded in a standalone program has no descriptor.
+  if (isFailure(handle) && !backend.isCustom && host.isEmbedded(path)) {
+    return openChecked(parent, path);
+  }
   if (isFailure(handle)) return handle;
   let locate: Locate = () => backend.dirPath(handle.fd);
   if (failedWith(locate(), "ENOTSUP")) {

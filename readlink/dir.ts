@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import { type Failure, type Operation, orThrow } from "../core/mod.ts";
+import type { Failure, Operation } from "../core/mod.ts";
 import {
   allocate,
   checkBuffer,
@@ -8,6 +8,7 @@ import {
   checkPathText,
   deliver,
   nulCount,
+  orThrowAt,
   type PathLike,
   type RawPath,
 } from "../path/mod.ts";
@@ -100,11 +101,11 @@ function dirAt(opened: Anchor): Dir & LinkReader {
     realPath(path = ".", options) {
       const missing = toleranceOf(options);
       const text = checkPathText(path, RESOLVE);
-      return orThrow(resolveFrom(orThrow(anchor, RESOLVE, text), text, missing), RESOLVE, text);
+      return orThrowAt(resolveFrom(orThrowAt(anchor, RESOLVE, text), text, missing), RESOLVE, text);
     },
     openDir(path) {
       const text = checkPathText(path, OPEN_DIR);
-      return dirAt(orThrow(openFrom(orThrow(anchor, OPEN_DIR, text), text), OPEN_DIR, text));
+      return dirAt(orThrowAt(openFrom(orThrowAt(anchor, OPEN_DIR, text), text), OPEN_DIR, text));
     },
     close,
     [Symbol.dispose]: close,

@@ -24,8 +24,11 @@ export interface AllocOptions {
 
 export const READ_LINK: Operation = ["read link", "readlink"];
 
-/** The method by which a `Dir` reads a link, which the user does not see. */
-export const READ_FROM: unique symbol = /* @__PURE__ */ Symbol("readFrom");
+/**
+ * The hidden method by which a `Dir` reads a link. Every copy of the package in
+ * a process finds the same symbol, so what it takes and returns must not change.
+ */
+export const READ_FROM: unique symbol = /* @__PURE__ */ Symbol.for("whence.Dir.readFrom");
 
 export interface LinkReader {
   [READ_FROM](path: RawPath, probing: boolean): RawPath | Failure;

@@ -1,12 +1,12 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import { orThrow } from "../core/mod.ts";
 import {
   allocate,
   bufferOf,
   checkOptions,
   checkPathText,
   deliver,
+  orThrowAt,
   type PathLike,
 } from "../path/mod.ts";
 import { type RealPathOptions, RESOLVE, resolve, toleranceOf } from "./resolve.ts";
@@ -92,7 +92,7 @@ export function realPathOn(
   const buffer = bufferOf(second, third);
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
-  return deliver(orThrow(resolve(backend, text, missing), RESOLVE, text), buffer, RESOLVE, text);
+  return deliver(orThrowAt(resolve(backend, text, missing), RESOLVE, text), buffer, RESOLVE, text);
 }
 
 export function realPathAllocOn(

@@ -1,7 +1,7 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import { FsError, toError } from "../core/mod.ts";
-import { checkPathText, isBytes, type PathLike, wrongType } from "../path/mod.ts";
+import { FsError } from "../core/mod.ts";
+import { checkPathText, isBytes, pathError, type PathLike, wrongType } from "../path/mod.ts";
 import { resolveBatch } from "./batch.ts";
 import { type RealPathOptions, RESOLVE, toleranceOf } from "./resolve.ts";
 
@@ -61,6 +61,6 @@ export function realPathsOn(
   return checked.map((path) => {
     if (typeof path !== "string") return path;
     const real = results[next++]!;
-    return typeof real === "string" ? real : toError(RESOLVE, path, real);
+    return typeof real === "string" ? real : pathError(RESOLVE, path, real);
   });
 }

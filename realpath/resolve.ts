@@ -1,11 +1,12 @@
 /** Picks the way to resolve a path: in one step where possible, else by walking. */
 
-import type { Lookups, SystemBackend } from "../backends/backend.ts";
+import type { Lookups } from "../backends/backend.ts";
 import {
   AT_FDCWD,
   type Eventually,
   type Failure,
   isFailure,
+  LINUX,
   NOT_FOUND,
   type Operation,
   runAsync,
@@ -14,7 +15,7 @@ import {
   wait,
   WINDOWS,
 } from "../core/mod.ts";
-import { checkOptions, isAbsolute, isTooLong, join } from "../path/mod.ts";
+import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../path/mod.ts";
 import { pathOf, type Tolerance, walk } from "./walk.ts";
 import { resolveOnWindows } from "./windows.ts";
 
@@ -45,10 +46,17 @@ export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
   throw new TypeError('The missing option must be "none", "last" or "any"');
 }
 
-/** Asks the backend's shortcut, which costs a fraction of a walk. */
+/** Asks the backend's shortcut, which costs a fraction of a walk. On Windows it is one of the steps. */
 function shortcut(io: Lookups, path: string): Eventually<string | Failure> | undefined {
-  // On Windows it is one of the steps.
-  return WINDOWS || path === "" || isTooLong(path) ? undefined : io.realPath?.(path);
+  if (WINDOWS || path === "" || isTooLong(path)) return undefined;
+  // macOS's `realpath` changes the case of names and follows one link more than
+  // its kernel. So outside Linux, only what a sandbox hides from a walk is worth it.
+  return LINUX || io.isCustom || io.refusal?.("/") ? io.realPath?.(path) : undefined;
+}
+
+/** Whether a shortcut gave a path that a walk could have. musl's keeps a leading `//`. */
+function isAnswer(real: unknown): real is string {
+  return typeof real === "string" && real[0] === "/" && real[1] !== "/";
 }
 
 function* resolveInSteps(
@@ -60,7 +68,9 @@ function* resolveInSteps(
   if (path === "") return NOT_FOUND;
   const start = isAbsolute(path) ? "/" : base ?? (yield* wait(io.dirPath(AT_FDCWD)));
   if (isFailure(start)) return start;
-  if (WINDOWS && io.realPath) return yield* resolveOnWindows(io, start, path, missing);
+  // A custom backend may hold a POSIX tree on any system.
+  const isPosix = !WINDOWS || io.isCustom && !io.realPath && !rootOf(path) && start[0] === "/";
+  if (!isPosix) return yield* resolveOnWindows(io, start, path, missing);
   return pathOf(yield* walk(io, { path: start, links: 0 }, path, missing));
 }
 
@@ -71,13 +81,13 @@ function* resolveInSteps(
  * working directory.
  */
 export function resolve(
-  backend: SystemBackend,
+  io: Lookups,
   path: string,
   missing: Tolerance,
   base?: string,
 ): string | Failure {
-  const real = shortcut(backend, base && path && !isAbsolute(path) ? join(base, path) : path);
-  return typeof real === "string" ? real : runSync(resolveInSteps(backend, path, missing, base));
+  const real = shortcut(io, base && path && !isAbsolute(path) ? join(base, path) : path);
+  return isAnswer(real) ? real : runSync(resolveInSteps(io, path, missing, base));
 }
 
 /** {@linkcode resolve}, for look-ups that do not block. */
@@ -87,5 +97,5 @@ export async function resolveAsync(
   missing: Tolerance,
 ): Promise<string | Failure> {
   const real = await shortcut(io, path);
-  return typeof real === "string" ? real : runAsync(resolveInSteps(io, path, missing));
+  return isAnswer(real) ? real : runAsync(resolveInSteps(io, path, missing));
 }

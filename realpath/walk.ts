@@ -13,7 +13,7 @@ import {
   TOO_LONG,
   wait,
 } from "../core/mod.ts";
-import { isTooLong, join, parentOf, textOf } from "../path/mod.ts";
+import { isTooLong, textOf } from "../path/mod.ts";
 
 /** How much of a path may be missing. */
 export type Tolerance = "none" | "last" | "any";
@@ -43,7 +43,7 @@ function isTolerated({ code }: Failure, missing: Tolerance, pending: readonly st
   return missing === "last" && code === "ENOENT" && pending.every((name) => name === "");
 }
 
-/** Follows `path` from `start`, which is the root if `path` is absolute. */
+/** Follows `path` from `start`, or from the root if it is absolute. */
 export function* walk(
   io: Lookups,
   start: Place,
@@ -51,16 +51,17 @@ export function* walk(
   missing: Tolerance,
 ): Task<Place | Failure> {
   let { path: at, links, hidden } = start;
+  if (path[0] === "/") at = "/";
   const pending = path.split("/").reverse();
   for (let name; (name = pending.pop()) !== undefined;) {
     if (name === "" || name === ".") continue;
     if (name === "..") {
       if (hidden) return hidden;
-      at = parentOf(at);
+      at = at.slice(0, at.lastIndexOf("/") || 1);
       continue;
     }
     const parent = at;
-    at = join(parent, name);
+    at = parent === "/" ? `/${name}` : `${parent}/${name}`;
     if (isTooLong(at)) return TOO_LONG;
 
     // A sandbox may grant a directory and hide its ancestors. Pass over those,

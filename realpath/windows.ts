@@ -1,8 +1,9 @@
-/** Resolves a Windows path, of which the system resolves what exists. */
+/** Resolves a Windows path: in one step where the system can, and otherwise link by link. */
 
 import type { Lookups } from "../backends/backend.ts";
 import {
   AT_FDCWD,
+  failedWith,
   type Failure,
   isFailure,
   isMissing,
@@ -13,8 +14,36 @@ import {
   unsupported,
   wait,
 } from "../core/mod.ts";
-import { fullPath, join, parentOf, textOf } from "../path/mod.ts";
+import { fullPath, join, ownedText, parentOf, rootOf } from "../path/mod.ts";
 import type { Tolerance } from "./walk.ts";
+
+/** How far the names of a path exist, up to the first link. */
+interface Reach {
+  /** The part that exists, which is free of links unless `hidden`. */
+  readonly existing: string;
+  /** The names after that. */
+  readonly rest: string[];
+  /** What is at the first of them: a link's target, or why nothing is. */
+  readonly next?: string | Failure;
+  /** Why the sandbox hides some of `existing`. */
+  readonly hidden?: Failure;
+}
+
+function* reachOf(io: Lookups, full: string): Task<Reach> {
+  let existing = `${rootOf(full)}\\`;
+  let hidden: Failure | undefined;
+  const names = full.slice(existing.length).split("\\").filter(Boolean);
+  for (const [i, name] of names.entries()) {
+    const path = join(existing, name);
+    const refused = io.refusal?.(path);
+    const next = refused ?? ownedText(yield* wait(io.readLink(AT_FDCWD, path, true)));
+    if (!refused && !failedWith(next, "EINVAL")) {
+      return { existing, rest: names.slice(i), next, hidden };
+    }
+    [existing, hidden] = [path, refused ?? hidden];
+  }
+  return { existing, rest: [], hidden };
+}
 
 /** Resolves `path` against the real directory `base`. */
 export function* resolveOnWindows(
@@ -22,35 +51,33 @@ export function* resolveOnWindows(
   base: string,
   path: string,
   missing: Tolerance,
-  links = 0,
 ): Task<string | Failure> {
-  const full = fullPath(base, path);
-  if (!full) return unsupported("the path is relative to another drive; make it absolute");
-  const real = yield* wait(io.realPath!(full));
-  if (!isFailure(real)) {
-    if (missing === "any" || !/[\\/]\.?$/.test(path)) return real;
-    const stat = yield* wait(io.stat(full));
-    return isFailure(stat) ? stat : stat.isDirectory ? real : NOT_DIR;
-  }
-  const parent = parentOf(full);
-  if (missing === "none" || !isMissing(real) || parent === full) return real;
+  let full = fullPath(base, path);
+  let real = full ? yield* wait(io.realPath?.(full)) : undefined;
+  let rest: string[] = [];
 
-  // The last name is missing, or is a link to something that is.
-  const directory = io.refusal?.(parent) ??
-    (yield* resolveOnWindows(
-      io,
-      base,
-      join(parent, ""),
-      missing === "any" ? "any" : "none",
-      links,
-    ));
-  if (isFailure(directory)) return directory;
-  const target = yield* wait(io.readLink(AT_FDCWD, full, true));
-  if (isFailure(target)) {
-    return isMissing(target) ? join(directory, full.slice(full.lastIndexOf("\\") + 1)) : real;
+  // Something is missing, or the system cannot name the volume, as with RAM disks and virtual drives.
+  for (let links = 0; typeof real !== "string"; links++) {
+    if (!full) return unsupported("the path is relative to another drive; make it absolute");
+    if (links > PLATFORM.MAXSYMLINKS) return LOOP;
+    const reach: Reach = yield* reachOf(io, full);
+    const { existing, next, hidden } = reach;
+    const isTolerated = isMissing(next) &&
+      (missing === "any" || missing === "last" && reach.rest.length === 1);
+    if (isFailure(next) && !isTolerated) return next;
+    // Where it can, the system gives the case on disk, and sees what a sandbox hides.
+    const named = io.refusal?.(existing) ? undefined : yield* wait(io.realPath?.(existing));
+    const directory = typeof named === "string" ? named : hidden ?? existing;
+    if (isFailure(directory)) return directory;
+    if (typeof next === "string") {
+      full = fullPath(directory, [next, ...reach.rest.slice(1)].join("\\"));
+    } else [real, rest] = [directory, reach.rest];
   }
-  if (links >= PLATFORM.MAXSYMLINKS) return LOOP;
-  const next = textOf(target);
-  return io.refusal?.(fullPath(directory, next) ?? directory) ??
-    (yield* resolveOnWindows(io, directory, next, missing, links + 1));
+
+  // No name was looked for in a bare root, so nothing has shown that its drive exists.
+  if (real === parentOf(real) || missing !== "any" && (rest.length > 0 || /[\\/]\.?$/.test(path))) {
+    const stat = io.refusal?.(real) ?? (yield* wait(io.stat(real)));
+    if (isFailure(stat) || !stat.isDirectory) return isFailure(stat) ? stat : NOT_DIR;
+  }
+  return rest.length > 0 ? join(real, rest.join("\\")) : real;
 }

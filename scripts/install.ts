@@ -10,6 +10,9 @@ export const CACHE: string = join(ROOT, ".cache");
 /** The oldest versions that `engines` allows. Node 20.19 is among the pinned tools. */
 export const OLDEST = { deno: "2.2.0", bun: "1.2.6", node: "22.3.0" } as const;
 
+/** Versions that must get a clear error. */
+export const TOO_OLD = [["node", "22.2.0"], ["node", "18.20.8"], ["bun", "1.1.45"]] as const;
+
 type Runtime = keyof typeof OLDEST;
 
 function pinned(runtime: Runtime): string {
@@ -47,9 +50,9 @@ export function installDebianPackages(...names: string[]): void {
   run(["sh", join(ROOT, "scripts", "apt_install.sh"), ...names]);
 }
 
-/** The tests and the benchmark build a few small C programs. */
-export function needCompiler(): void {
-  if (process.platform === "linux" && spawnSync("cc", ["--version"]).error) {
-    installDebianPackages("gcc", "libc6-dev");
-  }
+/** The tests and the benchmark build a few small C programs, and one test sets a file capability. */
+export function needSystemTools(): void {
+  if (process.platform !== "linux") return;
+  if (spawnSync("cc", ["--version"]).error) installDebianPackages("gcc", "libc6-dev");
+  if (process.getuid?.() === 0 && spawnSync("setcap").error) installDebianPackages("libcap2-bin");
 }

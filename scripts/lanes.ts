@@ -15,7 +15,7 @@ const MINUTES = 30;
 
 /** A runner's line for a test that passed or was skipped. */
 const UNEVENTFUL =
-  /^\s*(\((pass|skip)\)|[✔✓﹣»] |running \d+ tests? from)|\.\.\. (ok|ignored) \(\w+\)$/;
+  /^\s*(\((pass|skip)\)|[✔✓﹣»] |running \d+ tests? from)|\.\.\. (ok|ignored) \(\S+\)$/;
 
 /** Reads a count from the summary of Deno's, Bun's or Node's runner. */
 function count(output: string, word: string): number {

@@ -1,21 +1,31 @@
 /** Runs every test. `npm test -- bun process` runs only those lanes. */
 
-import { needCompiler, OLDEST, runtimeAt } from "./install.ts";
-import { type Lane, runLanes, runTests } from "./lanes.ts";
+import { existsSync } from "node:fs";
+import { needSystemTools, OLDEST, runtimeAt, TOO_OLD } from "./install.ts";
+import { type Counts, type Lane, runLanes, runTests } from "./lanes.ts";
 import { bundleSuite, SUITE, TEST_FILES } from "./suite.ts";
-import { BUN, DENO, NODE, NODE_20, withTempDir } from "./toolchain.ts";
+import { BUN, capture, DENO, NODE, NODE_20, withTempDir } from "./toolchain.ts";
 
 await withTempDir((directory) => {
-  // Whichever of Deno's runs is first leaves its trees behind, for those that cannot write.
-  const deno = (...flags: string[]) =>
-    runTests([DENO, "test", "--no-check", "--no-prompt", ...flags, ...SUITE, "--", directory]);
+  function deno(...flags: string[]): Promise<Counts> {
+    const command = (
+      ...more: string[]
+    ) => [DENO, "test", "--no-check", "--no-prompt", ...more, ...SUITE, "--", directory];
+    // Loading the tests plants their trees, which most of Deno's runs may not do.
+    if (!existsSync(`${directory}/sample`)) capture(command("--allow-all", "--filter=/^$/"));
+    return runTests(command(...flags));
+  }
   const node = (binary: string) =>
     runTests([binary, "--test", "--test-reporter=spec", bundleSuite(directory)]);
   const onBun = (folder: string) =>
     runTests([BUN, "test", ...TEST_FILES.filter((file) => file.includes(folder))]);
   const modules = TEST_FILES.flatMap((file) => /(\w+)\/process\//.exec(file)?.[1] ?? []);
 
-  needCompiler();
+  needSystemTools();
+  // Fetched now, so that no test waits for a download.
+  if (process.platform === "linux") {
+    TOO_OLD.forEach(([runtime, version]) => runtimeAt(runtime, version));
+  }
   return runLanes([
     ["deno:all", () => deno("--allow-all")],
     ["deno:read", () => deno("--allow-read")],

@@ -1,7 +1,7 @@
 import type { Handle, SystemBackend } from "../backends/backend.ts";
-import { startupBackend } from "../backends/detect.ts";
+import { host, startupBackend } from "../backends/detect.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
-import { type Failure, isFailure, LINUX, notFound, orThrow } from "../core/mod.ts";
+import { type Failure, isExhausted, isFailure, LINUX, notFound, orThrow } from "../core/mod.ts";
 import { openDescriptor } from "./evidence.ts";
 import { findSelf } from "./find.ts";
 import { readExeLink, SELF } from "./linux/exe_link.ts";
@@ -31,13 +31,20 @@ export function openSelfExe(): { fd: number; close(): void; [Symbol.dispose](): 
 }
 
 const GONE = /* @__PURE__ */ notFound(
-  "it has been changed, replaced or deleted, and this system keeps no way to the running bytes",
+  "it may have been changed, replaced or deleted, and this system keeps no way to the running bytes",
+);
+
+const UNPROVEN = /* @__PURE__ */ notFound(
+  "it may have been replaced, and here a Worker cannot tell; open it on the main thread",
 );
 
 /** Opens the binary by its path, if it is there both before and after. */
 function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
   const before = findSelf(backend);
   if (isFailure(before)) return before;
+  if (before.state === "unknown" && whyNot === GONE && host.startTime() === undefined) {
+    return UNPROVEN;
+  }
   if (before.state !== "present") return whyNot;
   const identity = backend.stat(before.path!);
   const file = openDescriptor(before.path!);
@@ -57,7 +64,7 @@ function open(backend: SystemBackend): Handle | Failure {
   if (!LINUX) return openInPlace(backend, GONE);
   const exe = readExeLink(backend, SELF);
   const file = isFailure(exe) ? exe : openDescriptor(exe.link);
-  if (!isFailure(file)) return file;
+  if (!isFailure(file) || isExhausted(file)) return file;
   // A sandbox may close /proc, and only root may open a program behind a loader.
   return openInPlace(backend, file.code === "ENOENT" ? GONE : file);
 }

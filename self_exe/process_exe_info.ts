@@ -3,6 +3,7 @@ import { host, startupBackend } from "../backends/detect.ts";
 import {
   failedWith,
   type Failure,
+  isExhausted,
   isFailure,
   LINUX,
   notFound,
@@ -44,6 +45,7 @@ export function processExeInfo(pid: number): ExeInfo {
 /** Why Linux has no `exe` link for a process. */
 function whyNoLink(backend: SystemBackend, proc: string): Failure {
   const stat = reading(`${proc}/stat`, (read) => decodePath(read(0, 512)));
+  if (isExhausted(stat)) return stat;
   if (isFailure(stat)) {
     return isFailure(backend.stat(SELF)) ? unsupported("it needs /proc to be mounted") : NO_PROCESS;
   }
@@ -73,6 +75,7 @@ function findElsewhere(backend: SystemBackend, pid: number): ExeInfo | Failure {
 }
 
 function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
+  if (host.unusable) return host.unusable;
   if (pid === host.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
   const info = LINUX ? findOnLinux(backend, `/proc/${pid}`) : findElsewhere(backend, pid);

@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
-import { isFailure, LINUX, WINDOWS } from "../core/mod.ts";
+import { isExhausted, isFailure, LINUX, WINDOWS } from "../core/mod.ts";
 import { isAbsolute, parentOf } from "../path/mod.ts";
 import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts";
 import { mechanisms } from "./by_name/find.ts";
@@ -11,7 +11,7 @@ import { isLoader } from "./linux/loader.ts";
 
 /**
  * The absolute path that the program was started by, with links left
- * unresolved: the name to restart through or to write into a service file.
+ * unresolved. It is the name to restart through or to write into a service file.
  * It need not exist.
  *
  * It outlasts an update only if the binary was itself started by a stable name.
@@ -41,11 +41,11 @@ function isMagic(path: string): boolean {
   return path.startsWith("/proc/") || path.startsWith("/dev/fd/");
 }
 
-/** The OS's own record of the name that was run, which no parent can forge. */
-function recordedName(backend: SystemBackend): string | undefined {
-  if (LINUX) return execNameFromProc() ?? execNameFromLibc(backend)?.name;
-  const native = mechanisms();
-  const name = native?.selfIsLaunchPath && native.self.ask(backend);
+/** The OS's own record of the name that was run, which no parent can forge, where only FFI can read it. */
+function recordedByFfi(backend: SystemBackend): string | undefined {
+  if (LINUX) return execNameFromLibc(backend)?.name;
+  const system = mechanisms();
+  const name = system?.selfIsLaunchPath && system.self.ask(backend);
   return typeof name === "string" ? name : undefined;
 }
 
@@ -75,20 +75,33 @@ function anchored(
   return fits ? path : undefined;
 }
 
-function find(backend: SystemBackend): string | undefined {
-  const found = findSelfPath(backend);
-  const exe = isFailure(found) ? undefined : found;
-  const name = recordedName(backend);
-  const recorded = name && anchored(backend, name, exe);
+function fromRecord(
+  backend: SystemBackend,
+  name: string | undefined,
+  exe: string | undefined,
+): string | undefined {
+  const path = name && anchored(backend, name, exe);
+  if (!path || isMagic(path)) return undefined;
+  if (exe && leadsTo(backend, path, exe)) return path;
   // The record may name a script for the program, or a loader that ran it.
-  if (recorded && !isMagic(recorded) && isScript(recorded) !== true && !isLoader(recorded)) {
-    return recorded;
-  }
+  const script = isScript(path);
+  return script === true || isExhausted(script) || isLoader(path) ? undefined : path;
+}
 
+function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
   const command = host.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));
+}
+
+function find(backend: SystemBackend): string | undefined {
+  const found = findSelfPath(backend);
+  const exe = isFailure(found) ? undefined : found;
+  const record = LINUX ? execNameFromProc() : undefined;
+  const silently = record === undefined && backend.avoidsFfi ? fromArgv(backend, exe) : undefined;
+  return silently ?? fromRecord(backend, record ?? recordedByFfi(backend), exe) ??
+    fromArgv(backend, exe);
 }
 
 const known = /* @__PURE__ */ new WeakMap<SystemBackend, string>();

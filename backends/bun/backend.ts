@@ -44,7 +44,8 @@ export const bunBackend: SystemBackend = {
       ? ownedText(nodeBackend.readLink(dir, "/proc/self/cwd", false))
       : nodeBackend.dirPath(dir);
     if (failedWith(path, "ENAMETOOLONG")) return path;
-    return ifSameFile(isFailure(path) ? attempt(() => process.cwd()) : path, ".");
+    const remembered = attempt(() => process.cwd());
+    return path === remembered ? path : ifSameFile(isFailure(path) ? remembered : path, ".");
   },
   openDir: nodeBackend.openDir,
   realPath: (path) =>

@@ -60,7 +60,7 @@ export const bunHost: Host = {
   ...nodeHost,
   name: "bun",
   backend: bunBackend,
-  loadFfi: bunFfi,
+  loadFfi: () => bunFfi(bun),
   ffiWarns: false,
   // Loading FFI takes Bun a quarter of the time that loading `node:fs` does.
   readsBeforeFfi: 0,

@@ -53,6 +53,10 @@ export function denoFailure(thrown: unknown): Failure {
     return needsFlag(/--allow-\w+(?= flag$)/.exec(message)?.[0] ?? "--allow-read", thrown);
   }
   if (name === "InvalidData") return { ...NOT_UNICODE, cause: thrown };
+  // On Windows, Deno takes any reparse point for a link, and then cannot read most of them.
+  if (/^Unsupported reparse point|os error 439[0-4]\)/.test(message)) {
+    return { ...NOT_LINK, cause: thrown };
+  }
   return failureOf(thrown);
 }
 

@@ -121,6 +121,10 @@ export function ffiBackend(host: Host): FfiBackend | undefined {
   const forbids = (dir: number, path: RawPath): Failure | undefined =>
     host.isUnrestricted() ? undefined : check(dir, textOf(path));
 
+  // libc cannot see the files inside a standalone program.
+  const isStandalone = host.isStandalone();
+  const isEmbedded = (path: RawPath): boolean => isStandalone && host.isEmbedded(textOf(path));
+
   /** Looks at each name from a descriptor, which spares the kernel the way there. */
   function nonLinksAmong(directory: string, names: readonly string[]): boolean[] {
     const fd = host.isUnrestricted() && libc.open(AT_FDCWD, directory, PLATFORM.O_DIRECTORY);
@@ -138,14 +142,18 @@ export function ffiBackend(host: Host): FfiBackend | undefined {
         LINUX && !isFailure(libc.readLink(AT_FDCWD, "/proc/self"));
       return { pinnedDirs, rawBytes: true };
     },
-    readLink: (dir, path) => forbids(dir, path) ?? libc.readLink(dir, withStrictSlash(path)),
-    stat: (path) => forbids(AT_FDCWD, path) ?? stat(path),
+    readLink: (dir, path, probing) =>
+      isEmbedded(path)
+        ? own.readLink(dir, path, probing)
+        : forbids(dir, path) ?? libc.readLink(dir, withStrictSlash(path)),
+    stat: (path) => isEmbedded(path) ? own.stat(path) : forbids(AT_FDCWD, path) ?? stat(path),
     dirPath,
     openDir(dir, path) {
       const fd = forbids(dir, path) ?? libc.open(dir, path, PLATFORM.O_DIRECTORY);
       return isFailure(fd) ? fd : { fd, close: () => libc.close(fd) };
     },
-    realPath: (path) => forbids(AT_FDCWD, path) ?? realPath(path),
+    realPath: (path) =>
+      isEmbedded(path) ? own.realPath!(path) : forbids(AT_FDCWD, path) ?? realPath(path),
     // A listing is faster still, but not through Deno's API.
     nonLinksAmong: own.nonLinksAmong ?? nonLinksAmong,
     refusal: host.refusal,

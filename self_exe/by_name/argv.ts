@@ -6,7 +6,14 @@
 
 import type { SystemBackend } from "../../backends/backend.ts";
 import { host } from "../../backends/detect.ts";
-import { AT_FDCWD, failedWith, type Failure, isFailure, notFound } from "../../core/mod.ts";
+import {
+  AT_FDCWD,
+  failedWith,
+  type Failure,
+  isExhausted,
+  isFailure,
+  notFound,
+} from "../../core/mod.ts";
 import { isAbsolute, join } from "../../path/mod.ts";
 import { contains, detailsOf, isIdle } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
@@ -45,12 +52,14 @@ let vetted: string | undefined;
  * runtime, and is not provably idle. The kernel keeps no file busy that a
  * loader started.
  */
-function canBeRunning(path: string, behindLoader: boolean): boolean {
+function canBeRunning(path: string, behindLoader: boolean): boolean | Failure {
   const details = detailsOf(path);
   if (isFailure(details) || !(isExecutable(details.mode) || behindLoader)) return false;
   const version = `${details.ctimeMs} ${path}`;
   if (version === vetted) return true;
-  if (contains(path, host.signature()) !== true || !behindLoader && isIdle(path)) return false;
+  const holdsRuntime = contains(path, host.signature());
+  if (isExhausted(holdsRuntime)) return holdsRuntime;
+  if (holdsRuntime !== true || !behindLoader && isIdle(path)) return false;
   vetted = version;
   return true;
 }
@@ -65,7 +74,8 @@ export function findAmong(
   let refused: Failure | undefined;
   for (const name of new Set(names)) {
     const info = checkName(backend, name, source);
-    if (!isFailure(info) && canBeRunning(info.path!, behindLoader)) return info;
+    const verdict = !isFailure(info) && canBeRunning(info.path!, behindLoader);
+    if (verdict) return verdict === true ? info : verdict;
     if (failedWith(info, "EACCES") || failedWith(info, "ENOTSUP")) refused ??= info as Failure;
   }
   return refused ??

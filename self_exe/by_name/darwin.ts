@@ -35,6 +35,6 @@ function pathOfProcess(backend: SystemBackend, pid: number): Answer {
 
 export const DARWIN: Mechanisms = {
   self: { source: "_NSGetExecutablePath", ask: launchPath },
-  byPid: { source: "proc_pidpath", ask: pathOfProcess },
+  byPid: { source: "proc_pidpath", isLive: true, ask: pathOfProcess },
   selfIsLaunchPath: true,
 };

@@ -29,18 +29,6 @@ export function mechanisms(): Mechanisms | undefined {
   return systems[OS];
 }
 
-/** Checks a name against the file system. dyld's may be relative. */
-function checked(
-  backend: SystemBackend,
-  name: string | Failure,
-  source: string,
-): ExeInfo | Failure {
-  if (isFailure(name)) return name;
-  return isAbsolute(name)
-    ? checkName(backend, name, source)
-    : findAmong(backend, absoluteForms(backend, name), source);
-}
-
 function isPresent(info: ExeInfo | Failure | undefined): boolean {
   return !isFailure(info) && info?.state === "present";
 }
@@ -52,26 +40,35 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   const system = mechanisms();
   if (!system) return findByArgv(backend);
   const { self, byPid, selfIsLaunchPath } = system;
-  const byRuntime = (): ExeInfo | Failure => checked(backend, host.execPath(), "runtime");
-  const cheap = backend.avoidsFfi && self.source !== "procfs" ? byRuntime() : undefined;
-  if (cheap && isPresent(cheap)) return cheap;
+  const start = host.startTime() ?? system.startTime?.(backend);
+
+  function check(
+    name: string | Failure,
+    { source, isLive }: { source: string; isLive?: boolean },
+  ): ExeInfo | Failure {
+    if (isFailure(name)) return name;
+    // dyld's name may be relative.
+    if (!isAbsolute(name)) return findAmong(backend, absoluteForms(backend, name), source);
+    // A live name is the running file's now, so any earlier time will do.
+    return checkName(backend, name, source, start ?? (isLive ? performance.timeOrigin : undefined));
+  }
+
+  const askRuntime = (): ExeInfo | Failure => check(host.execPath(), { source: "runtime" });
+  const withoutFfi = backend.avoidsFfi && self.source !== "procfs" ? askRuntime() : undefined;
+  if (withoutFfi && isPresent(withoutFfi)) return withoutFfi;
 
   const name = self.ask(backend);
-  if (name === undefined) return cheap ?? byRuntime();
+  if (name === undefined) return withoutFfi ?? askRuntime();
   if (failedWith(name, "ENOENT")) {
-    if (!lastPath) return cheap ?? name as Failure;
-    return {
-      path: lastPath,
-      state: stateOfLost(fileAt(backend, lastPath)),
-      source: self.source,
-    };
+    if (!lastPath) return withoutFfi ?? name as Failure;
+    return { path: lastPath, state: stateOfLost(fileAt(backend, lastPath)), source: self.source };
   }
-  const info = checked(backend, name, self.source);
+  const info = check(name, self);
   if (!isFailure(info)) lastPath = info.path;
   if (isPresent(info) || !selfIsLaunchPath) return info;
 
   // The launch path may be out of date, where the kernel follows a rename.
   const liveName = byPid.ask(backend, host.pid());
-  const live = liveName && checked(backend, liveName, byPid.source);
+  const live = liveName && check(liveName, byPid);
   return live && !isFailure(live) ? live : info;
 }

@@ -9,6 +9,8 @@ export type Answer = string | Failure | undefined;
 /** One way to ask the OS. `source` names it in an `ExeInfo`. */
 export interface Mechanism<Args extends unknown[]> {
   readonly source: string;
+  /** Whether the name follows the running file, so that it is never a replacement's. */
+  readonly isLive?: boolean;
   ask(backend: SystemBackend, ...args: Args): Answer;
 }
 
@@ -19,4 +21,6 @@ export interface Mechanisms {
   readonly byPid: Mechanism<[pid: number]>;
   /** Whether `self` gives the name that the process was started by, links and all. */
   readonly selfIsLaunchPath?: boolean;
+  /** When this process started, for a thread that the runtime does not tell. */
+  startTime?(backend: SystemBackend): number | undefined;
 }

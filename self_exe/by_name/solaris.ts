@@ -1,7 +1,7 @@
 /** Solaris, illumos and SerenityOS: a link in /proc, without Linux's marks and loaders. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { isFailure } from "../../core/mod.ts";
+import { isFailure, OS } from "../../core/mod.ts";
 import { targetAt } from "../evidence.ts";
 import type { Answer, Mechanisms } from "./mechanism.ts";
 
@@ -13,7 +13,7 @@ function procLink(name: string): Mechanisms {
     if (pid === undefined) return undefined;
     return target.code === "ENOENT" ? { code: "ESRCH" } : target;
   }
-  const mechanism = { source: "procfs", ask };
+  const mechanism = { source: "procfs", isLive: OS === "sunos", ask };
   return { self: mechanism, byPid: mechanism };
 }
 

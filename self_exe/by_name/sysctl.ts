@@ -40,6 +40,7 @@ function ask(backend: SystemBackend, pid = THIS_PROCESS): Answer {
   }
 }
 
-const sysctl = { source: "sysctl", ask };
+// NetBSD notes the name once, at the start.
+const sysctl = { source: "sysctl", isLive: OS !== "netbsd", ask };
 
 export const SYSCTL: Mechanisms = { self: sysctl, byPid: sysctl };

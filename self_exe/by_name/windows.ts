@@ -11,6 +11,8 @@ const bindKernel32 = /* @__PURE__ */ declare({
   OpenProcess: ["pointer", "int", "int", "int"],
   GetExitCodeProcess: ["int", "pointer", "bytes"],
   QueryFullProcessImageNameW: ["int", "pointer", "int", "bytes", "bytes"],
+  GetCurrentProcess: ["pointer"],
+  GetProcessTimes: ["int", "pointer", "bytes", "bytes", "bytes", "bytes"],
   CloseHandle: ["int", "pointer"],
   GetLastError: ["int"],
 }, "kernel32.dll");
@@ -66,8 +68,25 @@ function imageName(backend: SystemBackend, pid: number): Answer {
   }
 }
 
+/** A `FILETIME` counts tenths of a microsecond from 1601. */
+const MS_FROM_1601_TO_1970 = 11_644_473_600_000;
+
+function startTime(backend: SystemBackend): number | undefined {
+  const kernel32 = bindKernel32(backend.ffi?.());
+  const [created, unused] = [new BigUint64Array(1), new BigUint64Array(1)];
+  const isKnown = kernel32?.GetProcessTimes(
+    kernel32.GetCurrentProcess(),
+    created,
+    unused,
+    unused,
+    unused,
+  );
+  return isKnown ? Number(created[0]! / 10_000n) - MS_FROM_1601_TO_1970 : undefined;
+}
+
 export const WIN32: Mechanisms = {
   self: { source: "GetModuleFileNameW", ask: moduleFileName },
   byPid: { source: "QueryFullProcessImageNameW", ask: imageName },
   selfIsLaunchPath: true,
+  startTime,
 };

@@ -1,7 +1,7 @@
 /** Linux without /proc, as in a bare chroot. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { type Failure, isFailure } from "../../core/mod.ts";
+import { type Failure, isExhausted, isFailure } from "../../core/mod.ts";
 import { isAbsolute } from "../../path/mod.ts";
 import { absoluteForms, findAmong, findByArgv } from "../by_name/argv.ts";
 import { checkName } from "../by_name/check_name.ts";
@@ -15,7 +15,7 @@ function findByExecName(backend: SystemBackend): ExeInfo | Failure | undefined {
   const exec = execNameFromLibc(backend);
   if (!exec || hasLoaderName(exec.name)) return undefined;
   const found = findAmong(backend, absoluteForms(backend, exec.name), "auxv", exec.behindLoader);
-  if (!isFailure(found) || !isAbsolute(exec.name)) return found;
+  if (!isFailure(found) || isExhausted(found) || !isAbsolute(exec.name)) return found;
   // The file there is not the running one, so it has taken that one's place.
   const info = checkName(backend, exec.name, "auxv");
   if (isFailure(info)) return info;

@@ -1,7 +1,8 @@
+import { statSync } from "node:fs";
 import { assert, assertEquals, assertInstanceOf, assertThrows } from "@std/assert";
 import * as whence from "@whence/fs";
 import { assertFails, LINUX, test, WINDOWS } from "../support/harness.ts";
-import { BACKENDS } from "../support/subjects.ts";
+import { BACKENDS, memfs } from "../support/subjects.ts";
 
 const { backendInfo, createFs } = whence;
 
@@ -38,7 +39,7 @@ test("the top level chooses FFI on Deno and Bun, and node:fs on Node", () => {
 });
 
 test("createFs() binds every function that has a backend", () => {
-  const unbound = ["FsError", "createFs", "decodePath", "encodePath"];
+  const unbound = ["FsError", "backendFromFs", "createFs", "decodePath", "encodePath"];
   const functions = Object.keys(whence).filter((name) =>
     typeof whence[name] === "function" && !unbound.includes(name)
   );
@@ -106,3 +107,59 @@ test("a message escapes control characters, and `path` keeps them", () => {
     String.raw`Cannot read link "a\n\u001b[2J\u007f\u009b\udcff": not a symbolic link (EINVAL)`,
   );
 });
+
+test("a primitive that returns the wrong shape is a TypeError that names it", () => {
+  const sound = {
+    name: "custom",
+    capabilities: { pinnedDirs: true, rawBytes: true },
+    readLink: (_dir, path) => path === "l" ? "target" : { code: "EINVAL" },
+    stat: () => ({ dev: 0n, ino: 0n, isDirectory: true }),
+    dirPath: () => "/",
+    openDir: () => ({ fd: 1, close() {} }),
+  };
+  const uses = {
+    readLink: (fs) => fs.readLink("l"),
+    stat: (fs) => fs.realPath("a/"),
+    dirPath: (fs) => fs.realPath("a"),
+    openDir: (fs) => fs.openDir("a"),
+    realPath: (fs) => fs.realPath("a"),
+  };
+  const shapes = [
+    () => Promise.resolve("/a"),
+    () => Promise.reject(new Error("unseen")),
+    () => statSync("."),
+    () => 7,
+  ];
+  for (const [primitive, use] of Object.entries(uses)) {
+    use(createFs(sound));
+    for (const wrong of shapes) {
+      assertThrows(
+        () => use(createFs({ ...sound, [primitive]: wrong })),
+        TypeError,
+        `backend's ${primitive} must return`,
+      );
+    }
+  }
+});
+
+test("backendFromFs() starts relative paths at its cwd, on any system", () => {
+  const volume = memfs.Volume.fromJSON({ "/releases/2.0/app.js": "" });
+  volume.symlinkSync("releases/2.0", "/current");
+  const [atRoot, inRelease] = [undefined, { cwd: "/current" }].map((options) =>
+    createFs(whence.backendFromFs(volume, options))
+  );
+  assertEquals([
+    atRoot.readLink("current"),
+    inRelease.readLink("../../current"),
+    inRelease.openDir("/").readLink("current"),
+  ], Array(3).fill("releases/2.0"));
+  assertEquals([
+    atRoot.realPath("current/.."),
+    inRelease.realPath("app.js"),
+    inRelease.realPath("/current"),
+  ], ["/releases", "/releases/2.0/app.js", "/releases/2.0"]);
+  assertFails(() => atRoot.readLinkAt(3, "current"), "Unsupported");
+  for (const args of [[], [{}], [volume, { cwd: "releases" }], [volume, "/"]]) {
+    assertThrows(() => whence.backendFromFs(...args), TypeError, "must be");
+  }
+}, !!memfs);

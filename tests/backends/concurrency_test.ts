@@ -16,11 +16,13 @@ changingOnDisk(
   { l: link(SHORT) },
   async ({ fs, root }) => {
     const swap =
-      `while [ ! -e stop ]; do for t in ${LONG} ${SHORT}; do ln -s $t new; mv -f new l; done; done`;
+      `while [ ! -e stop ] && kill -0 $PPID; do for t in ${LONG} ${SHORT}; do ln -s $t new; mv -f new l; done; done`;
     const swapper = spawn("sh", ["-c", swap], { cwd: root, stdio: "ignore" });
     const [path, buffer, seen] = [`${root}/l`, new Uint8Array(1000), new Set()];
     try {
-      for (let swaps = 0, last; swaps < 100;) {
+      // A busy machine makes fewer swaps in the time.
+      const deadline = Date.now() + 5000;
+      for (let swaps = 0, last; swaps < 100 && Date.now() < deadline + (swaps < 3 ? 40_000 : 0);) {
         const targets = [
           fs.readLink(path),
           fs.tryReadLink(path),

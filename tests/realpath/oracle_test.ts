@@ -4,7 +4,7 @@ import { backendInfo, FsError } from "@whence/fs";
 import * as promises from "@whence/fs/promises";
 import { bytes, LINUX, test } from "../support/harness.ts";
 import { hasGnuReadlink, plantRandomTrees } from "../support/random_trees.ts";
-import { fsNamed, inDirectory, inMemory, ON_DISK } from "../support/subjects.ts";
+import { fsNamed, IN_MEMORY, inDirectory, ON_DISK } from "../support/subjects.ts";
 import { sharedTree } from "../support/trees.ts";
 
 const { data: samples } = sharedTree(
@@ -73,8 +73,10 @@ for (const name of [...ON_DISK, "promises"]) {
   }, !!samples);
 }
 
-test("reading and resolving agree with GNU readlink on random trees [memory]", async () => {
-  for (const sample of samples) {
-    await assertAgrees(inMemory(sample.root, sample.tree).fs, sample, true, `${sample.root}/`);
-  }
-}, !!samples);
+for (const [name, hold] of Object.entries(IN_MEMORY)) {
+  test(`reading and resolving agree with GNU readlink on random trees [${name}]`, async () => {
+    for (const sample of samples.filter(({ hasRawBytes }) => name !== "memfs" || !hasRawBytes)) {
+      await assertAgrees(hold(sample.root, sample.tree).fs, sample, true, `${sample.root}/`);
+    }
+  }, !!samples);
+}

@@ -3,13 +3,19 @@
 //   memfd NAME      from a copy in a memfd
 //   tmpfile DIR     from a copy made with O_TMPFILE
 //   argv0 NAME      with a forged argv[0]
+//   block NUMBER    under a seccomp filter that answers that system call with EPERM
 //   lock FILE       holding a POSIX lock, which closing any descriptor of FILE drops
 
 #define _GNU_SOURCE
+#include <errno.h>
 #include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/sendfile.h>
 #include <unistd.h>
 
@@ -24,6 +30,17 @@ static void run_copy(int copy, char **command) {
   fexecve(readable, command, environ);
 }
 
+static int block(unsigned number) {
+  struct sock_filter rules[] = {
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, 0), // The call's number comes first in seccomp_data.
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, number, 0, 1),
+      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
+      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+  };
+  struct sock_fprog filter = {4, rules};
+  return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter);
+}
+
 int main(int argc, char **argv) {
   if (argc < 4) return 2;
   char *how = argv[1], *argument = argv[2], *program = argv[3], **command = argv + 3;
@@ -33,6 +50,7 @@ int main(int argc, char **argv) {
     command[0] = argument;
     execv(program, command);
   }
+  if (!strcmp(how, "block") && block(atoi(argument)) == 0) execv(program, command);
   if (!strcmp(how, "lock") && lockf(open(argument, O_RDWR), F_LOCK, 0) == 0) execv(program, command);
   perror(how);
   return 1;

@@ -76,6 +76,29 @@ export function compileC(name, source, ...flags) {
 
 export const launcher = () => compileC("launch", "launch.c");
 
+const SYSCALLS = { statx: process.arch === "arm64" ? 291 : 332, openat2: 437 };
+
+/** A prefix that runs a program under a filter that refuses one system call, as old Docker does. */
+export const blocking = (name) => [launcher(), "block", String(SYSCALLS[name])];
+
+/** Runs `body` while another process renames things in `cwd`. See racer.c. */
+export async function whileRacing(cwd, steps, body) {
+  const racer = spawn(compileC("racer", "racer.c"), steps, {
+    cwd,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const closed = once(racer, "close");
+  try {
+    await Promise.race([once(racer.stdout, "data"), closed]);
+    const result = await body();
+    assertEquals(racer.exitCode, null, "The racer ended early");
+    return result;
+  } finally {
+    racer.kill("SIGKILL");
+    await closed;
+  }
+}
+
 const PUPPET = `${ROOT}/tests/support/puppet.ts`;
 export const puppetScript = () => built("puppet.mjs", (path) => bundle(PUPPET, path));
 
@@ -146,7 +169,9 @@ class Puppet {
   /** Runs `call(library, ...args)` in the process. It cannot close over anything. */
   async run(call, ...args) {
     this.child.stdin.write(`${JSON.stringify({ source: String(call), args })}\n`);
-    const { value: line, done } = await this.lines.next();
+    // A program that hangs is ended, so that the test fails and cleans up.
+    const limit = setTimeout(() => this.child.kill("SIGKILL"), 50_000);
+    const { value: line, done } = await this.lines.next().finally(() => clearTimeout(limit));
     if (done) throw new Error(`The program ended (${await this.closed}): ${this.stderr}`);
     const { value, error } = JSON.parse(line);
     if (error) throw Object.assign(new Error(), error);
@@ -233,6 +258,19 @@ export function scenario(title, programs, body, when = true) {
 
 /** Changes the working directory without Node's layer, which Deno may lack. */
 export const chdir = (_fs, path) => (globalThis.Deno ?? process).chdir(path);
+
+/** Opens descriptors until the table is full. Start the program with {@linkcode FEW_DESCRIPTORS}. */
+export function fillTable() {
+  const open = globalThis.Deno ? Deno.openSync : process.getBuiltinModule("fs").openSync;
+  globalThis.held = [];
+  try {
+    for (;;) held.push(open("/dev/null"));
+  } catch (error) {
+    return error.code;
+  }
+}
+
+export const FEW_DESCRIPTORS = ["prlimit", "--nofile=200:200"];
 
 /** The dynamic loader of this machine's binaries. */
 export function loader() {

@@ -4,6 +4,27 @@
 import * as whence from "@whence/fs";
 import * as promises from "@whence/fs/promises";
 
+/** What a call returns, or the code of its error. */
+globalThis.outcome = (call) => {
+  const codeOf = (error) => error.code ?? String(error);
+  try {
+    const result = call();
+    return result instanceof Error ? codeOf(result) : result?.catch?.(codeOf) ?? result;
+  } catch (error) {
+    return codeOf(error);
+  }
+};
+
+/** The top level, and each backend that this process can run. */
+globalThis.subjects = () => [
+  whence,
+  ...["deno", "node", "deno-ffi", "bun-ffi", "node-ffi"].map((name) =>
+    outcome(() => whence.createFs(name))
+  ).filter((fs) => fs !== "ENOTSUP"),
+];
+
+globalThis.whence = whence;
+
 async function serve() {
   const decoder = new TextDecoder();
   let pending = "";
@@ -22,4 +43,5 @@ async function serve() {
   }
 }
 
-serve();
+// A Worker loads this file only for the library.
+if (!globalThis.inWorker) serve();

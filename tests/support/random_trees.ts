@@ -47,25 +47,33 @@ function askGnu(root, flags, paths) {
   );
 }
 
+/** Seeded trees and paths. `spell` rewrites each path, in which `@` stands for the root. */
+export function randomTrees(seed, count, spell) {
+  return fc.sample(SAMPLE, { seed, numRuns: count }).map((sample, index) => {
+    const targets = sample.targets.map((target) => spell(target, index));
+    const tree = Object.fromEntries(HOMES.flatMap((home) => [
+      ...home ? [[spell(home.slice(0, -1), index), "dir"]] : [],
+      [spell(`${home}f`, index), "file"],
+      ...LINKS.map((name) => [spell(home + name, index), link(targets.shift())]),
+    ]));
+    return { tree, paths: sample.paths.map((path) => spell(path, index)) };
+  });
+}
+
+export const asUtf8 = (path) => path.replace(/\p{Cs}/gu, "é");
+
 export function hasGnuReadlink() {
   return String(spawnSync("readlink", ["--version"]).stdout).includes("GNU");
 }
 
 export function plantRandomTrees(base) {
   plant(base, { "end": link("/dev/null") });
-  return fc.sample(SAMPLE, { seed: 40, numRuns: 24 }).map((sample, index) => {
-    const root = `${base}/${index}/tree`;
-    // Every other tree is plain UTF-8, for the backend that can read no more.
-    const hasRawBytes = index % 2 === 1;
-    const spell = (path) => (hasRawBytes ? path : path.replace(/\p{Cs}/gu, "é")).replace("@", root);
-    const targets = sample.targets.map(spell);
-    const tree = Object.fromEntries(HOMES.flatMap((home) => [
-      ...home ? [[spell(home.slice(0, -1)), "dir"]] : [],
-      [spell(`${home}f`), "file"],
-      ...LINKS.map((name) => [spell(home + name), link(targets.shift())]),
-    ]));
+  // Every other tree is plain UTF-8, for the backend that can read no more.
+  const spell = (path, index) =>
+    (index % 2 ? path : asUtf8(path)).replace("@", `${base}/${index}/tree`);
+  return randomTrees(40, 24, spell).map(({ tree, paths }, index) => {
+    const [root, hasRawBytes] = [`${base}/${index}/tree`, index % 2 === 1];
     plant(root, tree);
-    const paths = sample.paths.map(spell);
     const [read, none, last, any] = ["", "-e", "-f", "-m"].map((flag) => askGnu(root, flag, paths));
     return { root, tree, hasRawBytes, paths, answers: { read, none, last, any } };
   });

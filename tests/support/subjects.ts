@@ -23,7 +23,7 @@ export function fsNamed(name) {
 
 export const ON_DISK = ["top level", ...BACKENDS];
 
-export function inMemory(root, tree) {
+function inExample(root, tree) {
   const backend = new MemoryBackend();
   backend.add(root, "dir");
   const add = (more) =>
@@ -33,8 +33,31 @@ export function inMemory(root, tree) {
   return { fs: whence.createFs(backend), root, add, rename };
 }
 
+/** Importing it takes permissions that the read-only runs lack. */
+export const memfs = UNRESTRICTED && (await import("memfs")).default;
+
+function inMemfs(root, tree) {
+  const volume = memfs.createFsFromVolume(new memfs.Volume());
+  function add(more) {
+    for (const [name, kind] of Object.entries(more)) {
+      const path = `${root}/${name}`;
+      if (!path.isWellFormed()) continue; // memfs would replace the byte.
+      if (kind === "dir") volume.mkdirSync(path, { recursive: true });
+      else if (kind === "file") volume.writeFileSync(path, "");
+      else volume.symlinkSync(kind.target, path);
+    }
+  }
+  volume.mkdirSync(root, { recursive: true });
+  add(tree);
+  const rename = (from, to) => volume.renameSync(`${root}/${from}`, `${root}/${to}`);
+  return { fs: whence.createFs(whence.backendFromFs(volume)), root, add, rename };
+}
+
+/** Ways to hold a tree in memory: the example backend, and real memfs. */
+export const IN_MEMORY = { memory: inExample, ...memfs && { memfs: inMemfs } };
+
 /**
- * Declares a test for each backend on disk, and for one in memory.
+ * Declares a test for each backend on disk, and for those in memory.
  *
  * @param root Where `tree` has been planted.
  */
@@ -43,7 +66,9 @@ export function conformanceOn(root, tree) {
     for (const name of ON_DISK) {
       test(`${title} [${name}]`, () => body(fsNamed(name)), when && !WINDOWS);
     }
-    test(`${title} [memory]`, () => body(inMemory(root, tree).fs), when && !WINDOWS);
+    for (const [name, hold] of Object.entries(IN_MEMORY)) {
+      test(`${title} [${name}]`, () => body(hold(root, tree).fs, name), when && !WINDOWS);
+    }
   };
 }
 
@@ -59,10 +84,12 @@ export function changingOnDisk(title, tree, body, when = true) {
   }
 }
 
-/** The same, and for the backend in memory. */
+/** The same, and for the backends in memory. */
 export function changing(title, tree, body) {
   changingOnDisk(title, tree, body);
-  test(`${title} [memory]`, () => body(inMemory("/tree", tree)), !WINDOWS);
+  for (const [name, hold] of Object.entries(IN_MEMORY)) {
+    test(`${title} [${name}]`, () => body(hold("/tree", tree)), !WINDOWS);
+  }
 }
 
 /** Runs `body` in another working directory. */

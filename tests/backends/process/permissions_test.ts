@@ -281,10 +281,14 @@ async function promptsOf(directory, flags, code) {
   });
   let output = "";
   child.stdout.on("data", (chunk) => output += chunk);
-  // Deno discards what is typed before its question is up.
-  const typist = setInterval(() => /> $/.test(output) && child.stdin.write("y\n"), 300);
+  // Deno discards what is typed before its question is up, and the terminal
+  // echoes it, so the answer is repeated for as long as the program runs.
+  child.stdin.on("error", () => {});
+  const typist = setInterval(() => output.includes("Allow?") && child.stdin.write("y\n"), 300);
+  const limit = setTimeout(() => child.kill("SIGKILL"), 15_000);
   await once(child, "close");
   clearInterval(typist);
+  clearTimeout(limit);
   assert(output.includes("finished"), output);
   return [...output.matchAll(/Deno requests (.*?)\.\r/g)].map(([, request]) => request);
 }

@@ -1,73 +1,21 @@
-// SIMULATED: these run on Linux. Each runtime is told that it is on another OS,
-// and its real FFI loads a C library that follows that OS's documented contracts.
+// SIMULATED: see ../../support/simulated.ts.
 
-import { realpathSync, renameSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { assertEquals, assertNotEquals } from "@std/assert";
 import {
-  built,
-  compileC,
-  denoWith,
-  launcher,
-  PROGRAMS,
-  puppetScript,
-  scenario,
-} from "../../support/programs.ts";
-import { link, plant } from "../../support/trees.ts";
-
-const SYSTEMS = {
-  darwin: {
-    library: "/usr/lib/libSystem.B.dylib",
-    cwd: -2,
-    source: "_NSGetExecutablePath",
-    byPid: "proc_pidpath",
-  },
-  freebsd: { library: "libc.so.7", cwd: -100, source: "sysctl", byPid: "sysctl" },
-  dragonfly: { library: "libc.so.8", cwd: -328243, source: "sysctl", byPid: "sysctl" },
-  netbsd: { library: "libc.so.12", cwd: -100, source: "sysctl", byPid: "sysctl" },
-  openbsd: { library: "libc.so", cwd: -100, source: "argv" },
-  haiku: { library: "libroot.so", cwd: -100, source: "argv" },
-  sunos: { library: "libc.so.1", cwd: -3041965, source: "procfs", byPid: "procfs" },
-  serenity: { library: "libc.so", cwd: -100, source: "procfs", byPid: "procfs" },
-};
-
-const WITH_FFI = [PROGRAMS.deno, PROGRAMS.bun, PROGRAMS.node];
-
-/** Starts the program as if on `os`, with `bound` as the library on its FFI backend. */
-async function startOn(os, { program, start }, command = [program.binary()], env = {}) {
-  const { library } = SYSTEMS[os];
-  const simulated = compileC(
-    `${os}.so`,
-    "simulated_libc.c",
-    `-D${os.toUpperCase()}`,
-    "-shared",
-    "-fPIC",
-    "-fsemantic-interposition",
-    `-Wl,-soname,${library}`,
-  );
-  const main = built(`${os}.mjs`, (path) =>
-    writeFileSync(
-      path,
-      `
-      if (globalThis.Deno) Object.defineProperty(Deno, "build", { value: { ...Deno.build, os: "${
-        os === "sunos" ? "illumos" : os
-      }" } });
-      else Object.defineProperty(process, "platform", { value: "${os}" });
-      await import("${puppetScript()}");`,
-    ));
-  // dlopen finds a loaded library by its soname. With glibc first, it overrides nothing.
-  const app = await start(command, {
-    args: program.args().with(-1, main),
-    env: { LD_PRELOAD: `libc.so.6 ${simulated}`, ...env },
-  });
-  if (program.hasFfi) {
-    await app.run((fs) =>
-      void (globalThis.bound = fs.createFs(
-        `${globalThis.Deno ? "deno" : globalThis.Bun ? "bun" : "node"}-ffi`,
-      ))
-    );
-  }
-  return app;
-}
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  linkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { assert, assertEquals, assertNotEquals } from "@std/assert";
+import { compileC, denoWith, launcher, PROGRAMS, scenario } from "../../support/programs.ts";
+import { startOn, SYSTEMS, WITH_FFI } from "../../support/simulated.ts";
+import { link, plant, quote, shell } from "../../support/trees.ts";
 
 const boundInfo = () => bound.selfExeInfo();
 
@@ -207,4 +155,119 @@ scenario("simulated openbsd: a forged argv[0] is an error", WITH_FFI, async (con
     context.program.binary(),
   ]);
   await app.assertFails("FileNotFound", "does not lead to it", "selfExePath");
+});
+
+/** Asks a new Worker for the state, and for the inode of what it can open. */
+function askWorker(_fs, file) {
+  const { Worker } = process.getBuiltinModule("worker_threads");
+  process.getBuiltinModule("fs").writeFileSync(
+    file,
+    `
+    globalThis.inWorker = true;
+    await import("${entry}");
+    process.getBuiltinModule("worker_threads").parentPort.postMessage([
+      outcome(() => whence.selfExeInfo().state),
+      outcome(() => process.getBuiltinModule("fs").fstatSync(whence.openSelfExe().fd).ino),
+    ]);`,
+  );
+  return new Promise((resolve, reject) =>
+    new Worker(file).once("message", resolve).once("error", reject)
+  );
+}
+
+for (const os of ["darwin", "freebsd", "netbsd", "openbsd"]) {
+  scenario(`simulated ${os}: a new Worker never opens a replacement`, WITH_FFI, async (context) => {
+    const path = context.install("pkg/app");
+    const { ino } = statSync(path);
+    const app = await startOn(os, context, [path]);
+    const ask = () => app.run(askWorker, `${context.root}/worker.mjs`);
+    const canTell = context.program === PROGRAMS.node || ["darwin", "freebsd"].includes(os);
+    assertEquals(await ask(), canTell ? ["present", ino] : ["unknown", "ENOENT"]);
+    renameSync(context.install("pkg/new"), path);
+    const [state, opened] = await ask();
+    assertNotEquals(state, "present");
+    assertEquals(opened, "ENOENT");
+  });
+}
+
+for (const os of ["darwin", "freebsd", "openbsd"]) {
+  scenario(
+    `simulated ${os}: a change to metadata alone leaves the binary open to read`,
+    WITH_FFI,
+    async (context) => {
+      const path = context.install("pkg/app");
+      const app = await startOn(os, context, [path]);
+      // Deno's change times are in whole seconds.
+      await new Promise((resolve) => setTimeout(resolve, 1010 - Date.now() % 1000));
+      linkSync(path, `${context.root}/backup`);
+      rmSync(`${context.root}/backup`);
+      chmodSync(path, 0o750);
+      await app.assertExe(path, "present");
+      assertEquals(await app.openedInode(), statSync(path).ino);
+    },
+  );
+}
+
+scenario("simulated darwin: an older directory put in the binary's place is noticed", [
+  denoWith("--allow-read"),
+  PROGRAMS.node20,
+], async (context) => {
+  const [path] = ["live", "old"].map((name) => context.install(`${name}/bin/app`));
+  const app = await startOn("darwin", context, [path]);
+  const { ino } = statSync(path);
+  shell(`cd ${quote(context.root)}; mv live away; mv old live`);
+  // Deno's own path comes from Linux here, which follows the rename.
+  const opened = await app.run((fs) =>
+    outcome(() => process.getBuiltinModule("fs").fstatSync(fs.openSelfExe().fd).ino)
+  );
+  assert(opened === "ENOENT" || opened === ino, `It opened ${opened}`);
+});
+
+scenario("simulated darwin: the system's realpath, which changes case, is not asked", [
+  ...WITH_FFI,
+  PROGRAMS.node20,
+], async (context) => {
+  plant(context.root, { "name": "dir" });
+  const app = await startOn("darwin", context);
+  const answers = await app.run(async (fs) => {
+    const shout = (real) => real.replace("name", "NAME");
+    const [owner, method] = globalThis.Deno
+      ? [Deno, "realPathSync"]
+      : [process.getBuiltinModule("fs").realpathSync, "native"];
+    const original = owner[method];
+    owner[method] = (path) => shout(original(path));
+    return [
+      ...subjects().flatMap((fs) => [fs.realPath("name"), ...fs.realPaths(["name"])]),
+      await fs.promises.realPath("name"),
+    ];
+  });
+  assertEquals(new Set(answers), new Set([`${context.root}/name`]));
+});
+
+scenario("code is never loaded from the working directory", [PROGRAMS.bun], async (context) => {
+  const { root, start, program } = context;
+  plant(root, { "l": link("target") });
+  for (const name of ["libc.so", "libc.so.6", "libc.so.12"]) {
+    copyFileSync(
+      compileC("planted.so", "planted_library.c", "-shared", "-fPIC"),
+      `${root}/${name}`,
+    );
+  }
+  const library = `import("${context.program.args()[0]}")`;
+  const programs = {
+    // SIMULATED: a C function is missing, as Bun is asked for one more than there is.
+    missingFunction: `const ffi = process.getBuiltinModule("bun:ffi"), { dlopen } = ffi;
+      ffi.dlopen = (name, symbols) => dlopen(name, "statx" in symbols ? { ...symbols, absent: {} } : symbols);`,
+    // SIMULATED: the library itself is missing, as this is no NetBSD.
+    missingLibrary: 'Object.defineProperty(process, "platform", { value: "netbsd" });',
+  };
+  for (const [name, code] of Object.entries(programs)) {
+    writeFileSync(`${root}/${name}.mjs`, `${code} await ${library};`);
+    const app = await start([program.binary()], { args: [`${name}.mjs`] });
+    assertEquals(await app.run((fs) => [fs.readLink("l"), fs.openDir(".").realPath()]), [
+      "target",
+      root,
+    ]);
+    assert(!existsSync(`${root}/loaded`), name);
+  }
 });

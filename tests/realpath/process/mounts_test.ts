@@ -1,6 +1,7 @@
-import { assertEquals } from "@std/assert";
-import { afterMounting, RUNTIMES, scenario } from "../../support/programs.ts";
-import { plant } from "../../support/trees.ts";
+import { assertEquals, assertGreater } from "@std/assert";
+import { afterMounting, blocking, RUNTIMES, scenario } from "../../support/programs.ts";
+import { asUtf8, randomTrees } from "../../support/random_trees.ts";
+import { link, plant } from "../../support/trees.ts";
 
 scenario(
   "a directory on a detached mount has no path",
@@ -31,3 +32,89 @@ scenario(
     }
   },
 );
+
+/** Runs a shell command in the program's own mount namespace. */
+const inside = (_fs, script, cwd) =>
+  void process.getBuiltinModule("child_process").execFileSync("sh", ["-ec", script], { cwd });
+
+/** The different answers that the shortcut, the batch, a Dir and ./promises give, on every backend. */
+async function answersFor(fs, paths, missing) {
+  const answers = paths.map(() => new Set());
+  const walk = fs.createFs(
+    fs.backendFromFs(process.getBuiltinModule("fs"), { cwd: globalThis.start }),
+  );
+  for (const subject of [walk, ...subjects()]) {
+    const batch = subject.realPaths(paths, { missing });
+    const dir = subject.openDir(globalThis.start);
+    paths.forEach((path, i) => {
+      answers[i].add(batch[i].code ?? batch[i]);
+      for (const from of [subject, dir]) {
+        answers[i].add(outcome(() => from.realPath(path, { missing })));
+      }
+    });
+    dir.close();
+  }
+  for (const [i, path] of paths.entries()) {
+    answers[i].add(await outcome(() => fs.promises.realPath(path, { missing })));
+  }
+  return answers.map((set) => [...set]);
+}
+
+const enter = (_fs, path) => void process.chdir(globalThis.start = path);
+
+const FILTERS = { "": () => [], ", with openat2 blocked": () => blocking("openat2") };
+
+for (const [suffix, prefix] of Object.entries(FILTERS)) {
+  scenario(
+    `a covered working directory, and a file on a detached mount, are not found${suffix}`,
+    RUNTIMES,
+    async ({ root, program, start }) => {
+      plant(root, { "d": "dir", "d/f": "file", "mount": "dir", "l": link("/dev/fd/9") });
+      const detach =
+        "mount -t tmpfs none mount && : >mount/only-there && exec 9<mount/only-there && umount --lazy mount";
+      const app = await start([...afterMounting(detach), ...prefix(), program.binary()]);
+      await app.run(enter, `${root}/d`);
+      await app.run(inside, "mount -t tmpfs none d", root);
+      assertEquals(await app.run(answersFor, ["f", "../l", `${root}/l`], "none"), [["ENOENT"], [
+        "ENOENT",
+      ], ["ENOENT"]]);
+    },
+  );
+
+  scenario(
+    `every way of resolving agrees on random trees with mounts${suffix}`,
+    RUNTIMES,
+    async ({ root, program, start }) => {
+      const app = await start([...afterMounting("true"), ...prefix(), program.binary()]);
+      const mounts = [
+        "mount --bind b a/b",
+        "mount -t tmpfs none a && ln -s ../b/l1 a/l0",
+        "mount --bind f b/f && rm f",
+        "mount --bind a .",
+        "mount --rbind . b && umount --lazy b && mount --bind a/b a",
+      ];
+      const seen = new Set();
+      const trees = randomTrees(
+        7,
+        mounts.length,
+        (path, i) => asUtf8(path).replace("@", `${root}/${i}`),
+      );
+      for (const [i, { tree, paths }] of trees.entries()) {
+        plant(`${root}/${i}`, tree);
+        await app.run(enter, `${root}/${i}`);
+        await app.run(inside, mounts[i], `${root}/${i}`);
+        for (const missing of ["none", "last", "any"]) {
+          const answers = await app.run(answersFor, paths, missing);
+          assertEquals(
+            paths.map((path, j) => [mounts[i], missing, path, answers[j]]).filter((row) =>
+              row[3].length !== 1
+            ),
+            [],
+          );
+          answers.forEach(([answer]) => seen.add(answer));
+        }
+      }
+      assertGreater(seen.size, 100);
+    },
+  );
+}

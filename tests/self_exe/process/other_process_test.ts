@@ -15,14 +15,15 @@ import { plant } from "../../support/trees.ts";
 
 /** Runs a command that prints a line when it is ready, and ends with its input. */
 async function whileRunning([command, ...args], body) {
-  const child = spawn(command, args);
+  const child = spawn(command, args, { timeout: 50_000, killSignal: "SIGKILL" });
+  const closed = once(child, "close");
   child.stdin.write("ready\n");
-  const [line] = await once(child.stdout, "data");
   try {
+    const [line] = await Promise.race([once(child.stdout, "data"), closed]);
     await body(child.pid, String(line));
   } finally {
     child.kill("SIGKILL");
-    await once(child, "exit");
+    await closed;
   }
 }
 

@@ -1,0 +1,61 @@
+// SIMULATED: starts a program on Linux that is told it is on another OS. Its real FFI
+// loads a C library that follows that OS's documented contracts.
+
+import { writeFileSync } from "node:fs";
+import { built, compileC, PROGRAMS, puppetScript } from "./programs.ts";
+
+export const SYSTEMS = {
+  darwin: {
+    library: "/usr/lib/libSystem.B.dylib",
+    cwd: -2,
+    source: "_NSGetExecutablePath",
+    byPid: "proc_pidpath",
+  },
+  freebsd: { library: "libc.so.7", cwd: -100, source: "sysctl", byPid: "sysctl" },
+  dragonfly: { library: "libc.so.8", cwd: -328243, source: "sysctl", byPid: "sysctl" },
+  netbsd: { library: "libc.so.12", cwd: -100, source: "sysctl", byPid: "sysctl" },
+  openbsd: { library: "libc.so", cwd: -100, source: "argv" },
+  haiku: { library: "libroot.so", cwd: -100, source: "argv" },
+  sunos: { library: "libc.so.1", cwd: -3041965, source: "procfs", byPid: "procfs" },
+  serenity: { library: "libc.so", cwd: -100, source: "procfs", byPid: "procfs" },
+};
+
+export const WITH_FFI = [PROGRAMS.deno, PROGRAMS.bun, PROGRAMS.node];
+
+/** Starts the program as if on `os`, with `bound` as the library on its FFI backend. */
+export async function startOn(os, { program, start }, command = [program.binary()], env = {}) {
+  const { library } = SYSTEMS[os];
+  const simulated = compileC(
+    `${os}.so`,
+    "simulated_libc.c",
+    `-D${os.toUpperCase()}`,
+    "-shared",
+    "-fPIC",
+    "-fsemantic-interposition",
+    `-Wl,-soname,${library}`,
+  );
+  const main = built(`${os}.mjs`, (path) =>
+    writeFileSync(
+      path,
+      `
+      if (globalThis.Deno) Object.defineProperty(Deno, "build", { value: { ...Deno.build, os: "${
+        os === "sunos" ? "illumos" : os
+      }" } });
+      else Object.defineProperty(process, "platform", { value: "${os}" });
+      globalThis.entry = import.meta.url;
+      await import("${puppetScript()}");`,
+    ));
+  // dlopen finds a loaded library by its soname. With glibc first, it overrides nothing.
+  const app = await start(command, {
+    args: program.args().with(-1, main),
+    env: { LD_PRELOAD: `libc.so.6 ${simulated}`, ...env },
+  });
+  if (program.hasFfi) {
+    await app.run((fs) =>
+      void (globalThis.bound = fs.createFs(
+        `${globalThis.Deno ? "deno" : globalThis.Bun ? "bun" : "node"}-ffi`,
+      ))
+    );
+  }
+  return app;
+}
