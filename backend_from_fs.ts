@@ -17,6 +17,7 @@ import {
   checkOptions,
   encodePath,
   isWellFormed,
+  join,
   namesDirectory,
   ownedText,
   type RawPath,
@@ -131,7 +132,7 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
       if (isFailure(directory)) return directory;
       return cut === path.length
         ? NOT_LINK
-        : direct.readLink(dir, `${directory === "/" ? "" : directory}/${path.slice(cut)}`);
+        : direct.readLink(dir, join(directory, path.slice(cut)));
     },
     stat(path) {
       const found = real(withSlashes(path));

@@ -33,6 +33,7 @@ import {
   realPathOn,
 } from "./realpath/real_path.ts";
 import { type realPaths, realPathsOn } from "./realpath/real_paths.ts";
+import { type openRoot, openRootOn } from "./root/open_root.ts";
 import { type openSelfExe, openSelfExeOn } from "./self_exe/open_self_exe.ts";
 import { type processExeInfo, processExeInfoOn } from "./self_exe/process_exe_info.ts";
 import { type selfExeInfo, selfExeInfoOn } from "./self_exe/self_exe_info.ts";
@@ -85,6 +86,8 @@ export interface Fs {
   readonly realPathAlloc: typeof realPathAlloc;
   /** See {@linkcode realPaths}. */
   readonly realPaths: typeof realPaths;
+  /** See {@linkcode openRoot}. */
+  readonly openRoot: typeof openRoot;
   /** See {@linkcode selfExePath}. */
   readonly selfExePath: typeof selfExePath;
   /** See {@linkcode selfExePathAlloc}. */
@@ -145,6 +148,7 @@ export function createFs(backend: BackendName | Backend): Fs {
     realPath: realPathOn.bind(null, on) as Fs["realPath"],
     realPathAlloc: realPathAllocOn.bind(null, on),
     realPaths: realPathsOn.bind(null, on),
+    openRoot: openRootOn.bind(null, on),
     selfExePath: selfExePathOn.bind(null, on) as Fs["selfExePath"],
     selfExePathAlloc: () => allocate(selfExePathOn(on)),
     selfExeDirPath: selfExeDirPathOn.bind(null, on) as Fs["selfExeDirPath"],

@@ -26,6 +26,7 @@
 export * from "./assets/mod.ts";
 export * from "./readlink/mod.ts";
 export * from "./realpath/mod.ts";
+export * from "./root/mod.ts";
 export * from "./self_exe/mod.ts";
 
 export { backendFromFs, type FsLike } from "./backend_from_fs.ts";

@@ -3,6 +3,7 @@
 import type { Eventually, Failure } from "../core/mod.ts";
 import type { RawPath } from "../path/mod.ts";
 import type { Ffi } from "./libc/binding.ts";
+import type { Libc } from "./libc/calls.ts";
 
 /**
  * The backends that come with the library.
@@ -149,6 +150,8 @@ export interface SystemBackend extends Backend {
    * links, faster than a look at each. It may leave any of them out.
    */
   nonLinksAmong?(directory: string, names: readonly string[]): readonly boolean[];
+  /** The calls under an FFI backend, which check no permission. */
+  readonly libc?: Libc;
   /** The way to call C, loaded on demand. */
   ffi?(): Ffi | undefined;
   /** Loading FFI prints a warning, so do it only when nothing else answers. */

@@ -61,6 +61,8 @@ export interface Host extends Sandbox {
   nodeFs(): NodeFs | undefined;
   /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
   readonly whyNoDescriptors?: Failure;
+  /** Whether `node:fs` takes only the descriptors that it opened itself. */
+  readonly tracksDescriptors?: boolean;
   /** Opens a file for the caller, through `node:fs`: read-only, with any further `flags`. */
   openDescriptor(path: string, flags?: number): Handle | Failure;
   /** Opens a file to read it, or to see whether it can be written. */

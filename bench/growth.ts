@@ -3,6 +3,7 @@
 import { readdirSync } from "node:fs";
 import {
   openDir,
+  openRoot,
   readLink,
   readLinkAt,
   realPath,
@@ -45,6 +46,7 @@ printRow("The same: heap", `${(largeBytes / smallBytes).toFixed(1)}× (${megabyt
 
 const link = `${modules}/package-0`;
 const buffer = new Uint8Array(4096);
+const root = openRoot(modules);
 const calls = [
   () => readLink(link),
   () => readLink(link, buffer),
@@ -54,16 +56,32 @@ const calls = [
   () => openDir(link).close(),
   () => realPaths([link]),
   () => selfExeInfo(),
+  () => root.readFile("package-0/file0.js"),
+  () => root.realPath("package-0/lib/.."),
 ];
-function afterCalls(count: number): number[] {
+function afterCalls(calls: (() => unknown)[], count: number): number[] {
   timed(calls, count / calls.length, (call) => call())();
   return [heapBytes(true), process.memoryUsage().rss, readdirSync("/proc/self/fd").length];
 }
-const [before, after] = [afterCalls(200_000), afterCalls(1_000_000)];
-const [heap, rss, descriptors] = after!.map((value, i) => value - before![i]!);
+const opens = [
+  () => root.openFile(".pnpm/package-0@1.0.0/node_modules/package-0/file0.js").close(),
+];
+for (const [title, work] of Object.entries({ "mixed calls": calls, "of `root.openFile`": opens })) {
+  const [before, after] = [afterCalls(work, 200_000), afterCalls(work, 1_000_000)];
+  const [heap, rss, descriptors] = after.map((value, i) => value - before[i]!);
+  printRow(
+    `A million ${title}: heap, resident, descriptors`,
+    `${megabytes(heap!)}, ${megabytes(rss!)}, ${descriptors}`,
+  );
+}
+
+// Each `lib/../` is a step down and a step back.
+const [long, short] = [500, 50].map((steps) =>
+  timed([`package-0/${"lib/../".repeat(steps)}file0.js`], 5, root.realPath)
+);
 printRow(
-  "A million mixed calls: heap, resident, descriptors",
-  `${megabytes(heap!)}, ${megabytes(rss!)}, ${descriptors}`,
+  "`root.realPath`, 1,000 over 100 names: time",
+  `${interleave(21, long!, short!)[1]!.toFixed(1)}×`,
 );
 
 /** What one call allocates: bytes on V8, and objects on Bun, whose heap size lags. */

@@ -32,6 +32,10 @@ interface Platform {
   /** With `O_PATH` on Linux, so that a directory need not be readable. */
   readonly O_DIRECTORY: number;
   readonly O_CLOEXEC: number;
+  /** Zero where it is not known, and a root cannot then be walked by descriptors. */
+  readonly O_NOFOLLOW: number;
+  readonly O_NONBLOCK: number;
+  readonly O_NOCTTY: number;
   /** It counts the closing NUL. */
   readonly PATH_MAX: number;
   readonly NAME_MAX: number;
@@ -45,6 +49,9 @@ const UNIX: Platform = {
   O_RDONLY: 0,
   O_DIRECTORY: 0x20000,
   O_CLOEXEC: 0,
+  O_NOFOLLOW: 0,
+  O_NONBLOCK: 0,
+  O_NOCTTY: 0,
   PATH_MAX: 1024,
   NAME_MAX: 255,
   MAXSYMLINKS: 32,
@@ -55,9 +62,14 @@ const IS_ARM_OR_POWER = ["arm", "aar", "ppc", "pow"].includes(arch.slice(0, 3));
 const LINUX_KERNEL: Partial<Platform> = {
   O_DIRECTORY: (IS_ARM_OR_POWER ? 0x4000 : 0x10000) | O_PATH,
   O_CLOEXEC: 0x80000,
+  O_NOFOLLOW: IS_ARM_OR_POWER ? 0x8000 : 0x20000,
+  O_NONBLOCK: 0x800,
+  O_NOCTTY: 0x100,
   PATH_MAX: 4096,
   MAXSYMLINKS: 40,
 };
+
+const BSD: Partial<Platform> = { O_NOFOLLOW: 0x100, O_NONBLOCK: 0x4, O_NOCTTY: 0x8000 };
 
 /** How each system differs from {@linkcode UNIX}. */
 const SYSTEMS: Readonly<Record<string, Partial<Platform>>> = {
@@ -65,16 +77,19 @@ const SYSTEMS: Readonly<Record<string, Partial<Platform>>> = {
   linux: { libc: "libc.so.6", errno: "__errno_location", ...LINUX_KERNEL },
   android: { libc: "libc.so", ...LINUX_KERNEL },
   darwin: {
+    ...BSD,
     libc: "/usr/lib/libSystem.B.dylib",
     errno: "__error",
     AT_FDCWD: -2,
     O_DIRECTORY: 0x100000,
     O_CLOEXEC: 0x1000000,
+    O_NOCTTY: 0x20000,
   },
-  freebsd: { libc: "libc.so.7", errno: "__error", O_CLOEXEC: 0x100000 },
-  netbsd: { libc: "libc.so.12", O_DIRECTORY: 0x200000, O_CLOEXEC: 0x400000 },
-  openbsd: { libc: "libc.so", O_CLOEXEC: 0x10000 },
+  freebsd: { ...BSD, libc: "libc.so.7", errno: "__error", O_CLOEXEC: 0x100000 },
+  netbsd: { ...BSD, libc: "libc.so.12", O_DIRECTORY: 0x200000, O_CLOEXEC: 0x400000 },
+  openbsd: { ...BSD, libc: "libc.so", O_CLOEXEC: 0x10000 },
   dragonfly: {
+    ...BSD,
     libc: "libc.so.8",
     errno: "__errno_location",
     AT_FDCWD: -328243,
@@ -87,6 +102,9 @@ const SYSTEMS: Readonly<Record<string, Partial<Platform>>> = {
     AT_FDCWD: -3041965,
     O_DIRECTORY: 0x1000000,
     O_CLOEXEC: 0x800000,
+    O_NOFOLLOW: 0x20000,
+    O_NONBLOCK: 0x80,
+    O_NOCTTY: 0x800,
     MAXSYMLINKS: 20,
   },
   haiku: {
@@ -159,13 +177,16 @@ const EARLY_UNIX: Names = {
   3: "ESRCH",
   4: "EINTR",
   5: "EIO",
+  6: "ENXIO",
   9: "EBADF",
   12: "ENOMEM",
   13: "EACCES",
+  18: "EXDEV",
   20: "ENOTDIR",
   22: "EINVAL",
   23: "ENFILE",
   24: "EMFILE",
+  31: "EMLINK",
   34: "ERANGE",
 };
 
@@ -197,5 +218,5 @@ function namesOfThisOs(): Names {
   if (LINUX) return { 36: "ENAMETOOLONG", 38: "ENOSYS", 40: "ELOOP", 116: "ESTALE" };
   if (OS === "sunos") return { 78: "ENAMETOOLONG", 90: "ELOOP", 151: "ESTALE" };
   if (OS === "serenity") return { 33: "ERANGE", 34: "ENAMETOOLONG", 35: "ELOOP" };
-  return { 62: "ELOOP", 63: "ENAMETOOLONG", 70: "ESTALE" }; // macOS and the BSDs
+  return { 62: "ELOOP", 63: "ENAMETOOLONG", 70: "ESTALE", 79: "EFTYPE" }; // macOS and the BSDs
 }

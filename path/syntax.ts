@@ -20,7 +20,9 @@ export function namesOf(path: string): string[] {
 }
 
 export function join(directory: string, path: string): string {
-  return directory.endsWith(SEPARATOR) ? directory + path : directory + SEPARATOR + path;
+  // A custom backend may hold a POSIX tree on any system.
+  const separator = directory[0] === "/" ? "/" : SEPARATOR;
+  return directory.endsWith(separator) ? directory + path : directory + separator + path;
 }
 
 /** The directory part of an absolute path. A root is its own parent. */

@@ -33,6 +33,8 @@ export interface Anchor {
   readonly backend: SystemBackend;
   /** The descriptor that pins the directory, if one does. */
   readonly fd?: number;
+  /** A descriptor of the directory that does not serve to pin it, if one is open. */
+  readonly heldFd?: number;
   /** Where the directory is now. */
   locate(): string | Failure;
   /** Absent if there is nothing to close. */
@@ -145,7 +147,8 @@ function openChecked(parent: Anchor, path: string): Anchor | Failure {
   // While the directory is open, no new one can take over its inode number.
   // One that may be searched but not read has to do without.
   const handle = backend.openDir?.(AT_FDCWD, real);
-  return { backend, locate, close: () => isFailure(handle) || handle?.close() };
+  const held = isFailure(handle) ? undefined : handle;
+  return { backend, heldFd: held?.fd, locate, close: () => held?.close() };
 }
 
 export function openFrom(parent: Anchor, path: string): Anchor | Failure {

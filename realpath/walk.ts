@@ -13,7 +13,7 @@ import {
   TOO_LONG,
   wait,
 } from "../core/mod.ts";
-import { isTooLong, textOf } from "../path/mod.ts";
+import { isTooLong, join, textOf } from "../path/mod.ts";
 
 /** How much of a path may be missing. */
 export type Tolerance = "none" | "last" | "any";
@@ -38,7 +38,12 @@ function needsDirectoryCheck(pending: readonly string[]): boolean {
   return pending.length > 0 && (next < 0 || pending[next] === "..");
 }
 
-function isTolerated({ code }: Failure, missing: Tolerance, pending: readonly string[]): boolean {
+/** Whether `missing` excuses a failure at a name that has the `pending` ones after it. */
+export function isTolerated(
+  { code }: Failure,
+  missing: Tolerance,
+  pending: readonly string[],
+): boolean {
   if (missing === "any") return ABSENT.includes(code);
   return missing === "last" && code === "ENOENT" && pending.every((name) => name === "");
 }
@@ -61,7 +66,7 @@ export function* walk(
       continue;
     }
     const parent = at;
-    at = parent === "/" ? `/${name}` : `${parent}/${name}`;
+    at = join(parent, name);
     if (isTooLong(at)) return TOO_LONG;
 
     // A sandbox may grant a directory and hide its ancestors. Pass over those,

@@ -1,5 +1,6 @@
 import type { Handle, SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
+import { disposable } from "../backends/handle.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import { type Failure, isExhausted, isFailure, LINUX, notFound, orThrow } from "../core/mod.ts";
 import { openDescriptor } from "./evidence.ts";
@@ -70,10 +71,5 @@ function open(backend: SystemBackend): Handle | Failure {
 }
 
 export function openSelfExeOn(backend: SystemBackend): ReturnType<typeof openSelfExe> {
-  let file: Handle | undefined = orThrow(open(backend), ["open the executable", "open"]);
-  function close(): void {
-    file?.close();
-    file = undefined;
-  }
-  return { fd: file.fd, close, [Symbol.dispose]: close };
+  return disposable(orThrow(open(backend), ["open the executable", "open"]));
 }

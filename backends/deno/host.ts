@@ -11,7 +11,8 @@ import { ANNOUNCES_CHANGES, deno, denoIsAtLeast, denoSandbox } from "./sandbox.t
 function openDescriptor(path: string, flags = 0): Handle | Failure {
   const fs = denoNodeFs();
   if (!fs) return unsupported("Deno cannot load node:fs here; run again with --allow-ffi");
-  const fd = denoCall((name) => fs.openSync(name, flags), path);
+  // Older versions read the flags by another system's numbers.
+  const fd = denoCall((name) => fs.openSync(name, denoHost.whyNoDescriptors ? 0 : flags), path);
   return isFailure(fd) ? fd : { fd, close: () => fs.closeSync(fd) };
 }
 
@@ -36,7 +37,9 @@ function details(path: string): Details | Failure {
   const second = Number(info.ctime ?? Infinity);
   const written = Math.max(mtimeMs, Number(info.birthtime));
   const ctimeMs = written >= second ? Math.min(written, second + 1000) : second + 1000;
-  return { mode: info.mode ?? 0, mtimeMs, ctimeMs };
+  // Older versions give no mode on Windows.
+  const mode = info.mode ?? (info.isDirectory ? 0o40000 : info.isSymlink ? 0o120000 : 0o100000);
+  return { mode, mtimeMs, ctimeMs };
 }
 
 /**
@@ -68,6 +71,7 @@ export const denoHost: Host = {
   readsBeforeFfi: ANNOUNCES_CHANGES ? 100 : Infinity,
   errnoName: (errno) => denoNodeFs() && nodeErrnoName(errno),
   nodeFs: denoNodeFs,
+  tracksDescriptors: true,
   whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
     ? unsupported("node:fs has real descriptors only from Deno 2.7.12")
     : undefined,

@@ -38,14 +38,12 @@ import {
 } from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";
 import type { Ffi } from "./binding.ts";
-import { bindLibc, type Libc, RESOLVE_NO_MAGICLINKS } from "./calls.ts";
+import { bindLibc, RESOLVE_NO_MAGICLINKS } from "./calls.ts";
 
 export interface FfiBackend extends SystemBackend {
   ffi(): Ffi | undefined;
   /** Why `path` is off limits, judged by where the kernel would take it. */
   forbids?(dir: number, path: RawPath): Failure | undefined;
-  /** The calls themselves, unchecked. */
-  readonly libc?: Libc;
 }
 
 /** Makes the backend, or returns `undefined` if libc will not load. */

@@ -116,7 +116,7 @@ onWindows("kernel32 names this process and another", async (fs, _root, name) => 
   const child = spawn(command, ["-n", "30", "127.0.0.1"], { stdio: "ignore" });
   const ask = () => fs.processExeInfo(child.pid);
   try {
-    if (!hasFfi) return assertFails(ask, "Unsupported");
+    if (!hasFfi) return void assertFails(ask, "Unsupported");
     assertEquals(ask().path.toLowerCase(), command.toLowerCase());
     assertFails(() => fs.processExeInfo(2 ** 30), "FileNotFound");
   } finally {

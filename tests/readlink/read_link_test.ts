@@ -35,7 +35,7 @@ conformance("readLink() gives the whole target at every size, in every form", (f
 
 conformance("readLink() keeps bytes that are not UTF-8, or says that it cannot", (fs, name) => {
   // memfs has replaced the byte before the link is made.
-  if (name === "memfs") return assertFails(() => fs.readLink(at("f\udcffb")), "Unsupported");
+  if (name === "memfs") return void assertFails(() => fs.readLink(at("f\udcffb")), "Unsupported");
   if (!fs.backendInfo().capabilities.rawBytes) {
     for (const path of ["raw-target", "f\udcffb"]) {
       assert(

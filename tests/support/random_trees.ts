@@ -19,12 +19,15 @@ function pathsOf(links) {
     .map(([start, names]) => start + (names.join("/").replace(/^\//, "./") || "."));
 }
 
-// A link names only links of a lower rank. That rules out cycles, on some of
-// which GNU readlink never returns.
-const SAMPLE = fc.record({
-  targets: fc.tuple(...HOMES.flatMap(() => LINKS.map((_, rank) => pathsOf(LINKS.slice(0, rank))))),
-  paths: fc.array(pathsOf(LINKS), { minLength: 60, maxLength: 60 }),
-});
+// Without cycles, on some of which GNU readlink never returns, a link names only
+// links of a lower rank.
+const sampleOf = (hasCycles) =>
+  fc.record({
+    targets: fc.tuple(...HOMES.flatMap(() =>
+      LINKS.map((_, rank) => pathsOf(hasCycles ? LINKS : LINKS.slice(0, rank)))
+    )),
+    paths: fc.array(pathsOf(LINKS), { minLength: 60, maxLength: 60 }),
+  });
 
 const CODES = {
   "No such file or directory": "ENOENT",
@@ -48,8 +51,8 @@ function askGnu(root, flags, paths) {
 }
 
 /** Seeded trees and paths. `spell` rewrites each path, in which `@` stands for the root. */
-export function randomTrees(seed, count, spell) {
-  return fc.sample(SAMPLE, { seed, numRuns: count }).map((sample, index) => {
+export function randomTrees(seed, count, spell, hasCycles = false) {
+  return fc.sample(sampleOf(hasCycles), { seed, numRuns: count }).map((sample, index) => {
     const targets = sample.targets.map((target) => spell(target, index));
     const tree = Object.fromEntries(HOMES.flatMap((home) => [
       ...home ? [[spell(home.slice(0, -1), index), "dir"]] : [],

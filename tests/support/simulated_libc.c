@@ -87,10 +87,45 @@ ssize_t readlinkat(int dir, const char *path, char *buffer, size_t size) {
   return checked(syscall(SYS_readlinkat, linux_dir(dir), path, buffer, size));
 }
 
+#if SUNOS
+enum { NOFOLLOW = 0x20000, NONBLOCK = 0x80, NOCTTY = 0x800 };
+#elif HAIKU || SERENITY
+enum { NOFOLLOW, NONBLOCK = 0, NOCTTY = 0 };
+#elif DARWIN
+enum { NOFOLLOW = 0x100, NONBLOCK = 0x4, NOCTTY = 0x20000 };
+#else
+enum { NOFOLLOW = 0x100, NONBLOCK = 0x4, NOCTTY = 0x8000 };
+#endif
+
 int openat(int dir, const char *path, int flags, ...) {
-  if (flags != (os.open_directory | os.o_cloexec)) return fail(EINVAL);
-  return checked(syscall(SYS_openat, linux_dir(dir), path, O_DIRECTORY | O_CLOEXEC));
+  int kind = flags & ~NOFOLLOW, linux_flags = O_CLOEXEC | (flags & NOFOLLOW ? O_NOFOLLOW : 0);
+  if (kind == (os.open_directory | os.o_cloexec)) linux_flags |= O_DIRECTORY;
+  else if (kind == (NONBLOCK | NOCTTY | os.o_cloexec)) linux_flags |= O_NONBLOCK | O_NOCTTY;
+  else return fail(EINVAL);
+  // A link is refused before its kind is looked at, and each system has its own errno for that.
+  char byte;
+  if (flags & NOFOLLOW && syscall(SYS_readlinkat, linux_dir(dir), path, &byte, 1) > 0) {
+#if FREEBSD || DRAGONFLY
+    return fail(EMLINK);
+#elif NETBSD
+    return fail(79); // EFTYPE
+#else
+    return fail(ELOOP);
+#endif
+  }
+  return checked(syscall(SYS_openat, linux_dir(dir), path, linux_flags));
 }
+
+#if DARWIN
+// There is no dup3. <sys/filio.h>: FIOCLEX sets close-on-exec.
+int ioctl(int fd, unsigned long request, ...) {
+  return request == 0x20006601 ? checked(syscall(SYS_fcntl, fd, F_SETFD, FD_CLOEXEC)) : fail(EINVAL);
+}
+#else
+int dup3(int from, int to, int flags) {
+  return flags == os.o_cloexec ? checked(syscall(SYS_dup3, from, to, O_CLOEXEC)) : fail(EINVAL);
+}
+#endif
 
 char *getcwd(char *buffer, size_t size) {
   return checked(syscall(SYS_getcwd, buffer, size)) < 0 ? NULL : buffer;

@@ -4,7 +4,16 @@ import { readdirSync, readFileSync } from "node:fs";
 import { ROOT } from "../../scripts/toolchain.ts";
 
 /** The folders of the library. Each may import only those before it. */
-export const LAYERS = ["core", "path", "backends", "realpath", "readlink", "self_exe", "assets"];
+export const LAYERS = [
+  "core",
+  "path",
+  "backends",
+  "realpath",
+  "readlink",
+  "root",
+  "self_exe",
+  "assets",
+];
 
 export const filesIn = (folder) =>
   readdirSync(`${ROOT}/${folder}`, { recursive: true }).filter((name) => name.includes(".")).map((

@@ -42,7 +42,8 @@ scenario(
   async ({ install, start }) => {
     const path = install();
     capture(["setcap", "cap_net_bind_service=ep", path]);
-    const app = await start([...AS_USER, path]);
+    // `env` drops what setpriv still holds, so that the capability is a gain.
+    const app = await start([...AS_USER, "env", path]);
     assertEquals(
       await app.run(() =>
         outcome(() => process.getBuiltinModule("fs").openSync("/proc/self/auxv"))

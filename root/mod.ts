@@ -1,0 +1,18 @@
+/**
+ * Follow a path that comes from outside, without leaving a directory.
+ *
+ * @example
+ * ```ts
+ * import { openRoot } from "@whence/fs/root";
+ *
+ * using root = openRoot("releases");
+ * console.log(root.readFile("latest/app.js"));
+ * ```
+ *
+ * @module
+ */
+
+export { FsError, type FsErrorKind } from "../core/fs_error.ts";
+export type { PathLike } from "../path/arguments.ts";
+export type { RealPathOptions } from "../realpath/resolve.ts";
+export { openRoot, type Root, type RootOptions } from "./open_root.ts";

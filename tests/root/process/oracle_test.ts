@@ -1,0 +1,108 @@
+// The kernel's openat2 is the oracle for every way of walking beneath a root.
+
+import { Buffer } from "node:buffer";
+import { lstatSync } from "node:fs";
+import { assertEquals, assertGreater } from "@std/assert";
+import { bytes, LINUX, O_ACCMODE, O_CLOEXEC, openFlags, test } from "../../support/harness.ts";
+import { blocking, built, compileC, denoWith, RUNTIMES, scenario } from "../../support/programs.ts";
+import { asUtf8, randomTrees } from "../../support/random_trees.ts";
+import { startOn, WITH_FFI } from "../../support/simulated.ts";
+import { plant, quote, shell } from "../../support/trees.ts";
+
+let planted;
+
+/** Each tree is used from its top and from a directory in it, so that many of its links lead to real files outside. */
+function cases() {
+  built("beneath", (base) => {
+    const spell = (path, i) => (i % 2 ? path : asUtf8(path)).replace("@", `${base}/${i}`);
+    planted = randomTrees(437, 12, spell, true).flatMap(({ tree, paths: names }, i) => {
+      plant(`${base}/${i}`, tree);
+      const paths = names.flatMap((path) => [path, `${path}/`, `${path}/f`]);
+      return [`${base}/${i}`, `${base}/${i}/a`].map((root) => {
+        const { stdout } = shell(
+          [compileC("oracle", "openat2_oracle.c"), root, ...paths].map(quote).join(" "),
+        );
+        return {
+          root,
+          paths,
+          hasRawBytes: i % 2 === 1,
+          answers: String(stdout).trim().split("\n").map((line) => line.trim().split(" ")),
+        };
+      });
+    });
+  });
+  return planted;
+}
+
+test("the random trees give the oracle every kind of answer", () => {
+  const counts = Object.groupBy(
+    cases().flatMap(({ answers }) => answers),
+    ([opened]) => opened.split(":")[0],
+  );
+  assertEquals(Object.keys(counts).sort(), ["ELOOP", "ENOENT", "ENOTDIR", "EXDEV", "dir", "file"]);
+  for (const answers of Object.values(counts)) assertGreater(answers.length, 40);
+}, LINUX);
+
+/** For each backend and path: what opens, the real path, and the link's target. */
+function ask(_fs, path, paths, hasRawBytes) {
+  const { fstatSync } = process.getBuiltinModule("fs");
+  return subjects().filter((fs) => !hasRawBytes || fs.backendInfo().capabilities.rawBytes).map(
+    (fs) => {
+      const root = fs.openRoot(path, { allowRaces: true });
+      function inode(path) {
+        const file = root.openFile(path);
+        const { ino } = fstatSync(file.fd);
+        file.close();
+        return `file:${ino}`;
+      }
+      const hex = (path) => Buffer.from(whence.encodePath(root.readLink(path))).toString("hex");
+      const answers = paths.map((path) =>
+        [inode, root.realPath, hex].map((call) => outcome(() => call(path)))
+      );
+      root.close();
+      return [fs.backendInfo().name, answers];
+    },
+  );
+}
+
+async function assertAgrees(app, some = cases()) {
+  for (const { root, paths, hasRawBytes, answers } of some) {
+    for (const [name, actual] of await app.run(ask, root, paths, hasRawBytes)) {
+      actual.forEach(([opened, real, target], i) => {
+        const [kernel, kernelTarget] = answers[i];
+        const stats = real.startsWith("/") && lstatSync(Buffer.from(bytes(real)));
+        const resolved = stats ? `${stats.isDirectory() ? "dir" : "file"}:${stats.ino}` : real;
+        const expected = [kernel.startsWith("dir") ? "EISDIR" : kernel, kernel, kernelTarget];
+        assertEquals(
+          [opened, resolved, target],
+          expected,
+          `${name}: ${JSON.stringify(paths[i])} in ${root}`,
+        );
+      });
+    }
+  }
+}
+
+scenario("every backend agrees with openat2", [
+  ...RUNTIMES,
+  denoWith("--allow-read"),
+  denoWith("--allow-read", "--allow-ffi"),
+], async ({ start }) => assertAgrees(await start()));
+
+scenario(
+  "every backend agrees with openat2 when that is blocked",
+  WITH_FFI,
+  async ({ program, start }) =>
+    assertAgrees(await start([...blocking("openat2"), program.binary()])),
+);
+
+for (const os of ["darwin", "freebsd", "netbsd", "openbsd", "dragonfly", "sunos"]) {
+  scenario(`simulated ${os}: the FFI walk agrees with openat2`, WITH_FFI, async (context) => {
+    const app = await startOn(os, context);
+    await app.run(() => void (globalThis.subjects = () => [bound]));
+    const some = cases().slice(2, 4);
+    await assertAgrees(app, some);
+    const fd = await app.run((_fs, root) => bound.openRoot(root).openFile("f").fd, some[0].root);
+    assertEquals(openFlags(app.child.pid, fd) & (O_ACCMODE | O_CLOEXEC), O_CLOEXEC);
+  });
+}
