@@ -87,12 +87,12 @@ export function defaultBackend(): SystemBackend {
   return !host.ffiWarns && loadFfiBackend() || startupBackend;
 }
 
-let reads = 0;
+let readsLeft = host.readsBeforeFfi;
 
 /** The backend for reading one link: the start-up one, until the program proves busy. */
 export function linkBackend(): SystemBackend {
-  if (reads >= host.readsBeforeFfi) return defaultBackend();
-  if (host.readsBeforeFfi !== Infinity) reads++;
+  if (readsLeft === 0) return defaultBackend();
+  readsLeft--;
   return startupBackend;
 }
 

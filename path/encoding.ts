@@ -18,7 +18,7 @@ export function isBytes(value: unknown): value is Uint8Array {
 
 /** Whether a string has no lone surrogate. A runtime that is too old must get as far as being told so. */
 export function isWellFormed(text: string): boolean {
-  return text.isWellFormed?.() ?? !/[\ud800-\udfff]/u.test(text);
+  return text.isWellFormed ? text.isWellFormed() : !/[\ud800-\udfff]/u.test(text);
 }
 
 /** The smallest code point that may take 2, 3 and 4 bytes. */

@@ -70,6 +70,7 @@ export const denoSandbox: Sandbox = {
   // With a scoped `--allow-ffi`, Deno reads no pointers.
   mayUseFfi: () => known.ffi ?? isWhollyGranted("ffi"),
   refusal(path) {
+    if (known.all) return undefined;
     if (isSpecial(path)) return isWhollyGranted("all") ? undefined : needsFlag("--allow-all");
     if (isWhollyGranted("read")) return undefined;
     const named = grantablePart(path);

@@ -90,7 +90,7 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
   // C only ever sees these buffers, so it cannot half-write a caller's.
   const input = new Uint8Array(MAX_PATH_BYTES);
   const struct = new Uint32Array(new ArrayBuffer(256));
-  const openHow = new BigUint64Array(new ArrayBuffer(24));
+  const openHow = new Uint32Array(new ArrayBuffer(24));
   let output = new Uint8Array(MAX_PATH_BYTES);
   let outputSize = BigInt(output.length);
   /** The front of `output` for each length seen, so a read allocates nothing. */
@@ -141,7 +141,7 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
 
   return {
     lastFailure,
-    // Not `callOn`: its closure would show in the time of this one call.
+    // Here and in `openat2`, the closure that `callOn` takes would show in the time.
     readLink(dir, path) {
       if (!setInput(path)) return TOO_LONG;
       for (;;) {
@@ -162,11 +162,16 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
       // Android kills a process that makes a system call which it does not know.
       const linux = OS === "linux" && (linuxSyscall ??= bindSyscall(ffi()));
       if (!linux) return undefined;
-      openHow[0] = BigInt(flags | PLATFORM.O_CLOEXEC);
-      openHow[2] = BigInt(resolve);
-      return unlessBlocked(
-        callOn(path, () => linux.syscall(SYS_OPENAT2, dir, input, openHow, 24n)),
-      );
+      // Each field has 64 bits. A big-endian kernel refuses these values, and the caller walks.
+      openHow[0] = flags | PLATFORM.O_CLOEXEC;
+      openHow[4] = resolve;
+      if (!setInput(path)) return TOO_LONG;
+      for (;;) {
+        const fd = linux.syscall(SYS_OPENAT2, dir, input, openHow, 24n);
+        if (fd >= 0) return fd;
+        const failure = lastFailure();
+        if (failure.code !== "EINTR") return unlessBlocked(failure);
+      }
     },
     close: (fd) => void close(fd),
     statx(dir, path, flags) {
