@@ -1,5 +1,6 @@
 /**
- * Read symbolic links and find the running executable, on Deno, Bun and Node.
+ * Find a program's assets and its executable, read symbolic links, and follow
+ * a path without leaving a directory, on Deno, Bun and Node.
  * Every call gives the kernel's answer or a clear error, never a plausible
  * wrong path.
  *

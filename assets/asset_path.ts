@@ -146,7 +146,9 @@ function joinInside(segments: unknown[]): string {
 export function assetPathOn(backend: SystemBackend, ...args: (Origin | string)[]): string {
   const [first = ""] = args;
   // `import.meta.url` would pass for a relative path.
-  if (typeof first === "string" && /^(file|https?):\/\//.test(first)) throw wrongOrigin(first);
+  if (typeof first === "string" && first.includes("://") && /^(file|https?):\/\//.test(first)) {
+    throw wrongOrigin(first);
+  }
   const origin = typeof first === "string" ? undefined : first;
   const path = joinInside(origin === undefined ? args : args.slice(1));
   const directory = appDirPathOn(backend, origin);

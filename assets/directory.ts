@@ -1,7 +1,7 @@
 /** Finds the directory of a module, of the entry script, or of a standalone program. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
+import { host, startupBackend } from "../backends/detect.ts";
 import {
   type Failure,
   isFailure,
@@ -52,6 +52,7 @@ function pathOfScript(script: string | URL): string | Failure {
 function realScript(backend: SystemBackend, path: string | Failure): string | Failure {
   if (isFailure(path)) return path;
   return kept(backend, path, () => {
+    if (backend === startupBackend && host.isRealScript?.(path)) return path;
     const real = realPathOf(backend, path);
     if (isMissing(real)) {
       // Runtimes make up a name for such code.

@@ -17,7 +17,7 @@ import { classOf, isAbsolute, wrongType } from "../path/mod.ts";
 export interface Origin {
   /** An ES module's URL. */
   readonly url?: string;
-  /** A CommonJS module's absolute path. */
+  /** A module's absolute path. */
   readonly filename?: string | null;
 }
 
@@ -38,11 +38,10 @@ export function fileOf(origin: Origin): string | URL | Failure {
     );
   }
   const { url, filename } = origin;
+  if (typeof filename === "string" && isAbsolute(filename)) return filename;
   if (typeof url === "string" && /^[a-z][a-z\d+.-]+:/i.test(url)) return new URL(url);
   if (typeof filename === "string") {
-    return isAbsolute(filename)
-      ? filename
-      : notFound(`the module is not a file, but is named ${filename}`);
+    return notFound(`the module is not a file, but is named ${filename}`);
   }
   const isEmptied = "exports" in origin ||
     classOf(origin) === "Object" && Object.values(origin).every((value) => value === undefined);

@@ -4,7 +4,7 @@ import { defaultBackend } from "./detect.ts";
 /**
  * Says which backend the top-level functions chose, and what it can do.
  *
- * Deno and Bun use FFI when it loads. Node reports `"node"`, and turns to
+ * Deno and Bun use FFI when it loads, and this call loads it. Node reports `"node"`, and turns to
  * `node:ffi` only for a call that `node:fs` cannot answer.
  *
  * @returns The backend's name and capabilities.

@@ -92,4 +92,6 @@ export interface Host extends Sandbox {
   /** Whether a packager has set this property of `process`. */
   hasMark(property: string): boolean;
   entry(): Entry;
+  /** Whether the runtime, with nothing to load, can prove that a script's path is free of links. */
+  isRealScript?(path: string): boolean;
 }

@@ -2,27 +2,23 @@
 
 import { spawnSync } from "node:child_process";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { dirname } from "@std/path";
-import { BUN, capture, compile, DENO, NODE, NODE_20, ROOT } from "../scripts/toolchain.ts";
+import { buildSync } from "esbuild";
+import { BUN, bundle, capture, compile, DENO, NODE, NODE_20, ROOT } from "../scripts/toolchain.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 
-const TURNS = Number(process.env.TURNS ?? 101);
+const TURNS = 61;
 
-/** Each job: our call, the package that does it in one line, and that package's call. */
+/** Each call, and a package that does it in one line. */
 const JOBS = {
-  "readLink(path)": [
-    'readLink("link")',
+  'readLink("link")':
     'import { readlinkSync } from "node:fs"; export const readLink = (path) => readlinkSync(path);',
-  ],
-  'assetPath(import.meta, "x")': [
-    'assetPath(import.meta, "x")',
+  'assetPath(import.meta, "x")':
     'import { realpathSync } from "node:fs"; export const assetPath = (meta, name) => realpathSync(new URL(meta.url)).replace(/[^/]*$/, name);',
-  ],
-  'assetPath("x")': [
-    'assetPath("x")',
+  'assetPath("x")':
     'import { realpathSync } from "node:fs"; export const assetPath = (name) => realpathSync(process.argv[1]).replace(/[^/]*$/, name);',
-  ],
-} as const;
+};
 
 const BY_HAND = `
   import { realpathSync } from "node:fs";
@@ -51,14 +47,19 @@ export function benchLoad(directory: string): void {
 
   // An inherited variable can double a runtime's start, which would flatter every ratio.
   const options = { cwd, env: { HOME: directory } };
+  /** Times our program, the baseline, and ours with the call left out, which is the least that ours could take. */
   function row(title: string, ...commands: string[][]): void {
     const [answer, expected] = commands.map((command) => capture(command, options).stdout);
     if (answer !== expected) throw new Error(`${title} printed ${answer}, and not ${expected}`);
-    const contestants = commands.map(([binary, ...args]): Contestant =>
+    const [ours, baseline, uncalled] = commands.map(([binary, ...args]): Contestant =>
       timed([0], 1, () => spawnSync(binary!, args, { ...options, stdio: "ignore" }))
     );
-    const [time, ...ratios] = interleave(TURNS, ...contestants);
-    printRow(title, (time! / 1e6).toFixed(1), ...ratios.map((ratio) => `${ratio.toFixed(2)}×`));
+    const [time, overOurs, overUncalled] = interleave(TURNS, baseline!, ours!, uncalled!);
+    printRow(
+      title,
+      (time! / 1e6).toFixed(0),
+      ...[overOurs!, overUncalled!].map((ratio) => `${(1 / ratio).toFixed(2)}×`),
+    );
   }
 
   write("{}", `${cwd}/package.json`);
@@ -66,28 +67,66 @@ export function benchLoad(directory: string): void {
   const tarball = capture(["npm", "pack", "--silent", "--pack-destination", cwd]).stdout.trim();
   capture(["npm", "install", tarball], { cwd });
 
-  printHeader("Program", "ms", "over the baseline", "over one that does nothing");
-  const idle = program(packageOf("export const idle = () => 0;"), "idle()");
+  const uncalled = (from: string, call: string): string =>
+    program(from, `${/\w+/.exec(call)}.name`);
+
+  printHeader("Program", "Baseline, ms", "Import and call", "Import alone");
   for (const [name, runtime] of Object.entries({ "Node 20": NODE_20, "Node 26": NODE, Bun: BUN })) {
-    for (const [job, [call, oneLine]] of Object.entries(JOBS)) {
-      const scripts = [program("@whence/fs", call), program(packageOf(oneLine), call), idle];
-      row(`${name}, \`${job}\``, ...scripts.map((script) => [runtime, script]));
+    for (const [call, oneLine] of Object.entries(JOBS)) {
+      const scripts = [
+        program("@whence/fs", call),
+        program(packageOf(oneLine), call),
+        uncalled("@whence/fs", call),
+      ];
+      row(`${name}, \`${call}\``, ...scripts.map((script) => [runtime, script]));
     }
   }
 
-  const denoScripts = [
-    program(`${ROOT}/readlink/mod.ts`, 'readLink("link")'),
-    write('console.log(Deno.readLinkSync("link"));'),
-    write("console.log(0);"),
-  ];
-  row(
-    "Deno, `readLink(path)`",
-    ...denoScripts.map((script) => [DENO, "run", "--no-config", "--allow-read", script]),
-  );
+  const [readLink, ...assetPaths] = Object.keys(JOBS) as [string, ...string[]];
+  const bundled = bundle(`${ROOT}/readlink/mod.ts`, `${cwd}/readlink.mjs`);
+  for (
+    const [name, from] of Object.entries({
+      "the source": `${ROOT}/readlink/mod.ts`,
+      "that, bundled": bundled,
+    })
+  ) {
+    const scripts = [
+      program(from, readLink),
+      write('console.log(Deno.readLinkSync("link"));'),
+      uncalled(from, readLink),
+    ];
+    row(
+      `Deno, ${name}, \`${readLink}\``,
+      ...scripts.map((script) => [DENO, "run", "--no-config", "--allow-read", script]),
+    );
+  }
 
-  const compiled = (script: string): string[] => [compile(script, script.replace(".mjs", ""))];
-  const others = [write(BY_HAND), write("console.log(0);")].map(compiled);
-  for (const [job, [call]] of Object.entries(JOBS).slice(1)) {
-    row(`Compiled Bun, \`${job}\``, compiled(program("@whence/fs", call)), ...others);
+  for (const flags of [[], ["--bytecode", "--format=esm"]]) {
+    for (const call of assetPaths) {
+      const scripts = [program("@whence/fs", call), write(BY_HAND), uncalled("@whence/fs", call)];
+      const binaries = scripts.map((script) =>
+        compile(script, script.replace(".mjs", ""), ...flags)
+      );
+      row(
+        `Compiled Bun${flags.length > 0 ? " as bytecode" : ""}, \`${call}\``,
+        ...binaries.map((binary) => [binary]),
+      );
+    }
+  }
+
+  printHeader("Imported", "Minified", "Gzipped");
+  for (const names of ["{ readLink }", "{ assetPath }", "*"]) {
+    const stdin = { contents: `export ${names} from "@whence/fs"`, resolveDir: cwd };
+    const { contents } = buildSync({
+      stdin,
+      bundle: true,
+      minify: true,
+      format: "esm",
+      write: false,
+    }).outputFiles[0]!;
+    printRow(
+      `\`${names}\``,
+      ...[contents, gzipSync(contents)].map(({ length }) => `${(length / 1000).toFixed(1)} KB`),
+    );
   }
 }

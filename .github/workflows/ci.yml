@@ -41,11 +41,11 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
-      - run: npm ci
+      - run: node scripts/setup.mjs tools
       - run: |
           mkdir suite
-          npx bun -e 'import { bundleSuite } from "./scripts/suite.ts"; bundleSuite("suite");'
-          rm -rf node_modules
+          tools/node_modules/.bin/bun -e 'import { bundleSuite } from "./scripts/suite.ts"; bundleSuite("suite");'
+          rm -rf node_modules tools/node_modules
       - if: matrix.os == 'alpine'
         run: |
           run() { docker run --rm -v "$PWD/suite:/suite" -w /suite "$@"; }
@@ -68,11 +68,11 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
-      - run: npm ci
+      - run: node scripts/setup.mjs tools
       - run: |
           mkdir -p "$RUNNER_TEMP/pkg"
           cp -r examples/assets "$RUNNER_TEMP/pkg"
-          npx deno compile --no-check --allow-read --output "$RUNNER_TEMP/pkg/greet" examples/greet.ts
+          tools/node_modules/.bin/deno compile --no-check --allow-read --output "$RUNNER_TEMP/pkg/greet" examples/greet.ts
           ln -s pkg/greet "$RUNNER_TEMP/tool"
           cd / && "$RUNNER_TEMP/tool" > "$RUNNER_TEMP/output"
           grep -F "$RUNNER_TEMP/pkg/greet (standalone)" "$RUNNER_TEMP/output"

@@ -1,6 +1,7 @@
 /** What Bun knows of the process, where that differs from Node. */
 
-import { attempt, isFailure } from "../../core/mod.ts";
+import { attempt, isFailure, WINDOWS } from "../../core/mod.ts";
+import { namesOf } from "../../path/mod.ts";
 import type { Entry, Host } from "../host.ts";
 import { nodeHost } from "../node/host.ts";
 import { DELETED_MARK } from "../proc_fd.ts";
@@ -43,17 +44,30 @@ function provenExePath(): string | undefined {
 }
 
 function isEmbedded(path: string): boolean {
-  return /^(\/\$bunfs|B:[\\/]~BUN)[\\/]/.test(path);
+  return WINDOWS ? /^B:[\\/]~BUN[\\/]/.test(path) : path.startsWith("/$bunfs/");
+}
+
+/** The file that Bun loads for an absolute path. Its resolver would take a `?` for a query. */
+function resolved(path: string): string | undefined {
+  const file = path.includes("?") ? undefined : attempt(() => bun.resolveSync(path, "/"));
+  return isFailure(file) ? undefined : file;
 }
 
 function entry(): Entry {
   const { main } = bun;
   if (!bun.isMainThread) return "worker";
-  if (/(^|[\\/]\[(eval|stdin|repl)\])$/.test(main)) return "no-file";
-  // Standing in for `node`, Bun leaves this as it was typed: a directory, or with
-  // no extension. Its resolver knows the file, but would take a `?` for a query.
-  const resolved = main.includes("?") ? main : attempt(() => bun.resolveSync(main, "/"));
-  return { script: isFailure(resolved) ? main : resolved };
+  if (main === "" || ["[eval]", "[stdin]", "[repl]"].includes(namesOf(main).pop()!)) {
+    return "no-file";
+  }
+  // Standing in for `node`, Bun leaves this as it was typed: a directory, or with no extension.
+  return { script: resolved(main) ?? main };
+}
+
+/** The resolver follows links, unless it is told not to. On Windows it keeps short names. */
+function isRealScript(path: string): boolean {
+  const keepsLinks = process.env.NODE_PRESERVE_SYMLINKS ||
+    process.execArgv.join().includes("--preserve-symlinks");
+  return !WINDOWS && !keepsLinks && resolved(path) === path;
 }
 
 export const bunHost: Host = {
@@ -70,4 +84,5 @@ export const bunHost: Host = {
   isStandalone: () => bun.isStandaloneExecutable ?? isEmbedded(bun.main),
   isEmbedded,
   entry,
+  isRealScript,
 };

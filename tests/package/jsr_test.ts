@@ -44,8 +44,8 @@ test("a Deno script imports what the publish task sends to a registry", () =>
         `
         import { assetPath, readLink } from "jsr:${MANIFEST.name}@${MANIFEST.version}";
         import { realPath } from "jsr:${MANIFEST.name}@${MANIFEST.version}/promises";
-        const target: string = readLink(assetPath("l"));
-        console.log(target, Deno.readTextFileSync(await realPath(assetPath("l"))));`,
+        const target: string = readLink(assetPath(import.meta, "l"));
+        console.log(target, Deno.readTextFileSync(await realPath(assetPath(import.meta, "l"))));`,
       );
       for (const flag of ["--allow-read", "--allow-all"]) {
         const { stdout } = await run(DENO, ["run", "--check=all", "--no-lock", flag, "tool.ts"], {

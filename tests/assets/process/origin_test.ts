@@ -124,6 +124,23 @@ inProject("Node's flags do not hide the entry", ({ root, write, reports }) => {
   }
 });
 
+inProject("links are resolved even where the runtime keeps them", ({ root, write, reports }) => {
+  write({
+    "library/main.mjs": esm(),
+    "main.mjs": 'import "./linked/main.mjs";',
+    "told.mjs": esm(undefined, `{ url: "file://${root}/linked/main.mjs" }`),
+  });
+  symlinkSync("library", `${root}/linked`);
+  for (const runtime of [BUN, NODE]) {
+    const starts = [
+      [[runtime, "--preserve-symlinks", "main.mjs"]],
+      [[runtime, "main.mjs"], { env: { NODE_PRESERVE_SYMLINKS: "1" } }],
+      [[runtime, "told.mjs"]],
+    ];
+    for (const start of starts) assertEquals(reports(...start)[0].withOrigin, `${root}/library`);
+  }
+});
+
 inProject("the runtimes' own test runners leave the origin right", ({ root, write, reports }) => {
   write({
     "app/main.mjs": esm(""),

@@ -260,6 +260,10 @@ scenario(
     const app = await start();
     const isBun = program.name.includes("Bun");
     assertEquals(await app.run(loadedBy, [["selfExePath"]]), isBun ? [] : ["/proc/self/auxv"]);
+    assertEquals(
+      await app.run(loadedBy, program.args().length > 0 ? [["assetPath", "x"]] : []),
+      [],
+    );
     const calls = [["selfExePath"], ["selfExeInfo"], ["assetPath", "x"], [
       "readLink",
       "/proc/self",
