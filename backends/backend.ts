@@ -2,8 +2,7 @@
 
 import type { Eventually, Failure } from "../core/mod.ts";
 import type { RawPath } from "../path/mod.ts";
-import type { Ffi } from "./libc/binding.ts";
-import type { Libc } from "./libc/calls.ts";
+import type { Ffi, Libc } from "./libc/binding.ts";
 
 /**
  * The backends that come with the library.
@@ -137,6 +136,15 @@ export interface Backend {
    * is absent, the library follows the links one by one.
    */
   realPath?(path: string): string | Failure;
+}
+
+/** What `lstat` says of a file's type and age. */
+export interface Details {
+  readonly mode: number;
+  /** When its content last changed. */
+  readonly mtimeMs: number;
+  /** When anything of it last changed, its name included. */
+  readonly ctimeMs: number;
 }
 
 /** A backend, with what only the library's own can offer. */

@@ -1,7 +1,7 @@
 /** What a runtime knows of the process. Each of `deno/`, `bun/` and `node/` provides one. */
 
 import type { Failure } from "../core/mod.ts";
-import type { Handle, SystemBackend } from "./backend.ts";
+import type { Details, Handle, SystemBackend } from "./backend.ts";
 import type { Ffi } from "./libc/binding.ts";
 import type { NodeFs } from "./node/backend.ts";
 
@@ -23,15 +23,6 @@ export interface Sandbox {
 export interface OpenFile {
   read(buffer: Uint8Array, position: number): number;
   close(): void;
-}
-
-/** What `lstat` says of a file's type and age. */
-export interface Details {
-  readonly mode: number;
-  /** When its content last changed. */
-  readonly mtimeMs: number;
-  /** When anything of it last changed, its name included. */
-  readonly ctimeMs: number;
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, loadFfiBackend } from "../backends/detect.ts";
-import type { Libc } from "../backends/libc/calls.ts";
+import type { Libc } from "../backends/libc/binding.ts";
 import { fdLink } from "../backends/proc_fd.ts";
 import {
   AT_FDCWD,

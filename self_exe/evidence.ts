@@ -1,10 +1,9 @@
 /** Looks at files on the library's own account, to identify the executable. Nothing here prompts. */
 
-import type { Handle, Stat, SystemBackend } from "../backends/backend.ts";
+import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.ts";
 import { fallbackFor, host, loadFfiBackend } from "../backends/detect.ts";
-import type { Details, OpenFile } from "../backends/host.ts";
-import { declare } from "../backends/libc/binding.ts";
-import type { Libc } from "../backends/libc/calls.ts";
+import type { OpenFile } from "../backends/host.ts";
+import { declare, type Libc } from "../backends/libc/binding.ts";
 import { AT_FDCWD, attempt, type Failure, isFailure, LINUX, PLATFORM } from "../core/mod.ts";
 import { encodePath, isWellFormed, ownedText } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";

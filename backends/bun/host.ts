@@ -67,7 +67,8 @@ function entry(): Entry {
 function isRealScript(path: string): boolean {
   const keepsLinks = process.env.NODE_PRESERVE_SYMLINKS ||
     process.execArgv.join().includes("--preserve-symlinks");
-  return !WINDOWS && !keepsLinks && resolved(path) === path;
+  // It also resolves the names that it makes up, such as `[eval]`.
+  return !WINDOWS && !keepsLinks && !path.endsWith("]") && resolved(path) === path;
 }
 
 export const bunHost: Host = {

@@ -1,8 +1,8 @@
 /** What Deno knows of the process. */
 
 import { attempt, type Failure, isFailure, unsupported } from "../../core/mod.ts";
-import type { Handle } from "../backend.ts";
-import type { Details, Entry, Host, OpenFile } from "../host.ts";
+import type { Details, Handle } from "../backend.ts";
+import type { Entry, Host, OpenFile } from "../host.ts";
 import { nodeErrnoName } from "../node/host.ts";
 import { denoBackend, denoCall, denoFailure, denoNodeFs, whyNoExecPath } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";

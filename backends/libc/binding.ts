@@ -1,6 +1,8 @@
 /** The one binding under all three FFIs: how a C function is declared. */
 
 import { attempt, type Failure, isFailure, PLATFORM } from "../../core/mod.ts";
+import type { RawPath } from "../../path/mod.ts";
+import type { Details, Stat } from "../backend.ts";
 
 /** What each C type is in JavaScript. */
 interface JsTypes {
@@ -61,4 +63,20 @@ export function declare<const S extends Record<string, Signature>>(
     functions ??= attempt(() => ffi.load(name, signatures));
     return isFailure(functions) ? undefined : functions as ReturnType<Binding<S>>;
   };
+}
+
+/** The C library, once it is bound. See `./calls.ts`. */
+export interface Libc {
+  /** Reads errno. Call it straight after the C function that failed. */
+  lastFailure(): Failure;
+  /** The bytes last until the next call. */
+  readLink(dir: number, path: RawPath): Uint8Array | Failure;
+  /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
+  open(dir: number, path: string, flags: number): number | Failure;
+  /** The same through Linux's `openat2`, or `undefined` where that is missing or blocked. */
+  openat2(dir: number, path: string, flags: number, resolve: number): number | Failure | undefined;
+  close(fd: number): void;
+  /** Linux's `statx`, or `undefined` where that is missing or blocked. */
+  statx(dir: number, path: string, flags: number): Stat & Details | Failure | undefined;
+  getcwd(): string | Failure;
 }

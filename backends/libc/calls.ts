@@ -12,9 +12,9 @@ import {
   TOO_LONG,
 } from "../../core/mod.ts";
 import { decodeCString, encodeInto, type RawPath } from "../../path/mod.ts";
-import type { Stat } from "../backend.ts";
-import type { Details, Host } from "../host.ts";
-import { declare, type Ffi } from "./binding.ts";
+import type { Details, Stat } from "../backend.ts";
+import type { Host } from "../host.ts";
+import { declare, type Ffi, type Libc } from "./binding.ts";
 
 export const bindFiles = /* @__PURE__ */ declare({
   readlinkat: ["int", "int", "bytes", "bytes", "size"],
@@ -35,21 +35,6 @@ const bindSyscall = /* @__PURE__ */ declare({
 const SYS_OPENAT2 = 437n;
 export const RESOLVE_NO_MAGICLINKS = 0x02;
 const STATX_BASIC_STATS = 0x7ff;
-
-export interface Libc {
-  /** Reads errno. Call it straight after the C function that failed. */
-  lastFailure(): Failure;
-  /** The bytes last until the next call. */
-  readLink(dir: number, path: RawPath): Uint8Array | Failure;
-  /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
-  open(dir: number, path: string, flags: number): number | Failure;
-  /** The same through Linux's `openat2`, or `undefined` where that is missing or blocked. */
-  openat2(dir: number, path: string, flags: number, resolve: number): number | Failure | undefined;
-  close(fd: number): void;
-  /** Linux's `statx`, or `undefined` where that is missing or blocked. */
-  statx(dir: number, path: string, flags: number): Stat & Details | Failure | undefined;
-  getcwd(): string | Failure;
-}
 
 /** Unlike `struct stat`, `struct statx` has one layout on every CPU. */
 function parseStatx(struct: ArrayBuffer): Stat & Details {

@@ -32,7 +32,7 @@ function violations(path, text) {
   const code = text.replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm, "");
   const expressions = (template) => template.match(/\$\{[^}]*\}/g)?.join("") ?? '""';
   const bare = code.replace(
-    /"(\\.|[^"\\\n])*"|`[^`]*`/g,
+    /"(\\.|[^"\\\n])*"|'[^'\n]*'|`[^`]*`/g,
     (text) => text[0] === "`" ? expressions(text) : '""',
   );
   const specifiers = [...code.matchAll(/(?<!")\b(?:from|import)\s*\(?\s*"([^"]+)"/g)].map((
