@@ -51,6 +51,8 @@ scenario(
       "EACCES",
     );
     assertEquals(await app.call("selfExeLaunchPath"), path);
+    // A warning is printed a moment after its cause.
+    await app.run(() => new Promise((resolve) => setTimeout(resolve, 50)));
     await app.stop();
     assertEquals(app.stderr, "");
   },
