@@ -72,7 +72,7 @@ function copyForNodeFs(fd: number, directory: string, isRegular: boolean): Handl
     : needsFlag("--allow-ffi");
 }
 
-/** Takes over what an open with {@linkcode openFlags} returned in `directory`. */
+/** Takes over what an open with {@linkcode openFlags} returned. A sandbox needs the `directory` that it is in. */
 export function regularFile(
   calls: DescriptorCalls,
   fd: number | Failure,

@@ -9,13 +9,11 @@ import {
   NOT_LINK,
   type Operation,
   toError,
-  TOO_LONG,
   unsupported,
 } from "../core/mod.ts";
 import {
   checkOptions,
   checkPathText,
-  isTooLong,
   orThrowAt,
   ownedText,
   type PathLike,
@@ -144,10 +142,10 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
     last: (steps: Steps, at: Level, name: string) => T | Failure,
   ): { path: string; found?: T } | Failure {
     const isSandboxed = !host.isUnrestricted();
-    const location = needsPath || isSandboxed || !calls ? anchor.locate() : "/";
+    const location = needsPath || isSandboxed || !calls ? anchor.locate() : "";
     if (isFailure(location)) return location;
     const steps = calls ? byDescriptor(calls, isSandboxed) : byPath(backend);
-    return steps.refusal(location) ??
+    return steps.refusal?.(location) ??
       walkBeneath(
         steps,
         { path: location, fd: fd ?? -1 },
@@ -168,7 +166,7 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
     const opened = host.isUnrestricted()
       ? calls?.openat2?.(fd!, path, openFlags(), RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS)
       : undefined;
-    if (typeof opened === "number") return regularFile(calls!, opened, "/");
+    if (typeof opened === "number") return regularFile(calls!, opened, "");
     if (opened && VERDICTS.includes(opened.code)) {
       return opened.code === "EXDEV" ? CLIMBS_OUT : opened;
     }
@@ -198,7 +196,7 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
           true,
           (steps, at, name) => failureUnlessNonLink(steps.readLink(at, name)),
         );
-        return isFailure(end) ? end : isTooLong(end.path) ? TOO_LONG : end.path;
+        return isFailure(end) ? end : end.path;
       });
     },
     readLink: (path) =>

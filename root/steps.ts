@@ -4,16 +4,8 @@ import type { SystemBackend } from "../backends/backend.ts";
 import { host, loadFfiBackend } from "../backends/detect.ts";
 import type { Libc } from "../backends/libc/binding.ts";
 import { fdLink } from "../backends/proc_fd.ts";
-import {
-  AT_FDCWD,
-  type Failure,
-  isFailure,
-  LOOP,
-  NOT_DIR,
-  PLATFORM,
-  TOO_LONG,
-} from "../core/mod.ts";
-import { isTooLong, join, type RawPath } from "../path/mod.ts";
+import { AT_FDCWD, type Failure, isFailure, LOOP, NOT_DIR, PLATFORM } from "../core/mod.ts";
+import { join, type RawPath } from "../path/mod.ts";
 import { openFlags, regularFile, regularFileAt } from "./file.ts";
 import type { Steps } from "./walk.ts";
 
@@ -44,7 +36,7 @@ export function descriptorCallsOf(backend: SystemBackend): DescriptorCalls | und
 /** @param isSandboxed Whether each path must be checked, as these calls would bypass the runtime. */
 export function byDescriptor(calls: DescriptorCalls, isSandboxed: boolean): Steps {
   return {
-    refusal: (path) => isSandboxed ? (isTooLong(path) ? TOO_LONG : host.refusal(path)) : undefined,
+    refusal: isSandboxed ? host.refusal : undefined,
     readLink: (at, name) => calls.readLink(at.fd!, name),
     enter: (at, name) => calls.open(at.fd!, name, PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW),
     leave: calls.close,
@@ -58,7 +50,7 @@ export function byPath(backend: SystemBackend): Steps {
   const readLink: Steps["readLink"] = (at, name) =>
     backend.readLink(AT_FDCWD, join(at.path, name), true);
   return {
-    refusal: (path) => isTooLong(path) ? TOO_LONG : backend.refusal?.(path),
+    refusal: backend.refusal,
     readLink,
     enter(at, name) {
       const stat = failureUnlessNonLink(readLink(at, name)) ?? backend.stat(join(at.path, name));

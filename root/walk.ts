@@ -12,13 +12,15 @@ import {
   LOOP,
   NOT_FOUND,
   PLATFORM,
+  TOO_LONG,
   WINDOWS,
 } from "../core/mod.ts";
-import { isRelative, join, namesOf, ownedText, type RawPath } from "../path/mod.ts";
+import { isRelative, isTooLong, join, namesOf, ownedText, type RawPath } from "../path/mod.ts";
 import { isTolerated, type Tolerance } from "../realpath/walk.ts";
 
 /** A directory on the way. */
 export interface Level {
+  /** Empty where no one needs it, which spares a deep walk the time. */
   readonly path: string;
   /** `undefined` for a directory that is missing. */
   readonly fd?: number;
@@ -27,7 +29,7 @@ export interface Level {
 /** How to look at one name in one directory. */
 export interface Steps {
   /** Why the path must not be looked at, if it must not. */
-  refusal(path: string): Failure | undefined;
+  refusal?(path: string): Failure | undefined;
   readLink(at: Level, name: string): RawPath | Failure;
   /** Opens a directory, and fails for a link. */
   enter(at: Level, name: string): number | Failure;
@@ -94,8 +96,8 @@ export function walkBeneath<T>(
       if (WINDOWS && isSpecialOnWindows(name)) {
         return escape("the name means a device, a stream or another name to Windows");
       }
-      const next = join(at.path, name);
-      const refused = steps.refusal(next);
+      const next = at.path && join(at.path, name);
+      const refused = isTooLong(next) ? TOO_LONG : steps.refusal?.(next);
       if (refused) return refused;
 
       const isLast = pending.length === 0;
@@ -112,14 +114,16 @@ export function walkBeneath<T>(
       const target = MAY_BE_LINK.includes(result.code)
         ? ownedText(steps.readLink(at, name))
         : result;
-      if (!isFailure(target)) failure = follow(target);
-      // It was a link a moment ago. Another try counts as one, so a race cannot go on for ever.
-      else if (target.code === "EINVAL" && result.code !== "ENOTDIR" && target !== result) {
+      const cause = failedWith(target, "EINVAL") ? result : target;
+      if (!isFailure(cause)) {
+        failure = follow(cause);
+      } else if (cause !== target && cause.code !== "ENOTDIR") {
+        // It was a link a moment ago. Another try counts as one, so a race cannot go on for ever.
         failure = follow(name);
-      } else {
-        const cause = target.code === "EINVAL" ? result : target;
-        if (!isTolerated(cause, missing, pending)) return cause;
+      } else if (isTolerated(cause, missing, pending)) {
         trail.push({ path: next });
+      } else {
+        failure = cause;
       }
     }
     return failure ?? { path: trail.at(-1)!.path };

@@ -37,6 +37,13 @@ const TREE = {
   "public/absolute": link("/"),
   "public/dangling": link("a/new"),
   "public/loop": link("loop"),
+  // deep0 leads through every link that is allowed, and each leaves a long tail behind it.
+  ...Object.fromEntries(
+    Array.from(
+      { length: MAX_LINKS },
+      (_, i) => [`public/deep${i}`, link(`deep${i + 1}/${LONG.replaceAll(".", "x")}`)],
+    ),
+  ),
   // longN takes N links to reach f.
   ...Object.fromEntries(
     Array.from(
@@ -122,6 +129,7 @@ conformance("root.realPath() lets a tail be missing, but not climb out", (fs) =>
   const root = fs.openRoot(home);
   assertEquals(root.realPath("dangling", { missing: "last" }), `${home}/a/new`);
   assertFails(() => root.realPath("dangling/x", { missing: "last" }), "FileNotFound");
+  assertFails(() => root.realPath("deep0", { missing: "any" }), "NameTooLong");
   assertEquals(
     ["dangling/x/y", "x/y/../../to-b", "f/x"].map((path) =>
       root.realPath(path, { missing: "any" })
