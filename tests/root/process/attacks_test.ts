@@ -2,7 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, symlinkSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { assertEquals, assertGreater, assertStringIncludes } from "@std/assert";
@@ -95,19 +95,24 @@ scenario(
     for (const prefix of [[], blocking("openat2")]) {
       const app = await start([...FEW_DESCRIPTORS, ...prefix, program.binary()]);
       await app.run((fs) => void (globalThis.root = fs.openRoot(".")).readFile("a/b/c/f"));
-      await app.run(fillTable);
-      const count = () => readdirSync(`/proc/${app.child.pid}/fd`).length;
-      const answers = [];
-      for (let free = 0; free < 6; free++) {
-        const before = count();
-        answers.push(await app.run(() => outcome(() => root.readFile("a/b/c/f").length)));
-        assertEquals(count(), before);
-        await app.run(() =>
-          globalThis.Deno
-            ? held.pop().close()
-            : process.getBuiltinModule("fs").closeSync(held.pop())
-        );
-      }
+      // In one go, as the runtime may open or close a descriptor of its own between two calls.
+      const turns = await app.run((_fs, source) => {
+        const fill = (0, eval)(`(${source})`);
+        const close = globalThis.Deno
+          ? (file) => file.close()
+          : process.getBuiltinModule("fs").closeSync;
+        fill();
+        const spare = held;
+        return [0, 1, 2, 3, 4, 5].map((free) => {
+          const answer = outcome(() => root.readFile("a/b/c/f").length);
+          fill();
+          const leaked = Math.max(free - held.length, 0);
+          for (const file of [...held, spare.pop()]) close(file);
+          return [answer, leaked];
+        });
+      }, String(fillTable));
+      assertEquals(turns.map(([, leaked]) => leaked), Array(6).fill(0));
+      const answers = turns.map(([answer]) => answer);
       assertEquals([...new Set(answers)], ["EMFILE", 0]);
     }
   },
