@@ -6,7 +6,13 @@ import { bundleSuite } from "./suite.ts";
 import { withTempDir } from "./toolchain.ts";
 
 const LIBRARIES = ["libc6", "libstdc++6", "libgcc-s1", "libatomic1"];
-const QEMU = ["env", "QEMU_LD_PREFIX=/usr/aarch64-linux-gnu", "qemu-aarch64-static"];
+// The default CPU authenticates pointers, which qemu emulates slowly.
+const QEMU = [
+  "env",
+  "QEMU_CPU=cortex-a72",
+  "QEMU_LD_PREFIX=/usr/aarch64-linux-gnu",
+  "qemu-aarch64-static",
+];
 
 function lane(
   runtime: "deno" | "bun" | "node",

@@ -4,7 +4,7 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { assertEquals, assertLessOrEqual, assertThrows } from "@std/assert";
 import { decodePath, FsError } from "@whence/fs";
-import { assertFails, LINUX, test, WINDOWS } from "../support/harness.ts";
+import { assertFails, EMULATED, LINUX, test, WINDOWS } from "../support/harness.ts";
 import { at, root } from "../support/sample_tree.ts";
 import { changingOnDisk, fsNamed, ON_DISK } from "../support/subjects.ts";
 import { link } from "../support/trees.ts";
@@ -65,7 +65,7 @@ changingOnDisk("no call leaks a descriptor, on success or on failure", {
   }
   exercise();
   const before = readdirSync("/proc/self/fd").length;
-  for (let i = 0; i < 100; i++) exercise();
+  for (let i = 0; i < (EMULATED ? 10 : 100); i++) exercise();
   // The runtime may close one of its own meanwhile.
   assertLessOrEqual(readdirSync("/proc/self/fd").length, before);
 }, LINUX);

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { assert, assertEquals } from "@std/assert";
 import { backendInfo, FsError } from "@whence/fs";
 import * as promises from "@whence/fs/promises";
-import { bytes, LINUX, test } from "../support/harness.ts";
+import { bytes, EMULATED, LINUX, test } from "../support/harness.ts";
 import { hasGnuReadlink, plantRandomTrees } from "../support/random_trees.ts";
 import { fsNamed, IN_MEMORY, inDirectory, ON_DISK } from "../support/subjects.ts";
 import { sharedTree } from "../support/trees.ts";
@@ -11,6 +11,8 @@ const { data: samples } = sharedTree(
   "random",
   (root) => LINUX && hasGnuReadlink() ? plantRandomTrees(root) : null,
 );
+
+const compared = () => EMULATED ? samples.slice(0, 4) : samples;
 
 function spelled(result) {
   return result instanceof FsError ? result.code : Buffer.from(bytes(result)).toString("hex");
@@ -67,7 +69,7 @@ for (const name of [...ON_DISK, "promises"]) {
   test(`reading and resolving agree with GNU readlink on random trees [${name}]`, async () => {
     const fs = name === "promises" ? promises : fsNamed(name);
     const { rawBytes } = (fs.backendInfo ?? backendInfo)().capabilities;
-    for (const sample of samples) {
+    for (const sample of compared()) {
       await inDirectory(sample.root, () => assertAgrees(fs, sample, rawBytes));
     }
   }, !!samples);
@@ -75,7 +77,7 @@ for (const name of [...ON_DISK, "promises"]) {
 
 for (const [name, hold] of Object.entries(IN_MEMORY)) {
   test(`reading and resolving agree with GNU readlink on random trees [${name}]`, async () => {
-    for (const sample of samples.filter(({ hasRawBytes }) => name !== "memfs" || !hasRawBytes)) {
+    for (const sample of compared().filter(({ hasRawBytes }) => name !== "memfs" || !hasRawBytes)) {
       await assertAgrees(hold(sample.root, sample.tree).fs, sample, true, `${sample.root}/`);
     }
   }, !!samples);
