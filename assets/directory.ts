@@ -37,8 +37,9 @@ const firstAnswers = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, stri
 
 function kept(backend: SystemBackend, key: string, find: () => string | Failure): string | Failure {
   const answers = firstAnswers.get(backend) ?? new Map<string, string>();
+  firstAnswers.set(backend, answers); // `find` may keep answers of its own.
   const answer = answers.get(key) ?? find();
-  if (!isFailure(answer)) firstAnswers.set(backend, answers.set(key, answer));
+  if (!isFailure(answer)) answers.set(key, answer);
   return answer;
 }
 

@@ -106,6 +106,15 @@ for (const [name, command] of Object.entries(COMMANDS)) {
   });
 }
 
+inProject("the entry's first answer is kept for its origin too", ({ root, write, reports }) => {
+  const text = esm(`fs.appDirPath(); ${SWITCH} console.log(report());`);
+  write({ "1/main.mjs": text, "2/main.mjs": text });
+  symlinkSync("1", `${root}/current`);
+  assertEquals(reports([...COMMANDS.Deno, "--allow-write", "current/main.mjs"]), [
+    found(`${root}/1`),
+  ]);
+});
+
 inProject("Node's flags do not hide the entry", ({ root, write, reports }) => {
   write({
     "app/main.mjs": esm(),
