@@ -21,6 +21,12 @@ export const LINUX: boolean = OS === "linux" || OS === "android";
 /** Linux's `O_PATH`: names a file without opening it for reading. */
 export const O_PATH = 0x200000;
 
+/** The kind of file that a `mode` stands for, by the bits of `<sys/stat.h>` that every system shares. */
+export function fileTypeOf(mode: number): "file" | "directory" | "other" {
+  const type = mode & 0o170000;
+  return type === 0o100000 ? "file" : type === 0o40000 ? "directory" : "other";
+}
+
 /** The constants of one operating system. Those in capitals are from `<fcntl.h>` and `<limits.h>`. */
 interface Platform {
   /** The C library's name for `dlopen`. Absent where we know of no `readlinkat` to call. */

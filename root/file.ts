@@ -8,6 +8,7 @@ import {
   attempt,
   explained,
   type Failure,
+  fileTypeOf,
   isFailure,
   needsFlag,
   OS,
@@ -37,8 +38,8 @@ export function openFlags(): number {
 
 function unlessRegular(stats: { mode: number } | Failure): Failure | undefined {
   if (isFailure(stats)) return stats;
-  const type = stats.mode & 0o170000;
-  return type === 0o100000 ? undefined : type === 0o40000 ? IS_DIRECTORY : IS_SPECIAL;
+  const type = fileTypeOf(stats.mode);
+  return type === "file" ? undefined : type === "directory" ? IS_DIRECTORY : IS_SPECIAL;
 }
 
 function ifRegular(file: Handle | Failure): Handle | Failure {

@@ -4,6 +4,7 @@ import {
   errnoName,
   failedWith,
   type Failure,
+  fileTypeOf,
   isFailure,
   LINUX,
   MAX_PATH_BYTES,
@@ -48,7 +49,7 @@ function parseStatx(struct: ArrayBuffer): Stat & Details {
     // `makedev` of <sys/sysmacros.h>, for the kernel's 12-bit majors.
     dev: major << 8n | minor & 0xffn | minor >> 8n << 20n,
     ino: BigInt.asUintN(64, i64[4]!),
-    isDirectory: (mode & 0o170000) === 0o40000,
+    isDirectory: fileTypeOf(mode) === "directory",
     mode,
     ctimeMs: Number(i64[12]) * 1000 + u32[26]! / 1e6,
     mtimeMs: Number(i64[14]) * 1000 + u32[30]! / 1e6,

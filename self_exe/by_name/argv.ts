@@ -10,6 +10,7 @@ import {
   AT_FDCWD,
   failedWith,
   type Failure,
+  fileTypeOf,
   isExhausted,
   isFailure,
   notFound,
@@ -39,9 +40,9 @@ export function commandForms(backend: SystemBackend, command: string): string[] 
   return paths.flatMap((path) => absoluteForms(backend, path));
 }
 
-/** A regular file (`S_IFREG` of `<sys/stat.h>`) with any execute bit. */
+/** A regular file with any execute bit. */
 function isExecutable(mode: number): boolean {
-  return (mode & 0o170000) === 0o100000 && (mode & 0o111) !== 0;
+  return fileTypeOf(mode) === "file" && (mode & 0o111) !== 0;
 }
 
 /** The last file that passed. Searching one takes tens of milliseconds. */

@@ -4,7 +4,7 @@
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { isFailure } from "../../core/mod.ts";
+import { fileTypeOf, isFailure } from "../../core/mod.ts";
 import { isAbsolute, join, parentOf } from "../../path/mod.ts";
 import { detailsOf, realPathOf, targetAt } from "../evidence.ts";
 
@@ -13,7 +13,7 @@ function isNewer(backend: SystemBackend, path: string, since: number): boolean |
   const own = detailsOf(path);
   if (isFailure(own)) return undefined;
   if (own.ctimeMs <= since) return false;
-  const isDirectory = (own.mode & 0o170000) === 0o40000;
+  const isDirectory = fileTypeOf(own.mode) === "directory";
   // A write changes both times, and a rename only ctime. Writes in a directory do not replace it.
   if (isDirectory ? own.ctimeMs <= own.mtimeMs + 1 : own.mtimeMs > since) return !isDirectory;
   // A rename would have changed the parent too. A chmod or a hard link elsewhere would not.
