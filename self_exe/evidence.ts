@@ -49,8 +49,8 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
   if (isFailure(fd)) return fd;
   return {
     read(buffer, position) {
-      const count = pread(fd, buffer, BigInt(buffer.length), BigInt(position));
-      if (count < 0) throw libc.lastFailure();
+      const count = libc.checked(() => pread(fd, buffer, BigInt(buffer.length), BigInt(position)));
+      if (isFailure(count)) throw count;
       return count;
     },
     close: () => libc.close(fd),

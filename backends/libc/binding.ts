@@ -67,8 +67,8 @@ export function declare<const S extends Record<string, Signature>>(
 
 /** The C library, once it is bound. See `./calls.ts`. */
 export interface Libc {
-  /** Reads errno. Call it straight after the C function that failed. */
-  lastFailure(): Failure;
+  /** Runs a C function that fails with a negative result and errno. One that fails is run again. */
+  checked(call: () => number): number | Failure;
   /** The bytes last until the next call. */
   readLink(dir: number, path: RawPath): Uint8Array | Failure;
   /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */

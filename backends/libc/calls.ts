@@ -71,7 +71,7 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
   // The address is fixed for a thread's life, and each Worker has its own copy
   // of this module. Asking again after a failure could overwrite the value.
   const errno = new Int32Array(ffi()!.view(locateErrno(), 4));
-  const failures = new Map<number, Failure>();
+  const failures: Record<number, Failure> = {};
 
   // C only ever sees these buffers, so it cannot half-write a caller's.
   const input = new Uint8Array(MAX_PATH_BYTES);
@@ -82,16 +82,24 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
   /** The front of `output` for each length seen, so a read allocates nothing. */
   let fronts: Uint8Array[] = [];
 
-  function lastFailure(): Failure {
-    const number = errno[0]!;
-    let failure = failures.get(number);
-    if (!failure) {
-      failures.set(
-        number,
-        failure = { code: errnoName(number) ?? host.errnoName(number) ?? `errno ${number}` },
-      );
+  function failureFor(number: number): Failure {
+    return failures[number] ??= {
+      code: errnoName(number) ?? host.errnoName(number) ?? `errno ${number}`,
+    };
+  }
+
+  /**
+   * The engine shares errno, and overwrites it if it stops to compile or to
+   * collect before we look. So a failure counts once it has come twice running.
+   */
+  function checked(call: () => number, previous?: number): number | Failure {
+    for (;;) {
+      const result = call();
+      const number = errno[0]!;
+      if (result >= 0) return result;
+      if (number === previous && failureFor(number).code !== "EINTR") return failureFor(number);
+      previous = number;
     }
-    return failure;
   }
 
   /** Writes a path and its closing NUL to `input`. Returns false if they do not fit. */
@@ -111,39 +119,32 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
     fronts = [];
   }
 
-  /** Runs a C function on `input` until it is not interrupted. */
-  function callOn(path: string, call: () => number): number | Failure {
-    if (!setInput(path)) return TOO_LONG;
-    for (;;) {
-      const result = call();
-      if (result >= 0) return result;
-      const failure = lastFailure();
-      if (failure.code !== "EINTR") return failure;
-    }
-  }
+  const readInput = (dir: number): number => readlinkat(dir, input, output, outputSize);
 
   let linuxStatx: ReturnType<typeof bindStatx>;
   let linuxSyscall: ReturnType<typeof bindSyscall>;
 
   return {
-    lastFailure,
-    // Here and in `openat2`, the closure that `callOn` takes would show in the time.
+    checked,
     readLink(dir, path) {
       if (!setInput(path)) return TOO_LONG;
       for (;;) {
-        const length = readlinkat(dir, input, output, outputSize);
+        let length: number | Failure = readlinkat(dir, input, output, outputSize);
+        // No engine stops between these two lines. That spares a walk's usual answer the second call.
+        const number = errno[0]!;
         if (length < 0) {
-          const failure = lastFailure();
-          if (failure.code !== "EINTR") return failure;
-        } else if (length < output.length) {
-          return fronts[length] ??= output.subarray(0, length);
-        } else {
-          grow(); // A full buffer may have cut the target short.
+          const failure = failureFor(number);
+          length = failure.code === "EINVAL" ? failure : checked(readInput.bind(null, dir), number);
+          if (isFailure(length)) return length;
         }
+        if (length < output.length) return fronts[length] ??= output.subarray(0, length);
+        grow(); // A full buffer may have cut the target short.
       }
     },
     open: (dir, path, flags) =>
-      callOn(path, () => openat(dir, input, flags | PLATFORM.O_RDONLY | PLATFORM.O_CLOEXEC)),
+      setInput(path)
+        ? checked(() => openat(dir, input, flags | PLATFORM.O_RDONLY | PLATFORM.O_CLOEXEC))
+        : TOO_LONG,
     openat2(dir, path, flags, resolve) {
       // Android kills a process that makes a system call which it does not know.
       const linux = OS === "linux" && (linuxSyscall ??= bindSyscall(ffi()));
@@ -152,27 +153,22 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
       openHow[0] = flags | PLATFORM.O_CLOEXEC;
       openHow[4] = resolve;
       if (!setInput(path)) return TOO_LONG;
-      for (;;) {
-        const fd = linux.syscall(SYS_OPENAT2, dir, input, openHow, 24n);
-        if (fd >= 0) return fd;
-        const failure = lastFailure();
-        if (failure.code !== "EINTR") return unlessBlocked(failure);
-      }
+      return unlessBlocked(checked(() => linux.syscall(SYS_OPENAT2, dir, input, openHow, 24n)));
     },
     close: (fd) => void close(fd),
     statx(dir, path, flags) {
       const linux = LINUX && (linuxStatx ??= bindStatx(ffi()));
       if (!linux) return undefined;
-      const result = callOn(path, () => linux.statx(dir, input, flags, STATX_BASIC_STATS, struct));
+      if (!setInput(path)) return TOO_LONG;
+      const result = checked(() => linux.statx(dir, input, flags, STATX_BASIC_STATS, struct));
       return isFailure(result) ? unlessBlocked(result) : parseStatx(struct.buffer);
     },
     getcwd() {
-      while (!getcwd(output, outputSize)) {
-        const failure = lastFailure();
-        if (failure.code !== "ERANGE") return failure;
-        grow();
+      for (;; grow()) {
+        const result = checked(() => getcwd(output, outputSize) ? 0 : -1);
+        if (!isFailure(result)) return decodeCString(output);
+        if (result.code !== "ERANGE") return result;
       }
-      return decodeCString(output);
     },
   };
 }

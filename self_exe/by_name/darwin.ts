@@ -3,7 +3,7 @@
 import type { SystemBackend } from "../../backends/backend.ts";
 import { loadFfiBackend } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
-import { MAX_PATH_BYTES } from "../../core/mod.ts";
+import { isFailure, MAX_PATH_BYTES } from "../../core/mod.ts";
 import { decodeCString } from "../../path/mod.ts";
 import type { Answer, Mechanisms } from "./mechanism.ts";
 
@@ -26,11 +26,12 @@ function launchPath(backend: SystemBackend): Answer {
 
 function pathOfProcess(backend: SystemBackend, pid: number): Answer {
   const ffi = backend.ffi?.();
-  const lastFailure = ffi && loadFfiBackend()?.libc?.lastFailure;
+  const checked = ffi && loadFfiBackend()?.libc?.checked;
   const libproc = bindLibproc(ffi);
-  if (!lastFailure || !libproc) return undefined;
+  if (!checked || !libproc) return undefined;
   const path = new Uint8Array(PROC_PIDPATHINFO_MAXSIZE);
-  return libproc.proc_pidpath(pid, path, path.length) > 0 ? decodeCString(path) : lastFailure();
+  const length = checked(() => libproc.proc_pidpath(pid, path, path.length) || -1);
+  return isFailure(length) ? length : decodeCString(path);
 }
 
 export const DARWIN: Mechanisms = {

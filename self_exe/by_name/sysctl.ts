@@ -3,7 +3,7 @@
 import type { SystemBackend } from "../../backends/backend.ts";
 import { loadFfiBackend } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
-import { MAX_PATH_BYTES, NOT_FOUND, OS } from "../../core/mod.ts";
+import { isFailure, MAX_PATH_BYTES, NOT_FOUND, OS } from "../../core/mod.ts";
 import { decodeCString } from "../../path/mod.ts";
 import type { Answer, Mechanisms } from "./mechanism.ts";
 
@@ -25,18 +25,17 @@ function mibFor(pid: number): Int32Array {
 
 function ask(backend: SystemBackend, pid = THIS_PROCESS): Answer {
   const ffi = backend.ffi?.();
-  const lastFailure = ffi && loadFfiBackend()?.libc?.lastFailure;
+  const checked = ffi && loadFfiBackend()?.libc?.checked;
   const libc = bindSysctl(ffi);
-  if (!lastFailure || !libc) return undefined;
+  if (!checked || !libc) return undefined;
   // A short buffer fails with ENOMEM, and the size needed is not reported.
   for (let size = MAX_PATH_BYTES;; size *= 2) {
     const path = new Uint8Array(size);
-    const length = BigUint64Array.of(BigInt(size));
-    if (libc.sysctl(mibFor(pid), 4, path, length, null, 0n) === 0) {
-      return decodeCString(path) || NOT_FOUND;
-    }
-    const failure = lastFailure();
-    if (failure.code !== "ENOMEM" || size > 64 * MAX_PATH_BYTES) return failure;
+    const result = checked(() =>
+      libc.sysctl(mibFor(pid), 4, path, BigUint64Array.of(BigInt(size)), null, 0n)
+    );
+    if (!isFailure(result)) return decodeCString(path) || NOT_FOUND;
+    if (result.code !== "ENOMEM" || size > 64 * MAX_PATH_BYTES) return result;
   }
 }
 
