@@ -117,7 +117,9 @@ function badSegment(path: string, reason: string): FsError {
 
 /** Joins segments that stay inside the directory where they start. */
 function joinInside(segments: unknown[]): string {
-  const names: string[] = [];
+  let path = "";
+  let depth = 0;
+  let climbsOut = false;
   for (const segment of segments) {
     if (typeof segment !== "string") throw wrongType("segment", "a string", segment);
     const text = checkPathText(segment, LOCATE_ASSET);
@@ -127,20 +129,18 @@ function joinInside(segments: unknown[]): string {
         "the segment is absolute; to start at a module's directory, pass import.meta or module",
       );
     }
-    names.push(...namesOf(text).filter((name) => name !== "" && name !== "."));
-  }
-  const path = names.join(SEPARATOR);
-  let depth = 0;
-  for (const name of names) {
-    depth += name === ".." ? -1 : 1;
-    if (depth < 0) {
-      throw badSegment(
-        path,
-        'the path climbs out of the application directory; for a fixed path, write join(appDirPath(import.meta), "..", "assets")',
-      );
+    for (const name of namesOf(text)) {
+      if (name === "" || name === ".") continue;
+      path += path === "" ? name : SEPARATOR + name;
+      depth += name === ".." ? -1 : 1;
+      climbsOut ||= depth < 0;
     }
   }
-  return path;
+  if (!climbsOut) return path;
+  throw badSegment(
+    path,
+    'the path climbs out of the application directory; for a fixed path, write join(appDirPath(import.meta), "..", "assets")',
+  );
 }
 
 export function assetPathOn(backend: SystemBackend, ...args: (Origin | string)[]): string {

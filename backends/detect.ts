@@ -19,8 +19,8 @@ import { noHost } from "./no_host.ts";
 import { nodeHost } from "./node/host.ts";
 
 function chooseHost(): Host {
-  if (deno) return denoIsAtLeast(2, 2, 0) ? denoHost : noHost;
-  if (typeof globalThis.process?.getBuiltinModule !== "function") return noHost;
+  if (deno) return denoIsAtLeast(2, 2, 0) ? denoHost : noHost();
+  if (typeof globalThis.process?.getBuiltinModule !== "function") return noHost();
   return bun ? bunHost : nodeHost;
 }
 
@@ -44,7 +44,8 @@ export function fallbackFor(result: unknown): FfiBackend | undefined {
   return failedWith(result, "ENOTSUP") ? loadFfiBackend() : undefined;
 }
 
-function quickestToLoad(): SystemBackend {
+/** Whichever of FFI and the runtime's own API is the quicker to load. */
+export function quickestToLoad(): SystemBackend {
   return host.readsBeforeFfi === 0 && loadFfiBackend() || host.backend;
 }
 
@@ -53,10 +54,7 @@ function pinning(): SystemBackend {
   return !WINDOWS && !backend.capabilities.pinnedDirs && loadFfiBackend() || backend;
 }
 
-/**
- * For calls that a program makes once. It asks whichever of the runtime's own
- * API and FFI is the quicker to load, and FFI for what the former cannot answer.
- */
+/** For calls that a program makes once. It asks the quickest to load, and FFI for what that cannot answer. */
 export const startupBackend: SystemBackend = {
   name: host.backend.name,
   get capabilities() {

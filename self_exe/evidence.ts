@@ -1,7 +1,7 @@
 /** Looks at files on the library's own account, to identify the executable. Nothing here prompts. */
 
 import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.ts";
-import { fallbackFor, host, loadFfiBackend } from "../backends/detect.ts";
+import { fallbackFor, host, loadFfiBackend, quickestToLoad } from "../backends/detect.ts";
 import type { OpenFile } from "../backends/host.ts";
 import { declare, type Libc } from "../backends/libc/binding.ts";
 import { AT_FDCWD, attempt, type Failure, isFailure, LINUX, PLATFORM } from "../core/mod.ts";
@@ -58,8 +58,8 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
 }
 
 function open(path: string, write: boolean): OpenFile | Failure {
-  // libc is the quicker to load on Bun, and on Deno the only way to a name that is not UTF-8.
-  const prefersLibc = LINUX && host.readsBeforeFfi === 0 || !isWellFormed(path);
+  // On Deno, libc is the only way to a name that is not UTF-8.
+  const prefersLibc = LINUX && quickestToLoad().libc || !isWellFormed(path);
   return host.refusal(path) ??
     (prefersLibc && openWithLibc(path, write) || host.openFile(path, write));
 }

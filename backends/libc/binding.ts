@@ -34,12 +34,12 @@ export function translate<Type, Declaration>(
   types: Record<keyof JsTypes, Type>,
   declare: (result: Type, parameters: Type[]) => Declaration,
 ): Record<string, Declaration> {
-  return Object.fromEntries(
-    Object.entries(signatures).map(([name, [result, ...parameters]]) => [
-      name,
-      declare(types[result], parameters.map((type) => types[type])),
-    ]),
-  );
+  const declarations: Record<string, Declaration> = {};
+  for (const name of Object.keys(signatures)) {
+    const [result, ...parameters] = signatures[name]!;
+    declarations[name] = declare(types[result], parameters.map((type) => types[type]));
+  }
+  return declarations;
 }
 
 type Callable<S> = S extends readonly [infer Result extends keyof JsTypes, ...infer Rest]
