@@ -8,7 +8,7 @@ import { buildSync } from "esbuild";
 import { BUN, bundle, capture, compile, DENO, NODE, NODE_20, ROOT } from "../scripts/toolchain.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 
-const TURNS = 61;
+const TURNS = 151;
 
 /** Each call, and a package that does it in one line. */
 const JOBS = {

@@ -10,5 +10,5 @@ const tsc = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", "--
 
 rmSync(compiled, { recursive: true, force: true });
 execFileSync(process.execPath, tsc, { stdio: ["ignore", 2, 2] });
-bundlePackage(compiled, "dist");
+await bundlePackage(compiled, "dist");
 rmSync(compiled, { recursive: true });

@@ -35,6 +35,6 @@ await build({
 });
 
 await emptyDir("npm");
-bundlePackage(`${compiled}/esm`, "npm/dist");
+await bundlePackage(`${compiled}/esm`, "npm/dist");
 Deno.writeTextFileSync("npm/package.json", `${JSON.stringify(published, null, 2)}\n`);
 for (const file of ["README.md", "LICENSE"]) Deno.copyFileSync(file, `npm/${file}`);

@@ -8,7 +8,7 @@ import { assertEquals } from "@std/assert";
 import { CACHE, installDebianPackages, runtimeBuild } from "./install.ts";
 import { type Counts, countsIn } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { bundle, capture, compile, remove, ROOT, run } from "./toolchain.ts";
+import { bundle, capture, compile, makeTempDir, remove, ROOT, run } from "./toolchain.ts";
 
 const CHROOT = `${CACHE}/trixie`;
 /** The directory that Windows sees as `C:\test`. */
@@ -89,12 +89,17 @@ export function testWine(): Counts {
   // Wine follows a link that was made on the Linux side.
   const example = `${ROOT}/examples/greet.ts`;
   bundle(example, `${installed}/greet.mjs`);
+  // The npm package has a format for Bun, in which compiling picks each system's code.
+  const project = makeTempDir();
+  const tarball = capture(["npm", "pack", "--silent", "--pack-destination", project]).stdout.trim();
+  capture(["npm", "install", "--prefix", project, `${project}/${tarball}`]);
   compile(
-    example,
+    bundle(example, `${project}/greet.mjs`, "--external=@whence/fs"),
     `${installed}/greet.exe`,
     "--target=bun-windows-x64",
     `--compile-executable-path=${STAGE}/bun.exe`,
   );
+  remove(project);
   symlinkSync("pkg/ünï 😀", `${STAGE}/current`);
   const directory = "C:\\test\\pkg\\ünï 😀";
   const starts = {

@@ -19,10 +19,7 @@ import { findWithoutProc } from "./linux/without_proc.ts";
 
 export const FIND_EXE: Operation = ["find the executable", "selfexe"];
 
-/** @param needsState Without it, the look that only `state` depends on is spared. */
-export function findSelf(backend: SystemBackend, needsState = true): ExeInfo | Failure {
-  if (host.unusable) return host.unusable;
-  if (!LINUX) return findByName(backend);
+function findOnLinux(backend: SystemBackend, needsState: boolean): ExeInfo | Failure {
   const refused = backend.refusal?.(`${SELF}/exe`);
   if (refused) return findInSandbox(backend, refused);
 
@@ -34,6 +31,14 @@ export function findSelf(backend: SystemBackend, needsState = true): ExeInfo | F
     return { path: exe.target, state: "unknown", source: "procfs" };
   }
   return inspect(backend, exe);
+}
+
+// Chosen up here, so that `bun build --compile` can leave the other out.
+const findOnThisOs = LINUX ? findOnLinux : findByName;
+
+/** @param needsState Without it, the look that only `state` depends on is spared. */
+export function findSelf(backend: SystemBackend, needsState = true): ExeInfo | Failure {
+  return host.unusable ?? findOnThisOs(backend, needsState);
 }
 
 export function findSelfPath(backend: SystemBackend): string | Failure {

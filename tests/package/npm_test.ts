@@ -1,7 +1,7 @@
 // Uses the npm package from an empty project.
 
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { buildSync } from "esbuild";
 import {
   BUN,
@@ -48,10 +48,9 @@ test("the package installs nothing else, and holds no shim", () => {
 });
 
 test("import and require work on every runtime, with nothing on stderr", () => {
-  for (const node of [NODE_20, NODE]) {
-    for (const main of ["main.mjs", "main.cjs"]) assertDoesMainJob(node, `${project()}/${main}`);
+  for (const runtime of [NODE_20, NODE, BUN]) {
+    for (const main of ["main.mjs", "main.cjs"]) assertDoesMainJob(runtime, `${project()}/${main}`);
   }
-  assertDoesMainJob(BUN, `${project()}/main.mjs`);
   for (const flag of ["--allow-read", "--allow-all"]) {
     assertDoesMainJob(DENO, "run", "--no-lock", flag, `${project()}/main.mjs`);
   }
@@ -136,10 +135,49 @@ test("a bundle holds only what is imported", () => {
     Object.keys(marks).filter((part) => bundled(code).includes(marks[part]));
   assertEquals(partsOf(`export { readLink } from "${name}"`), []);
   assertEquals(partsOf(`export { assetPath } from "${name}"`), ["executable"]);
+  assertEquals(partsOf(`export { readLink } from "${name}/promises"`), ["promises"]);
   assertEquals(
     partsOf(`export * from "${name}"; export * as promises from "${name}/promises"`),
     Object.keys(marks),
   );
+});
+
+test("a compiled Bun program holds no code for Deno, nor another system's way to the executable", () => {
+  const cwd = project();
+  writeFileSync(`${cwd}/asset.mjs`, `import { assetPath } from "${name}"; assetPath("x");`);
+  const marks = {
+    deno: "Deno cannot load node:fs here",
+    linux: "started through the dynamic loader",
+    darwin: "proc_pidpath",
+    windows: "the path is relative to another drive",
+  };
+  function partsOf(...flags) {
+    capture([BUN, "build", ...flags, "asset.mjs", "--outfile=asset"], { cwd });
+    const output = readFileSync(`${cwd}/asset`);
+    return Object.keys(marks).filter((part) => output.includes(marks[part]));
+  }
+  assertEquals(partsOf("--compile"), ["linux"]);
+  assertEquals(partsOf("--target=bun"), ["linux", "darwin", "windows"]);
+  assertEquals(partsOf("--target=node"), Object.keys(marks));
+});
+
+test("a bundle made for Bun runs on Node too, and on Deno says how to make one that does", () => {
+  capture([BUN, "build", "--target=bun", "main.mjs", "--outfile=for-bun.mjs"], { cwd: project() });
+  const path = `${project()}/for-bun.mjs`;
+  for (const runtime of [BUN, NODE_20]) assertDoesMainJob(runtime, path);
+  assertThrows(
+    () => capture([DENO, "run", "--no-lock", "-A", path]),
+    Error,
+    "bundle it with --target=node (ENOTSUP)",
+  );
+});
+
+test("a test on Bun that changes process.platform does not change the answers", () => {
+  const code = `
+    import { realPath, selfExeInfo } from "${name}";
+    Object.defineProperty(process, "platform", { value: "win32" });
+    console.log(selfExeInfo().source, realPath("link/../new", { missing: "any" }));`;
+  assertEquals(capture([BUN, "-e", code], { cwd: project() }).stdout, `procfs ${project()}/new\n`);
 });
 
 test("each entry point exports what its source does, and the same objects as the others", () => {
@@ -159,9 +197,9 @@ test("each entry point exports what its source does, and the same objects as the
     source.isShared && source.hasOneError &&
       source.names.slice(2).every((names) => names.includes("FsError")),
   );
-  for (const load of ["import", "require"]) {
+  for (const [runtime, load] of [[NODE_20, "import"], [NODE_20, "require"], [BUN, "import"]]) {
     assertEquals(
-      JSON.parse(capture([NODE_20, "-e", describe(load)], { cwd: project() }).stdout),
+      JSON.parse(capture([runtime, "-e", describe(load)], { cwd: project() }).stdout),
       source,
     );
   }
