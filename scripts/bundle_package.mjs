@@ -1,5 +1,6 @@
 // The last step of both npm builds. A runtime pays for every file that it loads, so each format
-// has the whole library in its mod.js, and the other entry points only name their part of that.
+// gets the whole library as one file, and an entry point only names its part of that. No entry
+// point imports another, as a program's tests may mock one.
 
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
@@ -15,40 +16,9 @@ const FORMATS = {
   bun: { format: "esm", plugins: [trimForBun] },
 };
 
-/**
- * The source of mod.js. It must export nothing more than mod.ts does, so the functions of
- * `./promises` travel as a hidden property of a small one. A bundler drops them along with it.
- */
-function library(promises) {
-  return `
-    import { backendInfo as bare } from "./mod.js";
-    import * as promises from "./promises.js";
-    export * from "./mod.js";
-    export const backendInfo = /* @__PURE__ */ Object.defineProperty(bare, "_promises", {
-      value: { ${promises.map((name) => `${name}: promises.${name}`)} },
-    });`;
-}
-
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, text);
-}
-
-/** An entry point other than mod.js. */
-function entryPoint(file, names, format) {
-  const mod = `"${posix.relative(posix.dirname(file), ".") || "."}/mod.js"`;
-  const isPromises = file === "./promises.js";
-  if (format === "cjs") {
-    return `"use strict";\nconst library = require(${mod})${
-      isPromises ? ".backendInfo._promises" : ""
-    };\n` +
-      'Object.defineProperty(exports, "__esModule", { value: true });\n' +
-      names.map((name) => `exports.${name} = library.${name};\n`).join("");
-  }
-  const list = `{ ${names.join(", ")} }`;
-  return isPromises
-    ? `import { backendInfo } from ${mod};\nexport const ${list} = backendInfo._promises;\n`
-    : `export ${list} from ${mod};\n`;
 }
 
 /**
@@ -68,26 +38,40 @@ export async function bundlePackage(compiled, dist) {
       ...options,
     });
 
-  const parts = new Map();
-  for (const [subpath, source] of Object.entries(ENTRY_POINTS)) {
-    const file = source.replace(/\.ts$/, ".js");
-    const { metafile } = await bundle(`export * from "${file}"`, FORMATS.esm);
-    if (subpath !== ".") parts.set(file, Object.values(metafile.outputs)[0].exports);
-  }
-
-  const source = library(parts.get("./promises.js"));
+  const entries = await Promise.all(
+    Object.values(ENTRY_POINTS).map(async (source) => {
+      const file = source.replace(/\.ts$/, ".js");
+      const { metafile } = await bundle(`export * from "${file}"`, FORMATS.esm);
+      const [{ exports }] = Object.values(metafile.outputs);
+      // Only `./promises` gives a name another meaning.
+      const suffix = file === "./promises.js" ? "Async" : "";
+      return { file, names: exports.map((name) => [name, name + suffix]), suffix };
+    }),
+  );
+  const list = (pairs) => pairs.map(([a, b]) => a === b ? a : `${a} as ${b}`).join(", ");
+  const everything = entries.map(({ file, names, suffix }) =>
+    `export ${suffix ? `{ ${list(names)} }` : "*"} from "${file}";`
+  ).join("\n");
 
   rmSync(dist, { recursive: true, force: true });
-  for (const [name, options] of Object.entries(FORMATS)) {
-    const out = join(dist, name);
+  for (const [directory, options] of Object.entries(FORMATS)) {
+    const out = join(dist, directory);
     const type = options.format === "esm" ? "module" : "commonjs";
     // Bundlers read `sideEffects` from the nearest manifest, which is this one.
     write(join(out, "package.json"), `${JSON.stringify({ type, sideEffects: false })}\n`);
-    write(join(out, "mod.js"), (await bundle(source, options)).outputFiles[0].text);
-    for (const [file, names] of parts) {
-      write(join(out, file), entryPoint(file, names, options.format));
+    write(join(out, "library.js"), (await bundle(everything, options)).outputFiles[0].text);
+    for (const { file, names } of entries) {
+      const library = `${posix.relative(posix.dirname(file), ".") || "."}/library.js`;
+      write(
+        join(out, file),
+        type === "module"
+          ? `export { ${list(names.map((pair) => [...pair].reverse()))} } from "${library}";\n`
+          : `"use strict";\nconst library = require("${library}");\n` +
+            'Object.defineProperty(exports, "__esModule", { value: true });\n' +
+            names.map(([name, inner]) => `exports.${name} = library.${inner};\n`).join(""),
+      );
     }
-    if (name !== "bun") copyDeclarations(compiled, out);
+    if (directory !== "bun") copyDeclarations(compiled, out);
   }
 }
 

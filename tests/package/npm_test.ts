@@ -180,6 +180,24 @@ test("a test on Bun that changes process.platform does not change the answers", 
   assertEquals(capture([BUN, "-e", code], { cwd: project() }).stdout, `procfs ${project()}/new\n`);
 });
 
+test("a test that mocks one entry point can still use the others", () => {
+  const cwd = project();
+  const code = (mock, load) => `
+    ${mock}("${name}", () => ({}));
+    test("the others are real", async () => {
+      expect(await (await ${load}("${name}/promises")).readLink("link")).toBe("asset.txt");
+      expect((await ${load}("${name}/readlink")).readLink("link")).toBe("asset.txt");
+    });`;
+  writeFileSync(`${cwd}/jest.test.js`, code("jest.mock", "require"));
+  writeFileSync(
+    `${cwd}/bun.test.mjs`,
+    `import { expect, mock, test } from "bun:test"; ${code("mock.module", "import")}`,
+  );
+  const jest = [...nodeTool("jest/bin/jest.js"), "--no-watchman", `--cacheDirectory=${cwd}/.jest`];
+  assertStringIncludes(capture([...jest, "jest.test.js"], { cwd }).stderr, "1 passed");
+  assertStringIncludes(capture([BUN, "test", "./bun.test.mjs"], { cwd }).stderr, "1 pass");
+});
+
 test("each entry point exports what its source does, and the same objects as the others", () => {
   const subpaths = Object.keys(MANIFEST.exports).map((subpath) => name + subpath.slice(1));
   const describe = (load) =>
