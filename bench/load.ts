@@ -5,7 +5,17 @@ import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { dirname } from "@std/path";
 import { buildSync } from "esbuild";
-import { BUN, bundle, capture, compile, DENO, NODE, NODE_20, ROOT } from "../scripts/toolchain.ts";
+import {
+  BUN,
+  bundle,
+  capture,
+  compile,
+  DENO,
+  NODE,
+  NODE_20,
+  pack,
+  ROOT,
+} from "../scripts/toolchain.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 
 const TURNS = 151;
@@ -64,8 +74,7 @@ export function benchLoad(directory: string): void {
 
   write("{}", `${cwd}/package.json`);
   symlinkSync("target", `${cwd}/link`);
-  const tarball = capture(["npm", "pack", "--silent", "--pack-destination", cwd]).stdout.trim();
-  capture(["npm", "install", tarball], { cwd });
+  capture(["npm", "install", pack(cwd)], { cwd });
 
   const uncalled = (from: string, call: string): string =>
     program(from, `${/\w+/.exec(call)}.name`);

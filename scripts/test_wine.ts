@@ -8,7 +8,7 @@ import { assertEquals } from "@std/assert";
 import { CACHE, installDebianPackages, runtimeBuild } from "./install.ts";
 import { type Counts, countsIn } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { bundle, capture, compile, makeTempDir, remove, ROOT, run } from "./toolchain.ts";
+import { bundle, capture, compile, pack, remove, ROOT, run, withTempDir } from "./toolchain.ts";
 
 const CHROOT = `${CACHE}/trixie`;
 /** The directory that Windows sees as `C:\test`. */
@@ -71,7 +71,7 @@ function wine(command: string): string {
   return readFileSync(`${STAGE}/out`, "utf8");
 }
 
-export function testWine(): Counts {
+export async function testWine(): Promise<Counts> {
   if (process.getuid?.() !== 0) throw new Error("The Wine lane needs root, for its chroot");
   setUpWine();
   remove(STAGE);
@@ -90,16 +90,15 @@ export function testWine(): Counts {
   const example = `${ROOT}/examples/greet.ts`;
   bundle(example, `${installed}/greet.mjs`);
   // The npm package has a format for Bun, in which compiling picks each system's code.
-  const project = makeTempDir();
-  const tarball = capture(["npm", "pack", "--silent", "--pack-destination", project]).stdout.trim();
-  capture(["npm", "install", "--prefix", project, `${project}/${tarball}`]);
-  compile(
-    bundle(example, `${project}/greet.mjs`, "--external=@whence/fs"),
-    `${installed}/greet.exe`,
-    "--target=bun-windows-x64",
-    `--compile-executable-path=${STAGE}/bun.exe`,
-  );
-  remove(project);
+  await withTempDir((project) => {
+    capture(["npm", "install", "--prefix", project, pack(project)]);
+    compile(
+      bundle(example, `${project}/greet.mjs`, "--external=@whence/fs"),
+      `${installed}/greet.exe`,
+      "--target=bun-windows-x64",
+      `--compile-executable-path=${STAGE}/bun.exe`,
+    );
+  });
   symlinkSync("pkg/ünï 😀", `${STAGE}/current`);
   const directory = "C:\\test\\pkg\\ünï 😀";
   const starts = {

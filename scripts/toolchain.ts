@@ -59,6 +59,12 @@ export function compile(entry: string, outfile: string, ...flags: string[]): str
   return outfile;
 }
 
+/** Builds the npm package into `directory`, and returns the tarball's path. */
+export function pack(directory: string): string {
+  const { stdout } = capture(["npm", "pack", "--silent", "--pack-destination", directory]);
+  return join(directory, stdout.trim());
+}
+
 /** A new directory with no link in its path. */
 export function makeTempDir(): string {
   return realpathSync.native(mkdtempSync(join(tmpdir(), "whence-")));

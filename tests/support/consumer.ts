@@ -4,7 +4,7 @@
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { assertEquals } from "@std/assert";
 import { resolve } from "@std/path";
-import { capture } from "../../scripts/toolchain.ts";
+import { capture, pack } from "../../scripts/toolchain.ts";
 import { built } from "./programs.ts";
 import { MANIFEST } from "./sources.ts";
 
@@ -14,7 +14,7 @@ export function tarball() {
   if (process.env.TARBALL) return resolve(process.env.TARBALL);
   const directory = built("packed", (path) => {
     mkdirSync(path);
-    capture(["npm", "pack", "--pack-destination", path]);
+    pack(path);
   });
   return `${directory}/${readdirSync(directory)[0]}`;
 }

@@ -21,14 +21,7 @@ scenario(
       const app = await start(undefined, { env: { LD_PRELOAD } });
       const seen = await app.run(({ createFs }, source) => {
         const [fs, call] = [createFs(globalThis.Deno ? "deno-ffi" : "node-ffi"), (0, eval)(source)];
-        const outcome = () => {
-          try {
-            return call(fs);
-          } catch (error) {
-            return error.code;
-          }
-        };
-        return [...new Set(Array.from({ length: 5000 }, outcome))];
+        return [...new Set(Array.from({ length: 5000 }, () => outcome(() => call(fs))))];
       }, String(call));
       assertEquals(seen, [expected]);
     }
