@@ -20,6 +20,7 @@ import {
   join,
   namesDirectory,
   ownedText,
+  posixParentOf,
   type RawPath,
   textOf,
   wrongType,
@@ -94,7 +95,7 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
       const stats = lstat(path);
       if (isFailure(stats)) {
         // Not every file system tells a missing name from a file in place of its directory.
-        const parent = lstat(path.slice(0, path.lastIndexOf("/") || 1));
+        const parent = lstat(posixParentOf(path));
         return isFailure(parent) || parent.isDirectory() ? stats : NOT_DIR;
       }
       return stats.isSymbolicLink()

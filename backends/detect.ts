@@ -15,6 +15,7 @@ import { denoHost } from "./deno/host.ts";
 import { deno, denoIsAtLeast } from "./deno/sandbox.ts";
 import type { Host } from "./host.ts";
 import { type FfiBackend, ffiBackend } from "./libc/backend.ts";
+import type { Libc } from "./libc/binding.ts";
 import { noHost } from "./no_host.ts";
 import { nodeHost } from "./node/host.ts";
 
@@ -42,6 +43,11 @@ export function loadFfiBackend(): FfiBackend | undefined {
 /** The FFI backend, if `result` says that the runtime's own API had no answer. */
 export function fallbackFor(result: unknown): FfiBackend | undefined {
   return failedWith(result, "ENOTSUP") ? loadFfiBackend() : undefined;
+}
+
+/** The calls into libc, if `backend` may use FFI at this moment. */
+export function libcOf(backend: SystemBackend): Libc | undefined {
+  return backend.ffi?.() && loadFfiBackend()?.libc;
 }
 
 /** Whichever of FFI and the runtime's own API is the quicker to load. */

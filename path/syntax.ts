@@ -32,6 +32,11 @@ export function parentOf(path: string): string {
   return end > root.length ? path.slice(0, end) : root + SEPARATOR;
 }
 
+/** {@linkcode parentOf} for an absolute POSIX path, on any OS. */
+export function posixParentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/") || 1);
+}
+
 /** Whether a POSIX path's ending says that it must be a directory. */
 export function namesDirectory(path: string): boolean {
   return /\/\.{0,2}$/.test(path);

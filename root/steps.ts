@@ -1,7 +1,7 @@
 /** The ways to take a step beneath a root: from a descriptor, or by a path. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, loadFfiBackend } from "../backends/detect.ts";
+import { host, libcOf } from "../backends/detect.ts";
 import type { Libc } from "../backends/libc/binding.ts";
 import { fdLink } from "../backends/proc_fd.ts";
 import { AT_FDCWD, type Failure, isFailure, LOOP, NOT_DIR, PLATFORM } from "../core/mod.ts";
@@ -30,7 +30,7 @@ export function descriptorCallsOf(backend: SystemBackend): DescriptorCalls | und
   if (backend.isCustom || !PLATFORM.O_NOFOLLOW) return undefined;
   if (backend.libc) return backend.libc;
   if (host.backend.capabilities.pinnedDirs) return THROUGH_PROC;
-  return backend.ffi?.() && loadFfiBackend()?.libc;
+  return libcOf(backend);
 }
 
 /** @param isSandboxed Whether each path must be checked, as these calls would bypass the runtime. */

@@ -99,9 +99,10 @@ function find(backend: SystemBackend): string | undefined {
   const found = findSelfPath(backend);
   const exe = isFailure(found) ? undefined : found;
   const record = LINUX ? execNameFromProc() : undefined;
-  const silently = record === undefined && backend.avoidsFfi ? fromArgv(backend, exe) : undefined;
-  return silently ?? fromRecord(backend, record ?? recordedByFfi(backend), exe) ??
-    fromArgv(backend, exe);
+  if (record === undefined && backend.avoidsFfi) {
+    return fromArgv(backend, exe) ?? fromRecord(backend, recordedByFfi(backend), exe);
+  }
+  return fromRecord(backend, record ?? recordedByFfi(backend), exe) ?? fromArgv(backend, exe);
 }
 
 const known = /* @__PURE__ */ new WeakMap<SystemBackend, string>();

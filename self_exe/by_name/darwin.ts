@@ -1,7 +1,7 @@
 /** macOS: dyld's note of the launch path, and the kernel's name for the running file. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { loadFfiBackend } from "../../backends/detect.ts";
+import { libcOf } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
 import { isFailure, MAX_PATH_BYTES } from "../../core/mod.ts";
 import { decodeCString } from "../../path/mod.ts";
@@ -25,9 +25,8 @@ function launchPath(backend: SystemBackend): Answer {
 }
 
 function pathOfProcess(backend: SystemBackend, pid: number): Answer {
-  const ffi = backend.ffi?.();
-  const checked = ffi && loadFfiBackend()?.libc?.checked;
-  const libproc = bindLibproc(ffi);
+  const checked = libcOf(backend)?.checked;
+  const libproc = bindLibproc(backend.ffi?.());
   if (!checked || !libproc) return undefined;
   const path = new Uint8Array(PROC_PIDPATHINFO_MAXSIZE);
   const length = checked(() => libproc.proc_pidpath(pid, path, path.length) || -1);

@@ -1,7 +1,7 @@
 /** FreeBSD, DragonFly and NetBSD: `sysctl` with `KERN_PROC_PATHNAME`. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { loadFfiBackend } from "../../backends/detect.ts";
+import { libcOf } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
 import { isFailure, MAX_PATH_BYTES, NOT_FOUND, OS } from "../../core/mod.ts";
 import { decodeCString } from "../../path/mod.ts";
@@ -24,9 +24,8 @@ function mibFor(pid: number): Int32Array {
 }
 
 function ask(backend: SystemBackend, pid = THIS_PROCESS): Answer {
-  const ffi = backend.ffi?.();
-  const checked = ffi && loadFfiBackend()?.libc?.checked;
-  const libc = bindSysctl(ffi);
+  const checked = libcOf(backend)?.checked;
+  const libc = bindSysctl(backend.ffi?.());
   if (!checked || !libc) return undefined;
   // A short buffer fails with ENOMEM, and the size needed is not reported.
   for (let size = MAX_PATH_BYTES;; size *= 2) {
