@@ -20,7 +20,7 @@ import {
   join,
   namesDirectory,
   ownedText,
-  posixParentOf,
+  parentOf,
   type RawPath,
   textOf,
   wrongType,
@@ -95,7 +95,7 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
       const stats = lstat(path);
       if (isFailure(stats)) {
         // Not every file system tells a missing name from a file in place of its directory.
-        const parent = lstat(posixParentOf(path));
+        const parent = lstat(parentOf(path));
         return isFailure(parent) || parent.isDirectory() ? stats : NOT_DIR;
       }
       return stats.isSymbolicLink()

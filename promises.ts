@@ -21,15 +21,15 @@ import {
   checkPathText,
   deliver,
   nulCount,
-  orThrowAt,
+  orThrow,
   type PathLike,
   type RawPath,
 } from "./path/mod.ts";
-import { type AllocOptions, READ_LINK, targetOf } from "./readlink/target.ts";
+import { type AllocOptions, READ_LINK } from "./readlink/target.ts";
 import { type RealPathOptions, RESOLVE, resolveAsync, toleranceOf } from "./realpath/resolve.ts";
 
 async function read(path: string): Promise<RawPath> {
-  return targetOf(await asyncLookups().readLink(AT_FDCWD, path, false), path);
+  return orThrow(await asyncLookups().readLink(AT_FDCWD, path, false), READ_LINK, path);
 }
 
 /**
@@ -140,5 +140,5 @@ export async function realPath(
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
   const real = await resolveAsync(asyncLookups(), text, missing);
-  return deliver(orThrowAt(real, RESOLVE, text), buffer, RESOLVE, text);
+  return deliver(orThrow(real, RESOLVE, text), buffer, RESOLVE, text);
 }

@@ -1,8 +1,8 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { startupBackend } from "../backends/detect.ts";
+import { host, startupBackend } from "../backends/detect.ts";
 import { type FsError, type Operation, toError } from "../core/mod.ts";
 import { checkPathText, isRelative, join, namesOf, SEPARATOR, wrongType } from "../path/mod.ts";
-import { appDirPathOn, runsStandalone } from "./directory.ts";
+import { appDirPathOn } from "./directory.ts";
 import { type Origin, wrongOrigin } from "./origin.ts";
 
 const LOCATE_ASSET: Operation = ["locate asset", "realpath"];
@@ -22,7 +22,7 @@ const LOCATE_ASSET: Operation = ["locate asset", "realpath"];
  * ```
  */
 export function isStandalone(): boolean {
-  return runsStandalone();
+  return host.program.isStandalone();
 }
 
 /**

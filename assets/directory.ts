@@ -2,25 +2,24 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
-import {
-  type Failure,
-  isFailure,
-  isMissing,
-  notFound,
-  type Operation,
-  orThrow,
-} from "../core/mod.ts";
-import { checkPathText, isAbsolute, parentOf } from "../path/mod.ts";
+import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
+import { checkPathText, isAbsolute, orThrow, parentOf } from "../path/mod.ts";
 import { isRelinked } from "../self_exe/by_name/changes.ts";
 import { realPathOf } from "../self_exe/evidence.ts";
 import { findSelfPath } from "../self_exe/find.ts";
 import { fileOf, type Origin } from "./origin.ts";
-import { packager, toolAt } from "./tools.ts";
+import { toolAt } from "./tools.ts";
 
 export const FIND_APP_DIR: Operation = ["find the application directory", "realpath"];
 
 const NO_FILE = "there is no entry file, as the code came from -e, a REPL or standard input";
 const ASK_FOR_ORIGIN = "pass import.meta, as in assetPath(import.meta, ...), or module in CommonJS";
+
+/**
+ * Undocumented: the names that runtimes give to such code. One that is not here
+ * names no file on disk, so it gets an error all the same.
+ */
+const MADE_UP_NAME = /[\\/](\[(eval\d*|worker eval|stdin|repl)\]|\$deno\$\w+\.\w+)$/;
 
 const WHY_NO_ENTRY = {
   "no-file": NO_FILE,
@@ -28,11 +27,7 @@ const WHY_NO_ENTRY = {
   edited: `process.argv has been changed, and no longer names the entry file; ${ASK_FOR_ORIGIN}`,
 };
 
-export function runsStandalone(): boolean {
-  return host.isStandalone() || packager() !== undefined;
-}
-
-/** The first real path found for each script, and under `""` for the entry. It is that of the release that runs. */
+/** The first real path found for each script, and under `""` for the entry. A link may later be switched to another release. */
 const firstAnswers = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, string>>();
 
 function kept(backend: SystemBackend, key: string, find: () => string | Failure): string | Failure {
@@ -52,19 +47,13 @@ function pathOfScript(script: string | URL): string | Failure {
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
 function realScript(backend: SystemBackend, path: string | Failure): string | Failure {
   if (isFailure(path)) return path;
+  if (MADE_UP_NAME.test(path)) return notFound(NO_FILE);
   return kept(backend, path, () => {
-    if (backend === startupBackend && host.isRealScript?.(path)) return path;
+    if (backend === startupBackend && host.program.isRealScript?.(path)) return path;
     const real = realPathOf(backend, path);
-    if (isMissing(real)) {
-      // Runtimes make up a name for such code.
-      return notFound(
-        /[\\/](\[\w+\]|\[eval\d+\]|\$deno\$\w+\.\w+)$/.test(path)
-          ? NO_FILE
-          : `${path} has been moved or deleted`,
-      );
-    }
+    if (isMissing(real)) return notFound(`${path} has been moved or deleted`);
     if (isFailure(real) || real === path || backend.isCustom) return real;
-    return isRelinked(backend, path, host.startTime() ?? performance.timeOrigin)
+    return isRelinked(backend, path, host.self.startTime() ?? performance.timeOrigin)
       ? notFound(
         `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
       )
@@ -81,7 +70,7 @@ function programBehind(
   const real = realScript(backend, pathOfScript(script));
   const tool = isFailure(real) ? undefined : toolAt(real);
   if (!tool) return real;
-  const program = mayAskTool && tool.programVariable && host.env(tool.programVariable);
+  const program = mayAskTool && tool.programVariable && host.self.env(tool.programVariable);
   return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
     `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
   );
@@ -89,9 +78,9 @@ function programBehind(
 
 function entryFile(backend: SystemBackend): string | Failure {
   if (host.unusable) return host.unusable;
-  if (runsStandalone()) return findSelfPath(backend);
+  if (host.program.isStandalone()) return findSelfPath(backend);
   return kept(backend, "", () => {
-    const entry = host.entry();
+    const entry = host.program.entry();
     return typeof entry === "string"
       ? notFound(WHY_NO_ENTRY[entry])
       : programBehind(backend, entry.script, true);
@@ -101,11 +90,9 @@ function entryFile(backend: SystemBackend): string | Failure {
 function moduleFile(backend: SystemBackend, origin: Origin): string | Failure {
   const file = fileOf(origin);
   // What a bundler has left without a file is in the bundle, and so in the executable.
-  if (isFailure(file)) return runsStandalone() ? findSelfPath(backend) : file;
+  if (isFailure(file)) return host.program.isStandalone() ? findSelfPath(backend) : file;
   const path = pathOfScript(file);
-  const isEmbedded = isFailure(path)
-    ? host.isStandalone()
-    : host.isEmbedded(path) || packager()?.embeds?.test(path);
+  const isEmbedded = isFailure(path) ? host.program.isStandalone() : host.program.isEmbedded(path);
   return isEmbedded ? findSelfPath(backend) : realScript(backend, path);
 }
 

@@ -1,17 +1,12 @@
-/** All that is known about particular tools that stand between a runtime and a program. */
+/** The tools that load a program into their own process, so that the entry script is theirs. */
 
-import { host } from "../backends/detect.ts";
 import { namesOf } from "../path/mod.ts";
 
 interface Tool {
-  /** For a tool that loads the program into its own process: the packages that hold its entry scripts. */
-  readonly packages?: readonly string[];
+  /** The packages that hold its entry scripts. */
+  readonly packages: readonly string[];
   /** The environment variable in which it names the program. Children inherit it, so alone it proves nothing. */
   readonly programVariable?: string;
-  /** For a packager: the property that it sets on `process`. */
-  readonly mark?: string;
-  /** Where its virtual file system is. */
-  readonly embeds?: RegExp;
 }
 
 const TOOLS: Readonly<Record<string, Tool>> = {
@@ -23,7 +18,6 @@ const TOOLS: Readonly<Record<string, Tool>> = {
     packages: ["mocha", "ava", "jasmine", "tape", "uvu", "playwright", "@playwright", "@cucumber"],
   },
   "a loader": { packages: ["jiti", "ts-node", "ts-node-dev", "node-dev", "@babel"] },
-  pkg: { mark: "pkg", embeds: /^([a-z]:)?[\\/]snapshot[\\/]/i },
 };
 
 /** The tool whose entry script is at the real path `script`, if it is a known one's. */
@@ -32,12 +26,7 @@ export function toolAt(script: string): Tool & { name: string } | undefined {
   const modules = names.lastIndexOf("node_modules");
   if (modules < 0) return undefined;
   const found = Object.entries(TOOLS).find(([, tool]) =>
-    tool.packages?.includes(names[modules + 1]!)
+    tool.packages.includes(names[modules + 1]!)
   );
   return found && { name: found[0], ...found[1] };
-}
-
-/** The packager that made this process's executable, if it was not the runtime. */
-export function packager(): Tool | undefined {
-  return Object.values(TOOLS).find(({ mark }) => mark && host.hasMark(mark));
 }

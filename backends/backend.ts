@@ -1,8 +1,8 @@
 /** The primitives that everything else is built from. */
 
 import type { Eventually, Failure } from "../core/mod.ts";
-import type { RawPath } from "../path/mod.ts";
-import type { Ffi, Libc } from "./libc/binding.ts";
+import type { Ffi } from "./libc/binding.ts";
+import type { Libc } from "./libc/calls.ts";
 
 /**
  * The backends that come with the library.
@@ -166,10 +166,11 @@ export interface SystemBackend extends Backend {
   readonly avoidsFfi?: boolean;
 }
 
-/** The part of a backend that resolving needs, blocking or not. */
-export interface Lookups extends Pick<SystemBackend, "isCustom" | "refusal"> {
-  readLink(dir: number, path: RawPath, probing: boolean): Eventually<RawPath | Failure>;
-  stat(path: string): Eventually<Pick<Stat, "isDirectory"> | Failure>;
-  dirPath(dir: number): Eventually<string | Failure>;
-  realPath?(path: string): Eventually<string | Failure>;
-}
+/** The primitives that resolving needs, which `./promises` answers with promises. */
+export type Lookups =
+  & Pick<SystemBackend, "isCustom" | "refusal">
+  & {
+    [Name in keyof Pick<Backend, "readLink" | "stat" | "dirPath" | "realPath">]: (
+      ...args: Parameters<Required<Backend>[Name]>
+    ) => Eventually<ReturnType<Required<Backend>[Name]>>;
+  };

@@ -1,13 +1,28 @@
-/** What a runtime knows of the process. Each of `deno/`, `bun/` and `node/` provides one. */
+/** What a runtime offers beyond a backend. Each of `deno/`, `bun/` and `node/` provides a host. */
 
 import type { Failure } from "../core/mod.ts";
 import type { Details, Handle, SystemBackend } from "./backend.ts";
 import type { Ffi } from "./libc/binding.ts";
-import type { NodeFs } from "./node/backend.ts";
+import type { NodeFs } from "./node/fs.ts";
 
-/** A runtime's permissions, as they are at the moment of the call. */
+/** Nothing in a host prompts for a permission, but {@linkcode Sandbox.prompt}. */
+export interface Host {
+  readonly name: "deno" | "bun" | "node" | "none";
+  /** The backend on the runtime's own file API. */
+  readonly backend: SystemBackend;
+  /** Set where there is no runtime that the library can use. */
+  readonly unusable?: Failure;
+  /** Loads the runtime's FFI, without asking whether that is allowed. */
+  loadFfi(): Ffi | undefined;
+  readonly sandbox: Sandbox;
+  readonly files: Files;
+  readonly self: Self;
+  readonly program: Program;
+}
+
+/** The runtime's permissions, as they are at the moment of the call. */
 export interface Sandbox {
-  /** Whether the runtime lets every path through, as it is written. */
+  /** Whether the runtime lets every path be read, as it is written. */
   isUnrestricted(): boolean;
   /** Whether FFI is allowed for any library. */
   mayUseFfi(): boolean;
@@ -20,53 +35,29 @@ export interface Sandbox {
   prompt?(path: string): void;
 }
 
-export interface OpenFile {
-  read(buffer: Uint8Array, position: number): number;
-  close(): void;
-}
-
-/**
- * The script that a runtime was started with, or why it is not known: the code
- * was not in a file, this is a Worker, or the program has edited its arguments.
- */
-export type Entry = { readonly script: string | URL } | "no-file" | "worker" | "edited";
-
-/** Nothing here prompts, but {@linkcode Sandbox.prompt}. */
-export interface Host extends Sandbox {
-  readonly name: "deno" | "bun" | "node" | "none";
-  /** The backend on the runtime's own file API. */
-  readonly backend: SystemBackend;
-  /** Set where there is no runtime that the library can use. */
-  readonly unusable?: Failure;
-
-  /** Loads the runtime's FFI, without asking whether that is allowed. */
-  loadFfi(): Ffi | undefined;
-  /** Whether loading FFI prints a warning. */
-  readonly ffiWarns: boolean;
-  /** How many links the runtime's own API reads before it pays to load FFI. */
-  readonly readsBeforeFfi: number;
-
-  /** Names an errno by the runtime's table, which is slow to load. */
-  errnoName(errno: number): string | undefined;
-  /** `node:fs`, if it can be loaded. */
-  nodeFs(): NodeFs | undefined;
+/** Open files, through the runtime's own API. */
+export interface Files {
+  /** Runs `call` on `node:fs`, and catches what it throws. Every path must go through `spell`. */
+  withFs<T>(call: (fs: NodeFs, spell: (path: string) => string) => T | Failure): T | Failure;
+  /** Opens a file through `node:fs`: read-only and close-on-exec, with any further `flags`. */
+  open(path: string, flags?: number): Handle | Failure;
   /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
   readonly whyNoDescriptors?: Failure;
   /** Whether `node:fs` takes only the descriptors that it opened itself. */
   readonly tracksDescriptors?: boolean;
-  /** Opens a file for the caller, through `node:fs`: read-only, with any further `flags`. */
-  openDescriptor(path: string, flags?: number): Handle | Failure;
-  /** Opens a file to read it, or to see whether it can be written. */
-  openFile(path: string, write: boolean): OpenFile | Failure;
-  details(path: string): Details | Failure;
+  /** Names an errno by the runtime's table. */
+  errnoName(errno: number): string | undefined;
+}
 
+/** This process, and the evidence by which its executable is found. */
+export interface Self {
   pid(): number;
   /** When the process started, in the units of `Date.now()`, if this thread is told. */
   startTime(): number | undefined;
   /** The runtime's own idea of its executable, unchecked. */
   execPath(): string | Failure;
   /** Whether {@linkcode execPath} asks the kernel anew on each call. */
-  readonly execPathIsLive: boolean;
+  readonly execPathIsLive?: boolean;
   /** The running executable's path on Linux, if the runtime can prove it with nothing to load. */
   provenExePath?(): string | undefined;
   /** The first argument as it was at the start. A parent can pass anything. */
@@ -75,14 +66,24 @@ export interface Host extends Sandbox {
   env(variable: string): string | undefined;
   /** Text that is in this runtime's executable, and not in other programs. */
   signature(): string;
+  /** Opens a file to read it, or to see whether it can be written, even where `node:fs` will not load. */
+  openFile(path: string, write: boolean): OpenFile | Failure;
+  details(path: string): Details | Failure;
+}
 
+export interface OpenFile {
+  read(buffer: Uint8Array, position: number): number;
+  close(): void;
+}
+
+/** The code that the process runs. */
+export interface Program {
   /** Whether the program is one file with its runtime. */
   isStandalone(): boolean;
   /** Whether an absolute path is inside a standalone program, where only the runtime can see it. */
   isEmbedded(path: string): boolean;
-  /** Whether a packager has set this property of `process`. */
-  hasMark(property: string): boolean;
-  entry(): Entry;
+  /** The script that the runtime was started with, or why it is not known. */
+  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited";
   /** Whether the runtime, with nothing to load, can prove that a script's path is free of links. */
   isRealScript?(path: string): boolean;
 }

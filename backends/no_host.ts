@@ -3,46 +3,35 @@
 import { type Failure, unsupported } from "../core/mod.ts";
 import type { Host } from "./host.ts";
 
-const NEEDS_RUNTIME =
-  "it needs Deno 2.2, Bun 1.2.6, Node 20.19 or 22.3, or a later version; elsewhere, pass a backend to createFs";
+const unusable = /* @__PURE__ */ unsupported(
+  "it needs Deno 2.2, Bun 1.2.6, Node 20.19 or 22.3, or a later version; elsewhere, pass a backend to createFs",
+);
+const fail = (): Failure => unusable;
+const nothing = (): undefined => undefined;
+const no = (): boolean => false;
 
-/** A host on which every call fails, for this `reason`. */
-export function noHost(reason: string = NEEDS_RUNTIME): Host {
-  const unusable = unsupported(reason);
-  const fail = (): Failure => unusable;
-  const nothing = (): undefined => undefined;
-  const no = (): boolean => false;
-  return {
+export const noHost: Host = {
+  name: "none",
+  backend: {
     name: "none",
-    backend: {
-      name: "none",
-      capabilities: { pinnedDirs: false, rawBytes: false },
-      readLink: fail,
-      stat: fail,
-      dirPath: fail,
-    },
-    unusable,
-    isUnrestricted: no,
-    mayUseFfi: no,
-    refusal: fail,
-    loadFfi: nothing,
-    ffiWarns: false,
-    readsBeforeFfi: Infinity,
-    errnoName: nothing,
-    nodeFs: nothing,
-    openDescriptor: fail,
-    openFile: fail,
-    details: fail,
+    capabilities: { pinnedDirs: false, rawBytes: false },
+    readLink: fail,
+    stat: fail,
+    dirPath: fail,
+  },
+  unusable,
+  loadFfi: nothing,
+  sandbox: { isUnrestricted: no, mayUseFfi: no, refusal: fail },
+  files: { withFs: fail, open: fail, errnoName: nothing },
+  self: {
     pid: () => 0,
     startTime: nothing,
     execPath: fail,
-    execPathIsLive: false,
     argv0: nothing,
     env: nothing,
     signature: () => "",
-    isStandalone: no,
-    isEmbedded: no,
-    hasMark: no,
-    entry: () => "no-file",
-  };
-}
+    openFile: fail,
+    details: fail,
+  },
+  program: { isStandalone: no, isEmbedded: no, entry: () => "no-file" },
+};

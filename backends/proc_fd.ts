@@ -2,7 +2,6 @@
 
 import {
   AT_FDCWD,
-  attempt,
   BAD_DESCRIPTOR,
   failedWith,
   type Failure,
@@ -45,37 +44,38 @@ export function pathOfDescriptor(
 ): string | Failure {
   if (!LINUX) return NO_DESCRIPTOR_PATH;
   const opened = calls.stat(fdLink(fd));
-  // A rename between the two looks also makes a name stale, and may be undone at once.
+  // The directory may also be renamed between reading its name and checking it, so try again.
   for (let tries = 0; tries < MAX_STALE_NAMES; tries++) {
     const name = ownedText(calls.readLink(AT_FDCWD, fdLink(fd), false));
     if (isFailure(name)) return name.code === "ENAMETOOLONG" ? name : NO_DESCRIPTOR_PATH;
     if (name[0] !== "/") return NOT_DIR; // a pipe or a socket
     let found = calls.stat(name);
-    // Reading the name waits for a rename, which can put the two in step. A varying number of looks breaks that.
+    // A process that renames it back and forth can fall into this loop's rhythm, and be
+    // one rename ahead at every check. Checking a varying number of times breaks the rhythm.
     for (let looks = tries % 4; looks > 0 && !isSameFile(opened, found); looks--) {
       found = calls.stat(name);
     }
     if (isSameFile(opened, found)) return name;
     if (name.endsWith(DELETED_MARK)) break;
-    // Where permissions prevent the comparison, only the kernel's mark casts doubt.
+    // If the two cannot be compared, a name without the kernel's mark is the best evidence.
     if (isFailure(opened) || !opened.isDirectory || failedWith(found, "EACCES")) return name;
   }
   return NOT_FOUND;
 }
 
-type Runtime = Pick<Host, "isUnrestricted" | "nodeFs">;
+type Runtime = Pick<Host, "sandbox" | "files">;
 
 /** Whether a path may be sent through /proc, where no sandbox could judge it. */
 export function canUseProc(runtime: Runtime): boolean {
-  return LINUX && runtime.isUnrestricted() &&
-    runtime.nodeFs()?.existsSync("/proc/self/fd") === true;
+  return LINUX && runtime.sandbox.isUnrestricted() &&
+    runtime.files.withFs((fs) => fs.existsSync("/proc/self/fd")) === true;
 }
 
 /** What `readlinkat` would say of the descriptor itself, if anything. */
 function faultOf(runtime: Runtime, fd: number, path: string): Failure | undefined {
   if (fd < 0) return BAD_DESCRIPTOR;
-  const stats = attempt(() => runtime.nodeFs()?.fstatSync(fd));
-  if (!stats || isFailure(stats)) return stats;
+  const stats = runtime.files.withFs((fs) => fs.fstatSync(fd));
+  if (isFailure(stats)) return stats;
   if (path === "") return stats.isSymbolicLink() ? NEEDS_READLINKAT : NOT_FOUND;
   return stats.isDirectory() ? undefined : NOT_DIR;
 }
@@ -87,7 +87,7 @@ export function throughProc<T>(
   path: string,
   use: (path: string) => T | Failure,
 ): T | Failure {
-  if (!LINUX || path === "" || !runtime.isUnrestricted()) {
+  if (!LINUX || path === "" || !runtime.sandbox.isUnrestricted()) {
     return faultOf(runtime, fd, path) ?? NEEDS_READLINKAT;
   }
   const result = use(`${fdLink(fd)}/${path}`);

@@ -11,7 +11,7 @@ export function floors(
   links: string[],
   files: string[],
 ): Record<"bare" | "withView" | "realPath", Contestant> {
-  const { readlinkat, openat, close } = bindFiles(loadFfiBackend()!.ffi())!;
+  const { readlinkat, openat, close } = bindFiles(loadFfiBackend()!.ffi?.())!;
   const [input, output] = [new Uint8Array(4096), new Uint8Array(4096)];
   const cString = (path: string): Uint8Array => encodePath(`${path}\0`);
   const fdLinks = Array.from({ length: 256 }, (_, fd) => cString(`/proc/self/fd/${fd}`));

@@ -5,20 +5,10 @@ import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { dirname } from "@std/path";
 import { buildSync } from "esbuild";
-import {
-  BUN,
-  bundle,
-  capture,
-  compile,
-  DENO,
-  NODE,
-  NODE_20,
-  pack,
-  ROOT,
-} from "../scripts/toolchain.ts";
-import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
+import { BUN, bundle, capture, compile, DENO, NODE, NODE_20, ROOT } from "../scripts/toolchain.ts";
+import { interleave, printHeader, printRow, timed } from "./interleave.ts";
 
-const TURNS = 151;
+const TURNS = Number(process.env.TURNS ?? 151);
 
 /** Each call, and a package that does it in one line. */
 const JOBS = {
@@ -35,97 +25,113 @@ const BY_HAND = `
   import { dirname } from "node:path";
   console.log(dirname(realpathSync(process.execPath)) + "/x");`;
 
+let files = 0;
+
+function write(path: string, text: string): string {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+  return path;
+}
+
+/** A project that has installed the package from a checkout. */
+interface Project {
+  readonly checkout: string;
+  readonly cwd: string;
+}
+
+function install(checkout: string, cwd: string): Project {
+  write(`${cwd}/package.json`, "{}");
+  const packed = capture(["npm", "pack", "--silent", "--pack-destination", cwd], { cwd: checkout });
+  capture(["npm", "install", `./${packed.stdout.trim()}`], { cwd });
+  return { checkout, cwd };
+}
+
+function checkOut(revision: string, path: string): string {
+  capture(["git", "clone", "--quiet", ROOT, path]);
+  capture(["git", "checkout", "--quiet", revision], { cwd: path });
+  return path;
+}
+
+const script = ({ cwd }: Project, text: string): string => write(`${cwd}/${files++}.mjs`, text);
+
+const calling = (project: Project, from: string, call: string): string =>
+  script(project, `import { ${/\w+/.exec(call)} } from "${from}"; console.log(${call});`);
+
+function packageOf({ cwd }: Project, code: string): string {
+  const name = `package-${files++}`;
+  write(`${cwd}/node_modules/${name}/index.js`, code);
+  write(`${cwd}/node_modules/${name}/package.json`, '{"type": "module", "exports": "./index.js"}');
+  return name;
+}
+
+/** `AGAINST` names a git revision, which then takes its turns too. */
 export function benchLoad(directory: string): void {
-  const cwd = `${directory}/load`;
-  let files = 0;
-  function write(text: string, path = `${cwd}/${files++}.mjs`): string {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
-    return path;
-  }
-  const program = (from: string, call: string): string =>
-    write(`import { ${/\w+/.exec(call)} } from "${from}"; console.log(${call});`);
-  function packageOf(code: string): string {
-    const name = `package-${files++}`;
-    write(code, `${cwd}/node_modules/${name}/index.js`);
-    write(
-      '{"type": "module", "exports": "./index.js"}',
-      `${cwd}/node_modules/${name}/package.json`,
-    );
-    return name;
-  }
+  const { AGAINST } = process.env;
+  const ours = install(ROOT, `${directory}/ours`);
+  const earlier = AGAINST &&
+    install(checkOut(AGAINST, `${directory}/checkout`), `${directory}/then`);
+  symlinkSync("target", `${directory}/link`);
 
   // An inherited variable can double a runtime's start, which would flatter every ratio.
-  const options = { cwd, env: { HOME: directory } };
-  /** Times our program, the baseline, and ours with the call left out, which is the least that ours could take. */
+  const options = { cwd: directory, env: { HOME: directory } };
+  /** Times the first command against each of the others, of which the first must print the same. */
   function row(title: string, ...commands: string[][]): void {
     const [answer, expected] = commands.map((command) => capture(command, options).stdout);
     if (answer !== expected) throw new Error(`${title} printed ${answer}, and not ${expected}`);
-    const [ours, baseline, uncalled] = commands.map(([binary, ...args]): Contestant =>
+    const contestants = commands.map(([binary, ...args]) =>
       timed([0], 1, () => spawnSync(binary!, args, { ...options, stdio: "ignore" }))
     );
-    const [time, overOurs, overUncalled] = interleave(TURNS, baseline!, ours!, uncalled!);
-    printRow(
-      title,
-      (time! / 1e6).toFixed(0),
-      ...[overOurs!, overUncalled!].map((ratio) => `${(1 / ratio).toFixed(2)}×`),
-    );
+    const [time, ...ratios] = interleave(TURNS, ...contestants);
+    printRow(title, (time! / 1e6).toFixed(1), ...ratios.map((ratio) => `${ratio.toFixed(2)}×`));
   }
 
-  write("{}", `${cwd}/package.json`);
-  symlinkSync("target", `${cwd}/link`);
-  capture(["npm", "install", pack(cwd)], { cwd });
+  function compare(
+    title: string,
+    call: string,
+    baseline: string,
+    start: (script: string) => string[],
+    from: (project: Project) => string = () => "@whence/fs",
+  ): void {
+    const scripts = [
+      calling(ours, from(ours), call),
+      baseline,
+      calling(ours, from(ours), `${/\w+/.exec(call)}.name`),
+      ...earlier ? [calling(earlier, from(earlier), call)] : [],
+    ];
+    row(`${title}, \`${call}\``, ...scripts.map(start));
+  }
 
-  const uncalled = (from: string, call: string): string =>
-    program(from, `${/\w+/.exec(call)}.name`);
-
-  printHeader("Program", "Baseline, ms", "Import and call", "Import alone");
+  const more = AGAINST ? [`over ${AGAINST}`] : [];
+  printHeader("Program", "ms", "over the baseline", "over the import alone", ...more);
   for (const [name, runtime] of Object.entries({ "Node 20": NODE_20, "Node 26": NODE, Bun: BUN })) {
     for (const [call, oneLine] of Object.entries(JOBS)) {
-      const scripts = [
-        program("@whence/fs", call),
-        program(packageOf(oneLine), call),
-        uncalled("@whence/fs", call),
-      ];
-      row(`${name}, \`${call}\``, ...scripts.map((script) => [runtime, script]));
+      compare(name, call, calling(ours, packageOf(ours, oneLine), call), (file) => [runtime, file]);
     }
   }
 
   const [readLink, ...assetPaths] = Object.keys(JOBS) as [string, ...string[]];
-  const bundled = bundle(`${ROOT}/readlink/mod.ts`, `${cwd}/readlink.mjs`);
-  for (
-    const [name, from] of Object.entries({
-      "the source": `${ROOT}/readlink/mod.ts`,
-      "that, bundled": bundled,
-    })
-  ) {
-    const scripts = [
-      program(from, readLink),
-      write('console.log(Deno.readLinkSync("link"));'),
-      uncalled(from, readLink),
-    ];
-    row(
-      `Deno, ${name}, \`${readLink}\``,
-      ...scripts.map((script) => [DENO, "run", "--no-config", "--allow-read", script]),
-    );
-  }
+  const onDeno = (file: string): string[] => [DENO, "run", "--no-config", "--allow-read", file];
+  const builtIn = script(ours, 'console.log(Deno.readLinkSync("link"));');
+  const source = ({ checkout }: Project): string => `${checkout}/readlink/mod.ts`;
+  const bundled = (project: Project): string =>
+    bundle(source(project), `${project.cwd}/readlink.mjs`);
+  compare("Deno, the source", readLink, builtIn, onDeno, source);
+  compare("Deno, that as one file", readLink, builtIn, onDeno, bundled);
 
-  for (const flags of [[], ["--bytecode", "--format=esm"]]) {
-    for (const call of assetPaths) {
-      const scripts = [program("@whence/fs", call), write(BY_HAND), uncalled("@whence/fs", call)];
-      const binaries = scripts.map((script) =>
-        compile(script, script.replace(".mjs", ""), ...flags)
-      );
-      row(
-        `Compiled Bun${flags.length > 0 ? " as bytecode" : ""}, \`${call}\``,
-        ...binaries.map((binary) => [binary]),
-      );
-    }
+  const compiled = (...flags: string[]) => (file: string): string[] => [
+    compile(file, file.replace(".mjs", ""), ...flags),
+  ];
+  const compilers = {
+    "Compiled Bun": compiled(),
+    "Compiled Bun as bytecode": compiled("--bytecode", "--format=esm"),
+  };
+  for (const [name, start] of Object.entries(compilers)) {
+    for (const call of assetPaths) compare(name, call, script(ours, BY_HAND), start);
   }
 
   printHeader("Imported", "Minified", "Gzipped");
   for (const names of ["{ readLink }", "{ assetPath }", "*"]) {
-    const stdin = { contents: `export ${names} from "@whence/fs"`, resolveDir: cwd };
+    const stdin = { contents: `export ${names} from "@whence/fs"`, resolveDir: ours.cwd };
     const { contents } = buildSync({
       stdin,
       bundle: true,

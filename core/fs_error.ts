@@ -1,6 +1,6 @@
 /** The one error class, and how a {@linkcode Failure} becomes one. */
 
-import { type Failure, isFailure } from "./failure.ts";
+import type { Failure } from "./failure.ts";
 
 /**
  * The closed set of things that can go wrong, by Zig's names.
@@ -80,13 +80,14 @@ export class FsError extends Error {
   }
 
   // A process may hold several copies of the package, such as its ES module and
-  // CommonJS builds. An error from any of them is an instance of each.
+  // CommonJS builds. An error from any of them is an instance of each, though
+  // not of a subclass. Bundlers rename a class that names itself, so this does not.
   static {
     const brand = Symbol.for("whence.FsError");
     Object.defineProperty(this.prototype, brand, { value: true });
     Object.defineProperty(this, Symbol.hasInstance, {
-      value(this: typeof FsError, value: unknown): boolean {
-        return this === FsError
+      value(this: unknown, value: unknown): boolean {
+        return Object.getPrototypeOf(this) === Error
           ? brand in Object(value)
           : Function.prototype[Symbol.hasInstance].call(this, value);
       },
@@ -147,13 +148,4 @@ export function toError(
     path,
     cause,
   });
-}
-
-/** Returns a result, or throws the error for its failure. */
-export function orThrow<T>(
-  result: T | Failure,
-  operation: Operation,
-): T {
-  if (isFailure(result)) throw toError(operation, undefined, result);
-  return result;
 }

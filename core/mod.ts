@@ -1,4 +1,4 @@
-/** The folder as one import. Deno pays for each import of the source at every start. */
+/** The folder as one import. Deno resolves every import statement at each start, so fewer are faster. */
 
 export * from "./failure.ts";
 export * from "./fs_error.ts";

@@ -63,10 +63,10 @@ export function pathError(operation: Operation, path: RawPath, failure: Failure)
   return toError(operation, text, failure, failure === HAS_NUL ? "BadPathName" : undefined);
 }
 
-/** Returns a result, or throws the error for failing on `path`. */
-export function orThrowAt<T>(result: T | Failure, operation: Operation, path: RawPath): T {
-  if (isFailure(result)) throw pathError(operation, path, result);
-  return result;
+/** Returns a result, or throws the error for its failure. */
+export function orThrow<T>(result: T | Failure, operation: Operation, path?: RawPath): T {
+  if (!isFailure(result)) return result;
+  throw path === undefined ? toError(operation, path, result) : pathError(operation, path, result);
 }
 
 /** The built-in class of a value. Unlike `instanceof`, it holds across realms. */
@@ -102,13 +102,6 @@ function checkBytes(path: Uint8Array): RawPath | Failure {
 
 /** Returns a path that is safe to hand to a backend, or throws. */
 export function checkPath(path: PathLike, operation: Operation): RawPath {
-  // Small enough to be inlined into the hot calls.
-  const isOrdinary = typeof path === "string" && path.length * 3 < MAX_PATH_BYTES &&
-    !path.includes("\0") && isWellFormed(path);
-  return isOrdinary ? path : checkInFull(path, operation);
-}
-
-function checkInFull(path: PathLike, operation: Operation): RawPath {
   const raw = typeof path === "string" || isBytes(path) ? path : fromUrl(path, operation);
   const checked = isTooLong(raw)
     ? TOO_LONG

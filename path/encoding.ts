@@ -16,7 +16,7 @@ export function isBytes(value: unknown): value is Uint8Array {
       (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
 }
 
-/** Whether a string has no lone surrogate. A runtime that is too old must get as far as being told so. */
+/** Whether a string has no lone surrogate. The fallback lets an old runtime reach the error about its age. */
 export function isWellFormed(text: string): boolean {
   return text.isWellFormed ? text.isWellFormed() : !/[\ud800-\udfff]/u.test(text);
 }

@@ -1,7 +1,7 @@
 /** The forms that a path is returned in: string, caller's buffer, new array. */
 
-import { type Operation, toError, WINDOWS } from "../core/mod.ts";
-import { bytesOf, encodeInto, isWellFormed, type RawPath, textOf } from "./encoding.ts";
+import { type Operation, toError } from "../core/mod.ts";
+import { bytesOf, type RawPath, textOf } from "./encoding.ts";
 
 /** The result as a string or, given a buffer, as the filled front of it. */
 export function deliver(
@@ -11,10 +11,6 @@ export function deliver(
   path?: RawPath,
 ): string | Uint8Array {
   if (buffer === undefined) return textOf(result);
-  // Text that is sure to fit needs no array in between.
-  if (typeof result === "string" && result.length * 3 <= buffer.length && isWellFormed(result)) {
-    return buffer.subarray(0, encodeInto(result, buffer, WINDOWS));
-  }
   const bytes = bytesOf(result);
   const { length } = bytes;
   if (length > buffer.length) {

@@ -19,22 +19,20 @@ export function namesOf(path: string): string[] {
   return path.split(WINDOWS ? /[\\/]/ : "/");
 }
 
+/** A custom backend may hold a POSIX tree on any system. */
+const separatorOf = (path: string): string => path[0] === "/" ? "/" : SEPARATOR;
+
 export function join(directory: string, path: string): string {
-  // A custom backend may hold a POSIX tree on any system.
-  const separator = directory[0] === "/" ? "/" : SEPARATOR;
+  const separator = separatorOf(directory);
   return directory.endsWith(separator) ? directory + path : directory + separator + path;
 }
 
 /** The directory part of an absolute path. A root is its own parent. */
 export function parentOf(path: string): string {
-  const root = WINDOWS ? rootOf(path) : "";
-  const end = path.lastIndexOf(SEPARATOR);
-  return end > root.length ? path.slice(0, end) : root + SEPARATOR;
-}
-
-/** {@linkcode parentOf} for an absolute POSIX path, on any OS. */
-export function posixParentOf(path: string): string {
-  return path.slice(0, path.lastIndexOf("/") || 1);
+  const separator = separatorOf(path);
+  const root = separator === "/" ? "" : rootOf(path);
+  const end = path.lastIndexOf(separator);
+  return end > root.length ? path.slice(0, end) : root + separator;
 }
 
 /** Whether a POSIX path's ending says that it must be a directory. */

@@ -1,6 +1,6 @@
 /** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
 
-import type { Lookups, Stat, SystemBackend } from "../backends/backend.ts";
+import type { Lookups, SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import {
@@ -33,7 +33,7 @@ export interface Anchor {
   readonly backend: SystemBackend;
   /** The descriptor that pins the directory, if one does. */
   readonly fd?: number;
-  /** A descriptor of the directory that does not serve to pin it, if one is open. */
+  /** A descriptor that is open only so that no other directory can take over the inode. */
   readonly heldFd?: number;
   /** Where the directory is now. */
   locate(): string | Failure;
@@ -57,7 +57,7 @@ export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): R
   if (isFailure(directory)) return directory;
   const full = join(directory, textOf(path));
   const result = isTooLong(full) ? TOO_LONG : ownedText(backend.readLink(AT_FDCWD, full, probing));
-  // A second look sees a swap in between.
+  // If the directory was swapped meanwhile, the answer may be from the other one.
   const after = anchor.locate();
   return isFailure(after) ? after : result;
 }
@@ -74,11 +74,10 @@ function beneath(backend: SystemBackend, fd: number, directory: string): Lookups
   return {
     readLink,
     stat(path) {
+      if (isAbsolute(relative(path))) return backend.stat(path);
       // With a slash after it, a directory is "not a link", and any other file is "not a directory".
-      const probe = isAbsolute(relative(path))
-        ? backend.stat(path)
-        : readLink(fd, `${path}/`, true);
-      return failedWith(probe, "EINVAL") ? { isDirectory: true } : probe as Stat | Failure;
+      const probe = readLink(fd, `${path}/`, true) as Failure;
+      return probe.code === "EINVAL" ? { dev: 0n, ino: 0n, isDirectory: true } : probe;
     },
     dirPath: () => directory,
     realPath: backend.realPath,
@@ -95,11 +94,11 @@ export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): s
     const real = pathOf(
       runSync(walk(beneath(backend, fd, directory), { path: directory, links: 0 }, path, missing)),
     );
-    // In a sandbox, the backend's own shortcut may see more than a walk.
+    // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
     if (!failedWith(real, "EACCES")) return real;
   }
   const real = resolve(backend, path, missing, directory);
-  // A second look sees a swap in between.
+  // If the directory was swapped meanwhile, the answer may be from the other one.
   const after = anchor.locate();
   return after === directory ? real : isFailure(after) ? after : resolveFrom(anchor, path, missing);
 }
@@ -125,7 +124,7 @@ function openPinned(parent: Anchor, fd: number, path: string): Anchor | Failure 
   const { backend } = parent;
   const handle = backend.openDir!(fd, path);
   // What is embedded in a standalone program has no descriptor.
-  if (isFailure(handle) && !backend.isCustom && host.isEmbedded(path)) {
+  if (isFailure(handle) && !backend.isCustom && host.program.isEmbedded(path)) {
     return openChecked(parent, path);
   }
   if (isFailure(handle)) return handle;

@@ -1,20 +1,11 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
 import type { Failure, Operation } from "../core/mod.ts";
-import {
-  allocate,
-  checkBuffer,
-  checkPath,
-  checkPathText,
-  deliver,
-  nulCount,
-  orThrowAt,
-  type PathLike,
-  type RawPath,
-} from "../path/mod.ts";
+import { checkPathText, orThrow, type PathLike } from "../path/mod.ts";
 import { type RealPathOptions, RESOLVE, toleranceOf } from "../realpath/resolve.ts";
 import { type Anchor, openFrom, readLinkFrom, resolveFrom, workingDirectory } from "./anchor.ts";
-import { type AllocOptions, type LinkReader, READ_FROM, READ_LINK, targetOf } from "./target.ts";
+import { readLinkAtAllocOn, readLinkAtOn } from "./read_link.ts";
+import { type AllocOptions, type LinkReader, READ_FROM, READ_LINK } from "./target.ts";
 
 /**
  * An open directory, where relative paths start. It keeps naming the same
@@ -75,14 +66,11 @@ function dirAt(opened: Anchor): Dir & LinkReader {
   // Dropped on close, so that a reused descriptor number is never touched.
   let anchor: Anchor | Failure = opened;
 
-  const read = (path: RawPath, probing: boolean): RawPath | Failure =>
-    anchor === opened ? readLinkFrom(opened, path, probing) : CLOSED;
-
-  function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-    checkBuffer(buffer);
-    const raw = checkPath(path, READ_LINK);
-    return deliver(targetOf(read(raw, false), raw), buffer, READ_LINK, raw);
-  }
+  /** A closed `Dir` refuses even an absolute path, which `readLinkAt` would read. */
+  const backendFor = (path: PathLike): SystemBackend =>
+    anchor === opened
+      ? opened.backend
+      : orThrow<never>(CLOSED, READ_LINK, checkPathText(path, READ_LINK));
 
   function close(): void {
     if (anchor === CLOSED || !opened.close) return;
@@ -90,26 +78,26 @@ function dirAt(opened: Anchor): Dir & LinkReader {
     opened.close();
   }
 
-  return {
-    [READ_FROM]: read,
-    readLink: readLink as Dir["readLink"],
-    readLinkAlloc(path, options) {
-      const nuls = nulCount(options);
-      const raw = checkPath(path, READ_LINK);
-      return allocate(targetOf(read(raw, false), raw), nuls);
-    },
+  const dir: Dir & LinkReader = {
+    [READ_FROM]: (path, probing) =>
+      anchor === opened ? readLinkFrom(opened, path, probing) : CLOSED,
+    readLink:
+      ((path: PathLike, buffer?: Uint8Array) =>
+        readLinkAtOn(backendFor(path), dir, path, buffer)) as Dir["readLink"],
+    readLinkAlloc: (path, options) => readLinkAtAllocOn(backendFor(path), dir, path, options),
     realPath(path = ".", options) {
       const missing = toleranceOf(options);
       const text = checkPathText(path, RESOLVE);
-      return orThrowAt(resolveFrom(orThrowAt(anchor, RESOLVE, text), text, missing), RESOLVE, text);
+      return orThrow(resolveFrom(orThrow(anchor, RESOLVE, text), text, missing), RESOLVE, text);
     },
     openDir(path) {
       const text = checkPathText(path, OPEN_DIR);
-      return dirAt(orThrowAt(openFrom(orThrowAt(anchor, OPEN_DIR, text), text), OPEN_DIR, text));
+      return dirAt(orThrow(openFrom(orThrow(anchor, OPEN_DIR, text), text), OPEN_DIR, text));
     },
     close,
     [Symbol.dispose]: close,
   };
+  return dir;
 }
 
 /**

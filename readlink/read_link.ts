@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { linkBackend } from "../backends/detect.ts";
+import { defaultBackend, startupBackend } from "../backends/detect.ts";
 import { AT_FDCWD, failedWith } from "../core/mod.ts";
 import {
   allocate,
@@ -9,11 +9,12 @@ import {
   deliver,
   isAbsolute,
   nulCount,
+  orThrow,
   type PathLike,
   textOf,
 } from "../path/mod.ts";
 import type { Dir, DirOptions } from "./dir.ts";
-import { type AllocOptions, READ_LINK, readFrom, targetOf } from "./target.ts";
+import { type AllocOptions, READ_LINK, readFrom, readTarget } from "./target.ts";
 
 /**
  * Reads the target of a symbolic link: one hop, verbatim. The target need not
@@ -55,7 +56,7 @@ export function readLink(path: PathLike): string;
  */
 export function readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-  return readLinkOn(linkBackend(), path, buffer);
+  return readLinkAtOn(buffer ? defaultBackend() : startupBackend, AT_FDCWD, path, buffer);
 }
 
 /**
@@ -75,18 +76,7 @@ export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Arr
  * ```
  */
 export function readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array {
-  return readLinkAtAllocOn(linkBackend(), AT_FDCWD, path, options);
-}
-
-export function readLinkOn(
-  backend: SystemBackend,
-  path: PathLike,
-  buffer?: Uint8Array,
-): string | Uint8Array {
-  checkBuffer(buffer);
-  const raw = checkPath(path, READ_LINK);
-  const target = targetOf(backend.readLink(AT_FDCWD, raw, false), raw);
-  return buffer === undefined ? textOf(target) : deliver(target, buffer, READ_LINK, raw);
+  return readLinkAtAllocOn(startupBackend, AT_FDCWD, path, options);
 }
 
 /**
@@ -127,7 +117,7 @@ export function readLinkAbsolute(path: PathLike): string;
  */
 export function readLinkAbsolute(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLinkAbsolute(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-  return readLinkAbsoluteOn(linkBackend(), path, buffer);
+  return readLinkAbsoluteOn(buffer ? defaultBackend() : startupBackend, path, buffer);
 }
 
 export function readLinkAbsoluteOn(
@@ -139,7 +129,7 @@ export function readLinkAbsoluteOn(
   if (!isAbsolute(raw)) {
     throw new TypeError("The path must be absolute: use readLink for a relative one");
   }
-  return readLinkOn(backend, raw, buffer);
+  return readLinkAtOn(backend, AT_FDCWD, raw, buffer);
 }
 
 /**
@@ -161,7 +151,7 @@ export function readLinkAbsoluteOn(
  * ```
  */
 export function tryReadLink(path: PathLike, options?: DirOptions): string | undefined {
-  return tryReadLinkOn(linkBackend(), path, options);
+  return tryReadLinkOn(startupBackend, path, options);
 }
 
 export function tryReadLinkOn(
@@ -173,7 +163,7 @@ export function tryReadLinkOn(
   const raw = checkPath(path, READ_LINK);
   const result = readFrom(backend, dir, raw, true);
   if (failedWith(result, "EINVAL") || failedWith(result, "ENOENT")) return undefined;
-  return textOf(targetOf(result, raw));
+  return textOf(orThrow(result, READ_LINK, raw));
 }
 
 /**
@@ -222,7 +212,7 @@ export function readLinkAt(
   path: PathLike,
   buffer?: Uint8Array,
 ): string | Uint8Array {
-  return readLinkAtOn(linkBackend(), dir, path, buffer);
+  return readLinkAtOn(buffer ? defaultBackend() : startupBackend, dir, path, buffer);
 }
 
 /**
@@ -248,7 +238,7 @@ export function readLinkAtAlloc(
   path: PathLike,
   options?: AllocOptions,
 ): Uint8Array {
-  return readLinkAtAllocOn(linkBackend(), dir, path, options);
+  return readLinkAtAllocOn(startupBackend, dir, path, options);
 }
 
 export function readLinkAtOn(
@@ -259,7 +249,12 @@ export function readLinkAtOn(
 ): string | Uint8Array {
   checkBuffer(buffer);
   const raw = checkPath(path, READ_LINK);
-  return deliver(targetOf(readFrom(backend, dir, raw, false), raw), buffer, READ_LINK, raw);
+  return deliver(
+    orThrow(readFrom(backend, dir, raw, false), READ_LINK, raw),
+    buffer,
+    READ_LINK,
+    raw,
+  );
 }
 
 export function readLinkAtAllocOn(
@@ -269,6 +264,5 @@ export function readLinkAtAllocOn(
   options?: AllocOptions,
 ): Uint8Array {
   const nuls = nulCount(options);
-  const raw = checkPath(path, READ_LINK);
-  return allocate(targetOf(readFrom(backend, dir, raw, false), raw), nuls);
+  return allocate(readTarget(backend, dir, path), nuls);
 }

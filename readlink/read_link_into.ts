@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { linkBackend } from "../backends/detect.ts";
+import { defaultBackend } from "../backends/detect.ts";
 import { AT_FDCWD } from "../core/mod.ts";
 import {
   bytesOf,
@@ -12,7 +12,7 @@ import {
   wrongType,
 } from "../path/mod.ts";
 import type { DirOptions } from "./dir.ts";
-import { type AllocOptions, READ_LINK, readFrom, targetOf } from "./target.ts";
+import { type AllocOptions, READ_LINK, readTarget } from "./target.ts";
 
 /**
  * Writes as much of a link's target as fits, with no NUL after it. This is the
@@ -35,7 +35,7 @@ import { type AllocOptions, READ_LINK, readFrom, targetOf } from "./target.ts";
  * ```
  */
 export function readLinkInto(path: PathLike, buffer: Uint8Array, options?: DirOptions): number {
-  return readLinkIntoOn(linkBackend(), path, buffer, options);
+  return readLinkIntoOn(defaultBackend(), path, buffer, options);
 }
 
 export function readLinkIntoOn(
@@ -46,8 +46,7 @@ export function readLinkIntoOn(
 ): number {
   checkBuffer(buffer, true);
   const { dir = AT_FDCWD } = checkOptions(options);
-  const raw = checkPath(path, READ_LINK);
-  const target = bytesOf(targetOf(readFrom(backend, dir, raw, false), raw));
+  const target = bytesOf(readTarget(backend, dir, path));
   buffer.set(target.length > buffer.length ? target.subarray(0, buffer.length) : target);
   return target.length;
 }
@@ -79,7 +78,7 @@ export function readLinkAppend(
   out: ArrayBuffer,
   options?: DirOptions & AllocOptions,
 ): number {
-  return readLinkAppendOn(linkBackend(), path, out, options);
+  return readLinkAppendOn(defaultBackend(), path, out, options);
 }
 
 export function readLinkAppendOn(
@@ -93,14 +92,13 @@ export function readLinkAppendOn(
   }
   const { dir = AT_FDCWD } = checkOptions(options);
   const nuls = nulCount(options);
-  const raw = checkPath(path, READ_LINK);
-  const target = bytesOf(targetOf(readFrom(backend, dir, raw, false), raw));
+  const target = bytesOf(readTarget(backend, dir, path));
   const start = out.byteLength;
   const added = target.length + nuls;
   if (start + added > out.maxByteLength) {
     const reason =
       `${added} more bytes would take the output past its maxByteLength of ${out.maxByteLength}`;
-    throw pathError(READ_LINK, raw, { code: "ENOMEM", reason });
+    throw pathError(READ_LINK, checkPath(path, READ_LINK), { code: "ENOMEM", reason });
   }
   out.resize(start + added); // New bytes are zero, which makes the NUL.
   new Uint8Array(out, start).set(target);

@@ -3,7 +3,14 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { AT_FDCWD, type Failure, type Operation } from "../core/mod.ts";
-import { isAbsolute, pathError, type RawPath, wrongType } from "../path/mod.ts";
+import {
+  checkPath,
+  isAbsolute,
+  orThrow,
+  type PathLike,
+  type RawPath,
+  wrongType,
+} from "../path/mod.ts";
 
 /**
  * Options for the calls that return a link's target as new bytes.
@@ -43,7 +50,7 @@ export function readFrom(
 ): RawPath | Failure {
   if (typeof dir === "number" && dir === (dir | 0)) {
     const usesDir = dir !== AT_FDCWD && !backend.isCustom && !isAbsolute(path);
-    return usesDir && host.whyNoDescriptors || backend.readLink(dir, path, probing);
+    return usesDir && host.files.whyNoDescriptors || backend.readLink(dir, path, probing);
   }
   const reader = dir as LinkReader | undefined;
   if (!reader?.[READ_FROM]) throw wrongType("dir", "a Dir, a descriptor or AT_FDCWD", dir);
@@ -52,8 +59,12 @@ export function readFrom(
     : reader[READ_FROM](path, probing);
 }
 
-/** Returns a target, or throws the error for failing to read `path`. */
-export function targetOf(result: RawPath | Failure, path: RawPath): RawPath {
-  if (typeof result === "string" || ArrayBuffer.isView(result)) return result;
-  throw pathError(READ_LINK, path, result);
+/** Checks a path, and returns the target of the link there, or throws. */
+export function readTarget(
+  backend: SystemBackend,
+  dir: unknown,
+  path: PathLike,
+): RawPath {
+  const raw = checkPath(path, READ_LINK);
+  return orThrow(readFrom(backend, dir, raw, false), READ_LINK, raw);
 }

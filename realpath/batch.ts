@@ -19,8 +19,8 @@ function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value 
 }
 
 /**
- * Splits off the last component, if it is a name. Looking for that name tests
- * whether the rest is a directory, so the slash is dropped.
+ * Splits off the last component, if it is a name. The rest needs no trailing slash
+ * to be checked as a directory: looking for the name in it does that.
  */
 function split(path: string): [directory: string, name: string] | undefined {
   const cut = path.lastIndexOf("/");
@@ -57,31 +57,6 @@ function directoryFinder(
   return placeOf;
 }
 
-/** The paths that are written with one directory. */
-interface Group {
-  readonly directory: string;
-  readonly names: string[];
-  readonly indexes: number[];
-}
-
-function groupsOf(paths: readonly string[]): Iterable<Group> {
-  const groups = new Map<string, Group>();
-  let group: Group | undefined;
-  for (let index = 0; index < paths.length; index++) {
-    const parts = split(paths[index]!);
-    if (!parts) continue;
-    const directory = parts[0];
-    // Neighbours tend to share a directory, and comparing is cheaper than hashing.
-    if (group?.directory !== directory) {
-      group = groups.get(directory) ?? { directory, names: [], indexes: [] };
-      groups.set(directory, group);
-    }
-    group.names.push(parts[1]);
-    group.indexes.push(index);
-  }
-  return groups.values();
-}
-
 function resolveNames(
   backend: SystemBackend,
   place: Place,
@@ -106,8 +81,17 @@ export function resolveBatch(
   missing: Tolerance,
 ): (string | Failure)[] {
   const results = new Array<string | Failure | undefined>(paths.length);
+  const groups = new Map<string, { names: string[]; indexes: number[] }>();
+  for (const [index, path] of WINDOWS ? [] : paths.entries()) {
+    const [directory, name] = split(path) ?? [];
+    if (directory === undefined) continue;
+    let group = groups.get(directory);
+    if (!group) groups.set(directory, group = { names: [], indexes: [] });
+    group.names.push(name!);
+    group.indexes.push(index);
+  }
   const placeOf = directoryFinder(backend, missing);
-  for (const { directory, names, indexes } of WINDOWS ? [] : groupsOf(paths)) {
+  for (const [directory, { names, indexes }] of groups) {
     const place = placeOf(directory);
     const found = isFailure(place)
       ? names.map(() => place)
@@ -116,7 +100,7 @@ export function resolveBatch(
   }
   return paths.map((path, index) => {
     const result = results[index];
-    // In a sandbox, the backend's own shortcut may see more than a walk.
+    // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
     return result === undefined || failedWith(result, "EACCES")
       ? resolve(backend, path, missing)
       : result;

@@ -6,7 +6,7 @@ import {
   checkOptions,
   checkPathText,
   deliver,
-  orThrowAt,
+  orThrow,
   type PathLike,
 } from "../path/mod.ts";
 import { type RealPathOptions, RESOLVE, resolve, toleranceOf } from "./resolve.ts";
@@ -80,7 +80,7 @@ export function realPath(
  * ```
  */
 export function realPathAlloc(path: PathLike, options?: RealPathOptions): Uint8Array {
-  return realPathAllocOn(defaultBackend(), path, options);
+  return allocate(realPath(path, checkOptions(options)));
 }
 
 export function realPathOn(
@@ -92,13 +92,5 @@ export function realPathOn(
   const buffer = bufferOf(second, third);
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
-  return deliver(orThrowAt(resolve(backend, text, missing), RESOLVE, text), buffer, RESOLVE, text);
-}
-
-export function realPathAllocOn(
-  backend: SystemBackend,
-  path: PathLike,
-  options?: RealPathOptions,
-): Uint8Array {
-  return allocate(realPathOn(backend, path, checkOptions(options)));
+  return deliver(orThrow(resolve(backend, text, missing), RESOLVE, text), buffer, RESOLVE, text);
 }

@@ -13,7 +13,7 @@ import {
   TOO_LONG,
   wait,
 } from "../core/mod.ts";
-import { isTooLong, join, posixParentOf, textOf } from "../path/mod.ts";
+import { isTooLong, join, parentOf, textOf } from "../path/mod.ts";
 
 /** How much of a path may be missing. */
 export type Tolerance = "none" | "last" | "any";
@@ -62,7 +62,7 @@ export function* walk(
     if (name === "" || name === ".") continue;
     if (name === "..") {
       if (hidden) return hidden;
-      at = posixParentOf(at);
+      at = parentOf(at);
       continue;
     }
     const parent = at;

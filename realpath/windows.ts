@@ -74,7 +74,7 @@ export function* resolveOnWindows(
     } else [real, rest] = [directory, reach.rest];
   }
 
-  // No name was looked for in a bare root, so nothing has shown that its drive exists.
+  // A bare root may be of a drive that does not exist, and a path with more after it must be a directory.
   if (real === parentOf(real) || missing !== "any" && (rest.length > 0 || /[\\/]\.?$/.test(path))) {
     const stat = io.refusal?.(real) ?? (yield* wait(io.stat(real)));
     if (isFailure(stat) || !stat.isDirectory) return isFailure(stat) ? stat : NOT_DIR;

@@ -3,9 +3,9 @@
 import type { Handle } from "../backends/backend.ts";
 import { host, loadFfiBackend } from "../backends/detect.ts";
 import { declare } from "../backends/libc/binding.ts";
+import type { Libc } from "../backends/libc/calls.ts";
 import { canUseProc, fdLink } from "../backends/proc_fd.ts";
 import {
-  attempt,
   explained,
   type Failure,
   fileTypeOf,
@@ -15,7 +15,6 @@ import {
   PLATFORM,
   unsupported,
 } from "../core/mod.ts";
-import type { DescriptorCalls } from "./steps.ts";
 
 export const IS_DIRECTORY: Failure = { code: "EISDIR", reason: "it is a directory" };
 const IS_SPECIAL: Failure = { code: "EINVAL", reason: "it is not a regular file" };
@@ -44,7 +43,7 @@ function unlessRegular(stats: { mode: number } | Failure): Failure | undefined {
 
 function ifRegular(file: Handle | Failure): Handle | Failure {
   if (isFailure(file)) return file;
-  const failure = unlessRegular(attempt(() => host.nodeFs()!.fstatSync(file.fd)));
+  const failure = unlessRegular(host.files.withFs((fs) => fs.fstatSync(file.fd)));
   if (failure) file.close();
   return failure ?? file;
 }
@@ -54,14 +53,14 @@ function ifRegular(file: Handle | Failure): Handle | Failure {
  * may, and `fd` is copied over that one: no path is followed a second time.
  */
 function copyForNodeFs(fd: number, directory: string, isRegular: boolean): Handle | Failure {
-  if (host.whyNoDescriptors) {
+  if (host.files.whyNoDescriptors) {
     return isRegular && canUseProc(host)
-      ? host.openDescriptor(fdLink(fd))
-      : explained("it needs --allow-all on Linux", host.whyNoDescriptors);
+      ? host.files.open(fdLink(fd))
+      : explained("it needs --allow-all on Linux", host.files.whyNoDescriptors);
   }
-  const file = host.openDescriptor(host.refusal("/dev/null") ? directory : "/dev/null");
+  const file = host.files.open(host.sandbox.refusal("/dev/null") ? directory : "/dev/null");
   if (isFailure(file)) return file;
-  const ffi = loadFfiBackend()?.ffi();
+  const ffi = loadFfiBackend()?.ffi?.();
   const libc = OS === "darwin" ? bindDup2(ffi) : undefined;
   const isCopied = libc
     ? libc.dup2(fd, file.fd) >= 0 && libc.ioctl(file.fd, FIOCLEX) >= 0
@@ -75,15 +74,15 @@ function copyForNodeFs(fd: number, directory: string, isRegular: boolean): Handl
 
 /** Takes over what an open with {@linkcode openFlags} returned. A sandbox needs the `directory` that it is in. */
 export function regularFile(
-  calls: DescriptorCalls,
+  calls: Pick<Libc, "close" | "statx">,
   fd: number | Failure,
   directory: string,
 ): Handle | Failure {
   // This is how a socket, or a device with no driver, fails to open.
   if (isFailure(fd)) return ["ENXIO", "ENODEV", "EOPNOTSUPP"].includes(fd.code) ? IS_SPECIAL : fd;
-  const stats = calls.statx?.(fd, "", AT_EMPTY_PATH);
+  const stats = calls.statx(fd, "", AT_EMPTY_PATH);
   const failure = stats && unlessRegular(stats);
-  const isKept = !failure && !host.tracksDescriptors;
+  const isKept = !failure && !host.files.tracksDescriptors;
   const file = failure ??
     (isKept
       ? { fd, close: () => calls.close(fd) }
@@ -94,13 +93,13 @@ export function regularFile(
 
 /** Checks a path, and then opens it. */
 export function regularFileAt(path: string): Handle | Failure {
-  return unlessRegular(host.details(path)) ??
-    ifRegular(host.openDescriptor(path, openFlags() | PLATFORM.O_NOFOLLOW));
+  return unlessRegular(host.self.details(path)) ??
+    ifRegular(host.files.open(path, openFlags() | PLATFORM.O_NOFOLLOW));
 }
 
 /** Reads a file to its end, into memory of its own, and closes it. */
 export function readAndClose(file: Handle): Uint8Array | Failure {
-  const bytes = attempt(() => host.nodeFs()!.readFileSync(file.fd));
+  const bytes = host.files.withFs((fs) => fs.readFileSync(file.fd));
   file.close();
   if (isFailure(bytes)) return bytes;
   // A small Buffer is a view of a pool that holds other data.

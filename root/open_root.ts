@@ -14,7 +14,7 @@ import {
 import {
   checkOptions,
   checkPathText,
-  orThrowAt,
+  orThrow,
   ownedText,
   type PathLike,
   wrongType,
@@ -130,7 +130,7 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
     throw wrongType("allowRaces option", "a boolean", allowRaces);
   }
   const text = checkPathText(path, OPEN_ROOT);
-  const anchor = orThrowAt(openFrom(workingDirectory(backend), text), OPEN_ROOT, text);
+  const anchor = orThrow(openFrom(workingDirectory(backend), text), OPEN_ROOT, text);
   const fd = anchor.fd ?? anchor.heldFd;
   const calls = fd === undefined ? undefined : descriptorCallsOf(backend);
   let isOpen = true;
@@ -141,7 +141,7 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
     needsPath: boolean,
     last: (steps: Steps, at: Level, name: string) => T | Failure,
   ): { path: string; found?: T } | Failure {
-    const isSandboxed = !host.isUnrestricted();
+    const isSandboxed = !host.sandbox.isUnrestricted();
     const location = needsPath || isSandboxed || !calls ? anchor.locate() : "";
     if (isFailure(location)) return location;
     const steps = calls ? byDescriptor(calls, isSandboxed) : byPath(backend);
@@ -163,7 +163,7 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
       );
     }
     // The kernel would not stop at what a sandbox forbids.
-    const opened = host.isUnrestricted()
+    const opened = host.sandbox.isUnrestricted()
       ? calls?.openat2?.(fd!, path, openFlags(), RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS)
       : undefined;
     if (typeof opened === "number") return regularFile(calls!, opened, "");

@@ -2,31 +2,27 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, libcOf } from "../backends/detect.ts";
-import type { Libc } from "../backends/libc/binding.ts";
+import type { Libc } from "../backends/libc/calls.ts";
 import { fdLink } from "../backends/proc_fd.ts";
 import { AT_FDCWD, type Failure, isFailure, LOOP, NOT_DIR, PLATFORM } from "../core/mod.ts";
 import { join, type RawPath } from "../path/mod.ts";
 import { openFlags, regularFile, regularFileAt } from "./file.ts";
 import type { Steps } from "./walk.ts";
 
-/** Calls at a descriptor, which check no permission. */
-export type DescriptorCalls =
-  & Pick<Libc, "open" | "close">
-  & Partial<Pick<Libc, "openat2" | "statx">>
-  & { readLink(dir: number, name: string): RawPath | Failure };
-
-/** `openat` for `node:fs`: the kernel goes to the descriptor's directory, and from there by one name. */
-const THROUGH_PROC: DescriptorCalls = {
-  open(dir, name, flags) {
-    const file = host.openDescriptor(`${fdLink(dir)}/${name}`, flags);
+/** libc's calls, for `node:fs`: the kernel goes to the descriptor's directory, and from there by one name. */
+const THROUGH_PROC = {
+  open(dir: number, name: string, flags: number): number | Failure {
+    const file = host.files.open(`${fdLink(dir)}/${name}`, flags);
     return isFailure(file) ? file : file.fd;
   },
-  readLink: (dir, name) => host.backend.readLink(dir, name, true),
-  close: (fd) => host.nodeFs()!.closeSync(fd),
-};
+  openat2: () => undefined,
+  statx: () => undefined,
+  readLink: (dir: number, name: string) => host.backend.readLink(dir, name, true),
+  close: (fd: number) => void host.files.withFs((fs) => fs.closeSync(fd)),
+} as unknown as Libc;
 
 /** How this backend can work from descriptors, if it can. */
-export function descriptorCallsOf(backend: SystemBackend): DescriptorCalls | undefined {
+export function descriptorCallsOf(backend: SystemBackend): Libc | undefined {
   if (backend.isCustom || !PLATFORM.O_NOFOLLOW) return undefined;
   if (backend.libc) return backend.libc;
   if (host.backend.capabilities.pinnedDirs) return THROUGH_PROC;
@@ -34,9 +30,9 @@ export function descriptorCallsOf(backend: SystemBackend): DescriptorCalls | und
 }
 
 /** @param isSandboxed Whether each path must be checked, as these calls would bypass the runtime. */
-export function byDescriptor(calls: DescriptorCalls, isSandboxed: boolean): Steps {
+export function byDescriptor(calls: Libc, isSandboxed: boolean): Steps {
   return {
-    refusal: isSandboxed ? host.refusal : undefined,
+    refusal: isSandboxed ? host.sandbox.refusal : undefined,
     readLink: (at, name) => calls.readLink(at.fd!, name),
     enter: (at, name) => calls.open(at.fd!, name, PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW),
     leave: calls.close,

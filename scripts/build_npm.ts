@@ -29,7 +29,6 @@ await build({
   package: {
     name: manifest.name,
     version: manifest.version,
-    sideEffects: false,
     devDependencies: { "@types/node": devDependencies["@types/node"] },
   },
 });

@@ -4,21 +4,20 @@
 
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
-import { trimForBun } from "./trim_for_bun.mjs";
 
 /** The source of each entry point, by its subpath. */
 export const ENTRY_POINTS = JSON.parse(readFileSync("deno.json", "utf8")).exports;
 
-const FORMATS = {
-  esm: { format: "esm" },
-  cjs: { format: "cjs" },
-  bun: { format: "esm", plugins: [trimForBun] },
-};
-
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, text);
+}
+
+/** Bundlers read `sideEffects` from the nearest manifest, so each directory of modules has one. */
+function writeManifest(directory, type) {
+  write(join(directory, "package.json"), `${JSON.stringify({ type, sideEffects: false })}\n`);
 }
 
 /**
@@ -26,23 +25,11 @@ function write(path, text) {
  * @param {string} dist Where each format's directory goes.
  */
 export async function bundlePackage(compiled, dist) {
-  const bundle = (contents, options) =>
-    build({
-      stdin: { contents, resolveDir: resolve(compiled) },
-      absWorkingDir: resolve(compiled),
-      tsconfigRaw: {},
-      bundle: true,
-      target: "es2022",
-      metafile: true,
-      write: false,
-      ...options,
-    });
-
+  writeManifest(compiled, "module");
   const entries = await Promise.all(
     Object.values(ENTRY_POINTS).map(async (source) => {
       const file = source.replace(/\.ts$/, ".js");
-      const { metafile } = await bundle(`export * from "${file}"`, FORMATS.esm);
-      const [{ exports }] = Object.values(metafile.outputs);
+      const exports = Object.keys(await import(pathToFileURL(join(compiled, file))));
       // Only `./promises` gives a name another meaning.
       const suffix = file === "./promises.js" ? "Async" : "";
       return { file, names: exports.map((name) => [name, name + suffix]), suffix };
@@ -54,12 +41,18 @@ export async function bundlePackage(compiled, dist) {
   ).join("\n");
 
   rmSync(dist, { recursive: true, force: true });
-  for (const [directory, options] of Object.entries(FORMATS)) {
-    const out = join(dist, directory);
-    const type = options.format === "esm" ? "module" : "commonjs";
-    // Bundlers read `sideEffects` from the nearest manifest, which is this one.
-    write(join(out, "package.json"), `${JSON.stringify({ type, sideEffects: false })}\n`);
-    write(join(out, "library.js"), (await bundle(everything, options)).outputFiles[0].text);
+  for (const [format, type] of [["esm", "module"], ["cjs", "commonjs"]]) {
+    const out = join(dist, format);
+    writeManifest(out, type);
+    await build({
+      stdin: { contents: everything, resolveDir: resolve(compiled) },
+      absWorkingDir: resolve(compiled),
+      tsconfigRaw: {},
+      bundle: true,
+      target: "es2022",
+      format,
+      outfile: resolve(out, "library.js"),
+    });
     for (const { file, names } of entries) {
       const library = `${posix.relative(posix.dirname(file), ".") || "."}/library.js`;
       write(
@@ -71,14 +64,14 @@ export async function bundlePackage(compiled, dist) {
             names.map(([name, inner]) => `exports.${name} = library.${inner};\n`).join(""),
       );
     }
-    if (directory !== "bun") copyDeclarations(compiled, out);
+    copyDeclarations(compiled, out);
   }
 }
 
 function copyDeclarations(from, to) {
   for (const name of readdirSync(from, { recursive: true })) {
     if (!name.endsWith(".d.ts")) continue;
-    const text = readFileSync(join(from, name), "utf8").replace(/(from "\.[^"]*)\.ts"/g, '$1.js"');
+    const text = readFileSync(join(from, name), "utf8").replace(/("\.[^"]*)\.ts"/g, '$1.js"');
     // JSR forbids this directive in the source, and a consumer's `lib` may lack the symbol.
     const lib = text.includes("Symbol.dispose")
       ? '/// <reference lib="esnext.disposable" />\n'

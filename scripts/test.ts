@@ -24,7 +24,7 @@ await withTempDir((directory) => {
   needSystemTools();
   // Fetched now, so that no test waits for a download.
   if (process.platform === "linux") {
-    TOO_OLD.forEach(([runtime, version]) => runtimeAt(runtime, version));
+    for (const [runtime, version] of [...TOO_OLD, ["bun", "1.2.23"]]) runtimeAt(runtime, version);
   }
   return runLanes([
     ["deno:all", () => deno("--allow-all")],

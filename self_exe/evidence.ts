@@ -1,10 +1,10 @@
 /** Looks at files on the library's own account, to identify the executable. Nothing here prompts. */
 
 import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.ts";
-import { fallbackFor, host, loadFfiBackend, quickestToLoad } from "../backends/detect.ts";
+import { defaultBackend, fallbackFor, host } from "../backends/detect.ts";
 import type { OpenFile } from "../backends/host.ts";
-import { declare, type Libc } from "../backends/libc/binding.ts";
-import { AT_FDCWD, attempt, type Failure, isFailure, LINUX, PLATFORM } from "../core/mod.ts";
+import { declare } from "../backends/libc/binding.ts";
+import { AT_FDCWD, attempt, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
 import { encodePath, isWellFormed, ownedText } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
 import type { Tolerance } from "../realpath/walk.ts";
@@ -30,20 +30,17 @@ const AT_SYMLINK_NOFOLLOW = 0x100;
 
 /** Describes a file, or a link itself. libc's times are finer than Deno's. */
 export function detailsOf(path: string): Details | Failure {
-  return host.refusal(path) ?? silentLibc()?.statx(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW) ??
-    host.details(path);
-}
-
-function silentLibc(): Libc | undefined {
-  return host.ffiWarns ? undefined : loadFfiBackend()?.libc;
+  return host.sandbox.refusal(path) ??
+    defaultBackend().libc?.statx(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW) ??
+    host.self.details(path);
 }
 
 // `off_t` is as wide as `size_t` in every build of Deno and Bun.
 const bindPread = /* @__PURE__ */ declare({ pread: ["int", "int", "bytes", "size", "size"] });
 
 function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefined {
-  const libc = silentLibc();
-  const pread = bindPread(libc && loadFfiBackend()?.ffi())?.pread;
+  const { libc, ffi } = defaultBackend();
+  const pread = bindPread(libc && ffi?.())?.pread;
   if (!libc || !pread) return undefined;
   const fd = libc.open(AT_FDCWD, path, write ? PLATFORM.O_RDONLY + 1 : 0);
   if (isFailure(fd)) return fd;
@@ -59,9 +56,8 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
 
 function open(path: string, write: boolean): OpenFile | Failure {
   // On Deno, libc is the only way to a name that is not UTF-8.
-  const prefersLibc = LINUX && quickestToLoad().libc || !isWellFormed(path);
-  return host.refusal(path) ??
-    (prefersLibc && openWithLibc(path, write) || host.openFile(path, write));
+  return host.sandbox.refusal(path) ??
+    (!isWellFormed(path) && openWithLibc(path, write) || host.self.openFile(path, write));
 }
 
 /** Reads up to `length` bytes at `position`; fewer only at the end of the file. */
@@ -108,7 +104,7 @@ export function contains(path: string, text: string): boolean | Failure {
  * opened for writing. Nothing is written. False where permissions hide that.
  */
 export function isIdle(path: string): boolean {
-  const file = host.isUnrestricted() && open(path, true);
+  const file = host.sandbox.isUnrestricted() && open(path, true);
   if (!file || isFailure(file)) return false;
   file.close();
   return true;
@@ -116,7 +112,7 @@ export function isIdle(path: string): boolean {
 
 /** Opens a file read-only, as a descriptor that `node:fs` accepts wherever it can open the file. */
 export function openDescriptor(path: string): Handle | Failure {
-  const file = host.refusal(path) ?? host.openDescriptor(path);
+  const file = host.sandbox.refusal(path) ?? host.files.open(path);
   const libc = fallbackFor(file)?.libc;
   if (!libc) return file;
   const fd = libc.open(AT_FDCWD, path, 0);

@@ -2,7 +2,6 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
-import { DELETED_MARK } from "../backends/proc_fd.ts";
 import {
   failedWith,
   type Failure,
@@ -19,32 +18,23 @@ import { findWithoutProc } from "./linux/without_proc.ts";
 
 export const FIND_EXE: Operation = ["find the executable", "selfexe"];
 
-function findOnLinux(backend: SystemBackend, needsState: boolean): ExeInfo | Failure {
+function findOnLinux(backend: SystemBackend): ExeInfo | Failure {
   const refused = backend.refusal?.(`${SELF}/exe`);
   if (refused) return findInSandbox(backend, refused);
 
   const exe = readExeLink(backend, SELF);
   if (failedWith(exe, "ENOENT")) return findWithoutProc(backend);
-  if (isFailure(exe)) return exe;
-  // A target without the kernel's mark is the path, whatever is there now.
-  if (!needsState && !exe.target.endsWith(DELETED_MARK)) {
-    return { path: exe.target, state: "unknown", source: "procfs" };
-  }
-  return inspect(backend, exe);
+  return isFailure(exe) ? exe : inspect(backend, exe);
 }
 
-// Chosen up here, so that `bun build --compile` can leave the other out.
-const findOnThisOs = LINUX ? findOnLinux : findByName;
-
-/** @param needsState Without it, the look that only `state` depends on is spared. */
-export function findSelf(backend: SystemBackend, needsState = true): ExeInfo | Failure {
-  return host.unusable ?? findOnThisOs(backend, needsState);
+export function findSelf(backend: SystemBackend): ExeInfo | Failure {
+  return host.unusable ?? (LINUX ? findOnLinux(backend) : findByName(backend));
 }
 
 export function findSelfPath(backend: SystemBackend): string | Failure {
-  const proven = LINUX && backend === startupBackend && host.provenExePath?.();
+  const proven = LINUX && backend === startupBackend && host.self.provenExePath?.();
   if (proven) return proven;
-  const info = findSelf(backend, false);
+  const info = findSelf(backend);
   return isFailure(info)
     ? info
     : info.path ?? notFound("it runs from an anonymous file, such as a memfd, and has no path");

@@ -2,7 +2,8 @@ import type { Handle, SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
-import { type Failure, isExhausted, isFailure, LINUX, notFound, orThrow } from "../core/mod.ts";
+import { type Failure, isExhausted, isFailure, LINUX, notFound } from "../core/mod.ts";
+import { orThrow } from "../path/mod.ts";
 import { openDescriptor } from "./evidence.ts";
 import { findSelf } from "./find.ts";
 import { readExeLink, SELF } from "./linux/exe_link.ts";
@@ -43,7 +44,7 @@ const UNPROVEN = /* @__PURE__ */ notFound(
 function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
   const before = findSelf(backend);
   if (isFailure(before)) return before;
-  if (before.state === "unknown" && whyNot === GONE && host.startTime() === undefined) {
+  if (before.state === "unknown" && whyNot === GONE && host.self.startTime() === undefined) {
     return UNPROVEN;
   }
   if (before.state !== "present") return whyNot;
@@ -66,7 +67,7 @@ function open(backend: SystemBackend): Handle | Failure {
   const exe = readExeLink(backend, SELF);
   const file = isFailure(exe) ? exe : openDescriptor(exe.link);
   if (!isFailure(file) || isExhausted(file)) return file;
-  // A sandbox may close /proc, and only root may open a program behind a loader.
+  // A sandbox may close /proc, and after a start through ld.so only root may open the link there.
   return openInPlace(backend, file.code === "ENOENT" ? GONE : file);
 }
 

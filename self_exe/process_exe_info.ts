@@ -7,11 +7,10 @@ import {
   isFailure,
   LINUX,
   notFound,
-  orThrow,
   OS,
   unsupported,
 } from "../core/mod.ts";
-import { decodePath, wrongType } from "../path/mod.ts";
+import { decodePath, orThrow, wrongType } from "../path/mod.ts";
 import { mechanisms } from "./by_name/find.ts";
 import { reading, realPathOf } from "./evidence.ts";
 import type { ExeInfo } from "./exe_info.ts";
@@ -76,7 +75,7 @@ function findElsewhere(backend: SystemBackend, pid: number): ExeInfo | Failure {
 
 function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
   if (host.unusable) return host.unusable;
-  if (pid === host.pid()) return findSelf(backend);
+  if (pid === host.self.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
   const info = LINUX ? findOnLinux(backend, `/proc/${pid}`) : findElsewhere(backend, pid);
   return failedWith(info, "ESRCH") ? NO_PROCESS : info;

@@ -65,8 +65,8 @@ function anchored(
   const forms = absoluteForms(backend, name);
   const proven = forms.find((path) => leadsTo(backend, path, exe));
   if (proven) return proven;
-  // The binary was renamed, or a link now leads to another. The name still
-  // holds if the process has not left its directory and that one fits the name.
+  // The binary was renamed, or a link now leads to another. The working directory is still the
+  // one to start from if it is `PWD`, and the name leads from it to a file or to the binary's directory.
   const [atStart, now] = startDirectories(backend).map((path) => realPathOf(backend, path));
   const path = forms[0];
   if (!path || isFailure(now) || atStart !== now) return undefined;
@@ -89,7 +89,7 @@ function fromRecord(
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
-  const command = host.argv0();
+  const command = host.self.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));

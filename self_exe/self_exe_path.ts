@@ -1,7 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { startupBackend } from "../backends/detect.ts";
-import { orThrow } from "../core/mod.ts";
-import { allocate, checkBuffer, deliver, parentOf } from "../path/mod.ts";
+import { allocate, checkBuffer, deliver, orThrow, parentOf } from "../path/mod.ts";
 import { FIND_EXE, findSelfPath } from "./find.ts";
 
 /**

@@ -2,7 +2,7 @@
 
 import { type Failure, isFailure, NO_SHORTCUT, NOT_FOUND, WINDOWS } from "../../core/mod.ts";
 import type { Lookups } from "../backend.ts";
-import { nodeLookups, statAsync } from "../node/async.ts";
+import { nodeLookups } from "../node/async.ts";
 import { isSameFile } from "../proc_fd.ts";
 import { hasBunShortcut } from "./backend.ts";
 
@@ -10,6 +10,7 @@ export const bunLookups: Lookups = /* @__PURE__ */ Object.assign({}, nodeLookups
   async realPath(path: string): Promise<string | Failure> {
     const name = hasBunShortcut(path) ? await nodeLookups.realPath!(path) : NO_SHORTCUT;
     if (WINDOWS || isFailure(name) || name === path) return name;
-    return isSameFile(...await Promise.all([statAsync(name), statAsync(path)])) ? name : NOT_FOUND;
+    const isSame = isSameFile(await nodeLookups.stat(name), await nodeLookups.stat(path));
+    return isSame ? name : NOT_FOUND;
   },
 });

@@ -51,5 +51,4 @@ export const bunBackend: SystemBackend = {
   realPath: (path) =>
     hasBunShortcut(path) ? ifSameFile(nodeBackend.realPath!(path), path) : NO_SHORTCUT,
   nonLinksAmong: nodeBackend.nonLinksAmong,
-  refusal: nodeBackend.refusal,
 };

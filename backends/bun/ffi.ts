@@ -3,7 +3,7 @@
 import { LINUX, WINDOWS } from "../../core/mod.ts";
 import { isAbsolute } from "../../path/mod.ts";
 import { type Ffi, translate } from "../libc/binding.ts";
-import type { BunApi } from "./host.ts";
+import { nodeFs } from "../node/fs.ts";
 
 const TYPES = { int: "i32", size: "usize", bytes: "ptr", pointer: "ptr" } as const;
 
@@ -21,19 +21,16 @@ export interface BunFfiModule {
   toArrayBuffer(pointer: never, offset: number, length: number): ArrayBuffer;
 }
 
-export function bunFfi(bun: BunApi): Ffi {
+export function bunFfi(): Ffi {
   const api = process.getBuiltinModule("bun:ffi") as BunFfiModule;
   return {
     load(library, signatures) {
-      // Bun looks in the working directory for a library that it does not find.
-      // Linux and Windows have theirs loaded already, so there it always does.
-      const isShadowed = !LINUX && !WINDOWS && !isAbsolute(library) && bun.file(library).size > 0;
+      // If the system does not find a library, Bun tries the working directory, where
+      // anyone may have put one. Linux and Windows always find theirs, as they are loaded.
+      const isShadowed = !LINUX && !WINDOWS && !isAbsolute(library) && nodeFs().existsSync(library);
       if (isShadowed) throw new Error(`The working directory holds a file named ${library}`);
-      return api.dlopen(
-        library,
-        translate(signatures, TYPES, (returns, args) => ({ returns, args })),
-      )
-        .symbols;
+      const symbols = translate(signatures, TYPES, (returns, args) => ({ returns, args }));
+      return api.dlopen(library, symbols).symbols;
     },
     view: (pointer, length) => api.toArrayBuffer(pointer as never, 0, length),
   };

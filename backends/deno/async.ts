@@ -1,12 +1,20 @@
 /** The look-ups of the Deno backends, off the main thread. */
 
 import { AT_FDCWD, attemptAsync, type Eventually, type Failure, runAsync } from "../../core/mod.ts";
-import { encodePath, isWellFormed, ownedText, textOf } from "../../path/mod.ts";
+import {
+  climbsFromName,
+  encodePath,
+  isAbsolute,
+  isWellFormed,
+  ownedText,
+  textOf,
+} from "../../path/mod.ts";
 import type { Backend, Lookups } from "../backend.ts";
 import { fallbackFor, startupBackend } from "../detect.ts";
 import { declare } from "../libc/binding.ts";
-import { type DenoCalls, denoFailure, NOT_UNICODE, readLinkWith, realPathWith } from "./backend.ts";
+import { type DenoCalls, readLinkWith, realPathWith, statOf } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
+import { denoFailure, NOT_UNICODE } from "./fs.ts";
 import { deno, denoSandbox } from "./sandbox.ts";
 
 function call<T>(method: (path: string) => Promise<T>, path: string): Eventually<T | Failure> {
@@ -36,34 +44,27 @@ async function orWithFfi<T>(
 ): Promise<T | Failure> {
   const result = await pending;
   const backend = fallbackFor(result);
-  if (!backend?.forbids) return result;
-  const forbidden = backend.forbids(AT_FDCWD, path);
-  if (forbidden) return forbidden;
-  await bindNonblocking(denoFfi(true))?.readlinkat(
-    AT_FDCWD,
-    encodePath(`${path}\0`),
-    new Uint8Array(1),
-    1n,
-  );
+  if (!backend) return result;
+  const isPlain = isAbsolute(path) && !climbsFromName(path);
+  if (isPlain ? !denoSandbox.refusal(path) : denoSandbox.isUnrestricted()) {
+    const libc = bindNonblocking(denoFfi(true));
+    await libc?.readlinkat(AT_FDCWD, encodePath(`${path}\0`), new Uint8Array(1), 1n);
+  }
   return retry(backend);
 }
 
 export const denoLookups: Lookups = {
   readLink(dir, rawPath, probing) {
     const path = textOf(rawPath);
-    // Another call may run before the result is used.
+    // The bytes from FFI are borrowed, and another call may run before they are used.
     const retry = (backend: Backend): string | Failure =>
       ownedText(backend.readLink(dir, path, probing));
     return orWithFfi(path, runAsync(readLinkWith(waitingCalls, path, probing)), retry);
   },
-  stat: (path) =>
-    orWithFfi<{ isDirectory: boolean }>(
-      path,
-      waitingCalls.stat(path),
-      (backend) => backend.stat(path),
-    ),
+  stat: async (path) =>
+    orWithFfi(path, statOf(await waitingCalls.stat(path)), (backend) => backend.stat(path)),
   // The kernel knows the working directory without waiting for a disk.
   dirPath: (dir) => startupBackend.dirPath(dir),
   realPath: (path) => runAsync(realPathWith(waitingCalls, path)),
-  refusal: (path) => denoSandbox.refusal(path),
+  refusal: denoSandbox.refusal,
 };

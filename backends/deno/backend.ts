@@ -10,60 +10,31 @@ import {
   attempt,
   type Eventually,
   type Failure,
-  failureOf,
-  isExhausted,
   isFailure,
   LINUX,
-  needsFlag,
   NO_SHORTCUT,
   NOT_DIR,
   NOT_FOUND,
   NOT_LINK,
   runSync,
   type Task,
-  unsupported,
   wait,
   WINDOWS,
 } from "../../core/mod.ts";
 import {
   climbsFromName,
   isAbsolute,
-  isWellFormed,
   join,
   namesDirectory,
   textOf,
   withoutWindowsPrefix,
 } from "../../path/mod.ts";
 import type { Stat, SystemBackend } from "../backend.ts";
-import type { NodeFs } from "../node/backend.ts";
 import { NO_DESCRIPTOR_PATH, throughProc } from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";
 import type { DenoFileInfo } from "./api.ts";
+import { denoCall, denoFailure, denoFiles } from "./fs.ts";
 import { deno, denoSandbox } from "./sandbox.ts";
-
-export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
-  WINDOWS
-    ? "Deno cannot handle a name that is not valid Unicode; Node can"
-    : "Deno handles a name that is not UTF-8 only through FFI; run again with --allow-ffi",
-);
-
-export function denoFailure(thrown: unknown): Failure {
-  const { name, message } = thrown as Error;
-  if (name === "NotCapable") {
-    return needsFlag(/--allow-\w+(?= flag$)/.exec(message)?.[0] ?? "--allow-read", thrown);
-  }
-  if (name === "InvalidData") return { ...NOT_UNICODE, cause: thrown };
-  // On Windows, Deno takes any reparse point for a link, and then cannot read most of them.
-  if (/^Unsupported reparse point|os error 439[0-4]\)/.test(message)) {
-    return { ...NOT_LINK, cause: thrown };
-  }
-  return failureOf(thrown);
-}
-
-/** Calls a Deno function on a path, in which it would replace a lone surrogate. */
-export function denoCall<T>(call: (path: string) => T, path: string): T | Failure {
-  return isWellFormed(path) ? attempt(() => call(path), denoFailure) : NOT_UNICODE;
-}
 
 /** The calls that reading and resolving make, blocking or not. */
 export interface DenoCalls {
@@ -71,33 +42,6 @@ export interface DenoCalls {
   realPath(path: string): Eventually<string | Failure>;
   lstat(path: string): Eventually<DenoFileInfo | Failure>;
   stat(path: string): Eventually<DenoFileInfo | Failure>;
-}
-
-/**
- * Why Deno cannot name its own binary, if it cannot. Without /proc it panics in
- * the attempt, and it may not be allowed to look for /proc. But it reads its
- * memory use from there, with no permission, and reports zero if it cannot.
- */
-export function whyNoExecPath(): Failure | undefined {
-  if (!LINUX || deno.memoryUsage().rss > 0) return undefined;
-  // That also takes a descriptor, which finding the binary does not.
-  if (denoSandbox.isUnrestricted() && !isFailure(denoCall(deno.lstatSync, "/proc/self/exe"))) {
-    return undefined;
-  }
-  if (denoSandbox.refusal("/dev/null")) {
-    return needsFlag("--allow-all, as /proc is not mounted or no descriptor is free");
-  }
-  const probe = attempt(() => deno.openSync("/dev/null").close(), denoFailure);
-  return isExhausted(probe) ? probe : needsFlag("--allow-all, as /proc is not mounted");
-}
-
-let fs: NodeFs | undefined;
-
-/** Loads `node:fs` and `process`, if that is safe. Deno starts by naming the binary. */
-export function denoNodeFs(): NodeFs | undefined {
-  return fs ??= !whyNoExecPath() && !isFailure(attempt(deno.execPath))
-    ? process.getBuiltinModule("node:fs")
-    : undefined;
 }
 
 /** Whether Deno would alter `path`, or macOS take a file in it for a directory. */
@@ -114,7 +58,7 @@ function workingDirectory(): string | Failure {
 function* enter(calls: DenoCalls, directory: string): Task<string | Failure> {
   const refused = denoSandbox.refusal(directory);
   if (refused) return refused;
-  // Looking up any name inside shows both a file and a lack of search permission.
+  // Looking up any name inside fails if this is a file, or may not be searched.
   const inside = join(directory, "_");
   const probe = denoSandbox.refusal(inside) ? undefined : yield* wait(calls.lstat(inside));
   if (isFailure(probe) && probe.code !== "ENOENT") return probe;
@@ -126,7 +70,7 @@ function* readMisreadLink(calls: DenoCalls, path: string): Task<string | Failure
   if (isFailure(start)) return start;
   const exact = yield* withoutDots(start, path, (name) => enter(calls, name));
   if (isFailure(exact)) return exact;
-  // After a `..` this is no longer the path that the caller gave: no prompt.
+  // After a `..` this is not the path that the caller gave, so Deno must not prompt for it.
   const refused = climbsFromName(path) ? denoSandbox.refusal(exact) : undefined;
   if (refused) return refused;
   if (!namesDirectory(path)) return yield* wait(calls.readLink(exact));
@@ -151,8 +95,7 @@ export function* readLinkWith(
   return withoutWindowsPrefix(yield* wait(calls.readLink(path)));
 }
 
-function stat(path: string): Stat | Failure {
-  const info = denoCall(deno.statSync, path);
+export function statOf(info: DenoFileInfo | Failure): Stat | Failure {
   if (isFailure(info)) return info;
   const { dev, ino, birthtime, isDirectory } = info;
   // Deno rounds an inode number past 2^53, as on NTFS, and neighbours would
@@ -180,9 +123,9 @@ export const denoBackend: SystemBackend = {
       runSync(readLinkWith(blockingCalls, name, probing));
     return dir === AT_FDCWD || isAbsolute(path)
       ? read(textOf(path))
-      : throughProc({ ...denoSandbox, nodeFs: denoNodeFs }, dir, textOf(path), read);
+      : throughProc({ sandbox: denoSandbox, files: denoFiles }, dir, textOf(path), read);
   },
-  stat,
+  stat: (path) => statOf(denoCall(deno.statSync, path)),
   dirPath: (dir) => dir === AT_FDCWD ? workingDirectory() : NO_DESCRIPTOR_PATH,
   openDir(_dir, path) {
     // Deno keeps the descriptor to itself, so the handle can only be held.
@@ -190,5 +133,5 @@ export const denoBackend: SystemBackend = {
     return isFailure(file) ? file : { fd: -1, close: () => file.close() };
   },
   realPath: (path) => runSync(realPathWith(blockingCalls, path)),
-  refusal: (path) => denoSandbox.refusal(path),
+  refusal: denoSandbox.refusal,
 };

@@ -31,10 +31,11 @@ const PERMISSIONS: DenoPermission[] = [
 type Grant = DenoPermission | "all";
 
 /**
- * Whether Deno announces every change of a permission. It swaps them in silence
- * for a test or a benchmark, and only where it runs neither is `test` a stub.
+ * Whether answers may be kept until a `change` event. Tests and benchmarks get other
+ * permissions without one. Undocumented: where Deno runs neither, `Deno.test` is a stub
+ * of this name. https://github.com/denoland/deno/blob/v2.9.5/runtime/js/99_main.js
  */
-export const ANNOUNCES_CHANGES: boolean = deno?.test?.name === "noopTest";
+const ANNOUNCES_CHANGES: boolean = deno?.test?.name === "noopTest";
 
 /** Kept answers, as a query costs as much as a system call. */
 let known: Partial<Record<Grant, boolean>> = {};
@@ -66,11 +67,10 @@ function isSpecial(path: string): boolean {
 }
 
 export const denoSandbox: Sandbox = {
-  isUnrestricted: () => known.all ?? isWhollyGranted("all"),
+  isUnrestricted: () => isWhollyGranted("all"),
   // With a scoped `--allow-ffi`, Deno reads no pointers.
-  mayUseFfi: () => known.ffi ?? isWhollyGranted("ffi"),
+  mayUseFfi: () => isWhollyGranted("ffi"),
   refusal(path) {
-    if (known.all) return undefined;
     if (isSpecial(path)) return isWhollyGranted("all") ? undefined : needsFlag("--allow-all");
     if (isWhollyGranted("read")) return undefined;
     const named = grantablePart(path);

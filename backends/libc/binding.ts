@@ -1,8 +1,6 @@
 /** The one binding under all three FFIs: how a C function is declared. */
 
 import { attempt, type Failure, isFailure, PLATFORM } from "../../core/mod.ts";
-import type { RawPath } from "../../path/mod.ts";
-import type { Details, Stat } from "../backend.ts";
 
 /** What each C type is in JavaScript. */
 interface JsTypes {
@@ -51,7 +49,7 @@ export type Binding<S> = (
   ffi: Ffi | undefined,
 ) => { [Name in keyof S]: Callable<S[Name]> } | undefined;
 
-/** Declares C functions, to be bound on first use. A process has one FFI, so the outcome is kept. */
+/** Declares C functions, to be bound on first use. The outcome is kept, as a process has only one FFI. */
 export function declare<const S extends Record<string, Signature>>(
   signatures: S,
   library?: string,
@@ -63,20 +61,4 @@ export function declare<const S extends Record<string, Signature>>(
     functions ??= attempt(() => ffi.load(name, signatures));
     return isFailure(functions) ? undefined : functions as ReturnType<Binding<S>>;
   };
-}
-
-/** The C library, once it is bound. See `./calls.ts`. */
-export interface Libc {
-  /** Runs a C function that fails with a negative result and errno. One that fails is run again. */
-  checked(call: () => number): number | Failure;
-  /** The bytes last until the next call. */
-  readLink(dir: number, path: RawPath): Uint8Array | Failure;
-  /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
-  open(dir: number, path: string, flags: number): number | Failure;
-  /** The same through Linux's `openat2`, or `undefined` where that is missing or blocked. */
-  openat2(dir: number, path: string, flags: number, resolve: number): number | Failure | undefined;
-  close(fd: number): void;
-  /** Linux's `statx`, or `undefined` where that is missing or blocked. */
-  statx(dir: number, path: string, flags: number): Stat & Details | Failure | undefined;
-  getcwd(): string | Failure;
 }

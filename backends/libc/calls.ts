@@ -15,7 +15,23 @@ import {
 import { decodeCString, encodeInto, type RawPath } from "../../path/mod.ts";
 import type { Details, Stat } from "../backend.ts";
 import type { Host } from "../host.ts";
-import { declare, type Ffi, type Libc } from "./binding.ts";
+import { declare, type Ffi } from "./binding.ts";
+
+/** The C library, once it is bound. */
+export interface Libc {
+  /** Runs a C function that fails with a negative result and errno. One that fails is run again. */
+  checked(call: () => number): number | Failure;
+  /** The bytes last until the next call. */
+  readLink(dir: number, path: RawPath): Uint8Array | Failure;
+  /** Opens a file with `<fcntl.h>` flags, to which it adds `O_CLOEXEC`. */
+  open(dir: number, path: string, flags: number): number | Failure;
+  /** The same through Linux's `openat2`, or `undefined` where that is missing or blocked. */
+  openat2(dir: number, path: string, flags: number, resolve: number): number | Failure | undefined;
+  close(fd: number): void;
+  /** Linux's `statx`, or `undefined` where that is missing or blocked. */
+  statx(dir: number, path: string, flags: number): Stat & Details | Failure | undefined;
+  getcwd(): string | Failure;
+}
 
 export const bindFiles = /* @__PURE__ */ declare({
   readlinkat: ["int", "int", "bytes", "bytes", "size"],
@@ -36,6 +52,8 @@ const bindSyscall = /* @__PURE__ */ declare({
 const SYS_OPENAT2 = 437n;
 export const RESOLVE_NO_MAGICLINKS = 0x02;
 const STATX_BASIC_STATS = 0x7ff;
+
+const MAX_ERRNO_CHANGES = 32;
 
 /** Unlike `struct stat`, `struct statx` has one layout on every CPU. */
 function parseStatx(struct: ArrayBuffer): Stat & Details {
@@ -71,7 +89,6 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
   // The address is fixed for a thread's life, and each Worker has its own copy
   // of this module. Asking again after a failure could overwrite the value.
   const errno = new Int32Array(ffi()!.view(locateErrno(), 4));
-  const failures: Record<number, Failure> = {};
 
   // C only ever sees these buffers, so it cannot half-write a caller's.
   const input = new Uint8Array(MAX_PATH_BYTES);
@@ -82,24 +99,24 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
   /** The front of `output` for each length seen, so a read allocates nothing. */
   let fronts: Uint8Array[] = [];
 
-  function failureFor(number: number): Failure {
-    return failures[number] ??= {
-      code: errnoName(number) ?? host.errnoName(number) ?? `errno ${number}`,
-    };
-  }
-
   /**
-   * The engine shares errno, and overwrites it if it stops to compile or to
-   * collect before we look. So a failure counts once it has come twice running.
+   * The JavaScript engine shares errno, and may overwrite it before it is read, as
+   * when it stops to compile. So an error counts once it has come twice running.
    */
-  function checked(call: () => number, previous?: number): number | Failure {
-    for (;;) {
+  function checked(call: () => number): number | Failure {
+    for (let previous, changes = 0; changes < MAX_ERRNO_CHANGES;) {
       const result = call();
       const number = errno[0]!;
       if (result >= 0) return result;
-      if (number === previous && failureFor(number).code !== "EINTR") return failureFor(number);
+      const code = errnoName(number);
+      if (code === "EINTR") continue;
+      if (number === previous) {
+        return { code: code ?? host.files.errnoName(number) ?? `errno ${number}` };
+      }
       previous = number;
+      changes++;
     }
+    return { code: "UNKNOWN", reason: "the call failed with a different error at every try" };
   }
 
   /** Writes a path and its closing NUL to `input`. Returns false if they do not fit. */
@@ -119,24 +136,13 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
     fronts = [];
   }
 
-  const readInput = (dir: number): number => readlinkat(dir, input, output, outputSize);
-
-  let linuxStatx: ReturnType<typeof bindStatx>;
-  let linuxSyscall: ReturnType<typeof bindSyscall>;
-
   return {
     checked,
     readLink(dir, path) {
       if (!setInput(path)) return TOO_LONG;
       for (;;) {
-        let length: number | Failure = readlinkat(dir, input, output, outputSize);
-        // No engine stops between these two lines. That spares a walk's usual answer the second call.
-        const number = errno[0]!;
-        if (length < 0) {
-          const failure = failureFor(number);
-          length = failure.code === "EINVAL" ? failure : checked(readInput.bind(null, dir), number);
-          if (isFailure(length)) return length;
-        }
+        const length = checked(() => readlinkat(dir, input, output, outputSize));
+        if (isFailure(length)) return length;
         if (length < output.length) return fronts[length] ??= output.subarray(0, length);
         grow(); // A full buffer may have cut the target short.
       }
@@ -147,9 +153,9 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
         : TOO_LONG,
     openat2(dir, path, flags, resolve) {
       // Android kills a process that makes a system call which it does not know.
-      const linux = OS === "linux" && (linuxSyscall ??= bindSyscall(ffi()));
+      const linux = OS === "linux" && bindSyscall(ffi());
       if (!linux) return undefined;
-      // Each field has 64 bits. A big-endian kernel refuses these values, and the caller walks.
+      // These are the low halves of 64-bit fields. A big-endian kernel refuses them as invalid.
       openHow[0] = flags | PLATFORM.O_CLOEXEC;
       openHow[4] = resolve;
       if (!setInput(path)) return TOO_LONG;
@@ -157,7 +163,7 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
     },
     close: (fd) => void close(fd),
     statx(dir, path, flags) {
-      const linux = LINUX && (linuxStatx ??= bindStatx(ffi()));
+      const linux = LINUX && bindStatx(ffi());
       if (!linux) return undefined;
       if (!setInput(path)) return TOO_LONG;
       const result = checked(() => linux.statx(dir, input, flags, STATX_BASIC_STATS, struct));

@@ -1,28 +1,22 @@
 /** The look-ups of the `node` backend, on the runtime's thread pool. */
 
 import { attemptAsync, type Failure, NO_SHORTCUT, NOT_LINK, WINDOWS } from "../../core/mod.ts";
-import { textOf, withoutWindowsPrefix, withStrictSlash } from "../../path/mod.ts";
-import type { Lookups, Stat } from "../backend.ts";
+import { withoutWindowsPrefix, withStrictSlash } from "../../path/mod.ts";
+import type { Lookups } from "../backend.ts";
 import { startupBackend } from "../detect.ts";
-import { AS_BYTES, hasShortcut, nodeFailure, nodeFs, nodePath, statOf } from "./backend.ts";
+import { AS_BYTES, hasShortcut, statOf } from "./backend.ts";
+import { nodeFailure, nodeFs, nodePath } from "./fs.ts";
 import { nodeSandbox } from "./sandbox.ts";
 
-/** Only the callback API names the native `realpath`. */
-function nativeRealPath(path: string): Promise<string> {
-  return new Promise((resolve, reject) =>
-    nodeFs().realpath.native(
-      nodePath(path),
-      AS_BYTES,
-      (error, real) => error ? reject(error) : resolve(textOf(withoutWindowsPrefix(real))),
-    )
+/**
+ * Only the callback API names the native `realpath`. Electron throws where no one
+ * can catch it if that is asked for bytes, so a name that needs them is left to the walk.
+ */
+async function nativeRealPath(path: string): Promise<string | Failure> {
+  const real = await new Promise<string>((resolve, reject) =>
+    nodeFs().realpath.native(nodePath(path), (error, real) => error ? reject(error) : resolve(real))
   );
-}
-
-export function statAsync(path: string): Promise<Stat | Failure> {
-  return attemptAsync(
-    () => nodeFs().promises.stat(nodePath(path), { bigint: true }).then(statOf),
-    nodeFailure,
-  );
+  return real.includes("\ufffd") ? NO_SHORTCUT : withoutWindowsPrefix(real);
 }
 
 export const nodeLookups: Lookups = {
@@ -32,10 +26,14 @@ export const nodeLookups: Lookups = {
       if (WINDOWS && !(await lstat(nodePath(path))).isSymbolicLink()) return NOT_LINK;
       return withoutWindowsPrefix(await readlink(nodePath(withStrictSlash(path)), AS_BYTES));
     }, nodeFailure),
-  stat: statAsync,
+  stat: (path) =>
+    attemptAsync(
+      () => nodeFs().promises.stat(nodePath(path), { bigint: true }).then(statOf),
+      nodeFailure,
+    ),
   // The kernel knows the working directory without waiting for a disk.
   dirPath: (dir) => startupBackend.dirPath(dir),
   realPath: (path) =>
     hasShortcut(path) ? attemptAsync(() => nativeRealPath(path), nodeFailure) : NO_SHORTCUT,
-  refusal: (path) => nodeSandbox.refusal(path),
+  refusal: nodeSandbox.refusal,
 };

@@ -14,9 +14,9 @@ function isNewer(backend: SystemBackend, path: string, since: number): boolean |
   if (isFailure(own)) return undefined;
   if (own.ctimeMs <= since) return false;
   const isDirectory = fileTypeOf(own.mode) === "directory";
-  // A write changes both times, and a rename only ctime. Writes in a directory do not replace it.
+  // If mtime moved with ctime, it was a write, which changes a file but leaves a directory the same one.
   if (isDirectory ? own.ctimeMs <= own.mtimeMs + 1 : own.mtimeMs > since) return !isDirectory;
-  // A rename would have changed the parent too. A chmod or a hard link elsewhere would not.
+  // Only ctime moved. That is a rename if the parent changed too, and else a chmod or a new hard link.
   const real = realPathOf(backend, parentOf(path));
   const parent = isFailure(real) ? real : detailsOf(real);
   return isFailure(parent) || parent.ctimeMs > since;

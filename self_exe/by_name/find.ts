@@ -40,7 +40,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   const system = mechanisms();
   if (!system) return findByArgv(backend);
   const { self, byPid, selfIsLaunchPath } = system;
-  const start = host.startTime() ?? system.startTime?.(backend);
+  const start = host.self.startTime() ?? system.startTime?.(backend);
 
   function check(
     name: string | Failure,
@@ -49,11 +49,11 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
     if (isFailure(name)) return name;
     // dyld's name may be relative.
     if (!isAbsolute(name)) return findAmong(backend, absoluteForms(backend, name), source);
-    // A live name is the running file's now, so any earlier time will do.
+    // A name that follows the running file is right at this moment, so it needs no start time.
     return checkName(backend, name, source, start ?? (isLive ? performance.timeOrigin : undefined));
   }
 
-  const askRuntime = (): ExeInfo | Failure => check(host.execPath(), { source: "runtime" });
+  const askRuntime = (): ExeInfo | Failure => check(host.self.execPath(), { source: "runtime" });
   const withoutFfi = backend.avoidsFfi && self.source !== "procfs" ? askRuntime() : undefined;
   if (withoutFfi && isPresent(withoutFfi)) return withoutFfi;
 
@@ -67,8 +67,8 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   if (!isFailure(info)) lastPath = info.path;
   if (isPresent(info) || !selfIsLaunchPath) return info;
 
-  // The launch path may be out of date, where the kernel follows a rename.
-  const liveName = byPid.ask(backend, host.pid());
+  // The binary may have been renamed since its launch. The kernel then knows the new name.
+  const liveName = byPid.ask(backend, host.self.pid());
   const live = liveName && check(liveName, byPid);
   return live && !isFailure(live) ? live : info;
 }

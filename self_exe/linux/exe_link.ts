@@ -117,7 +117,7 @@ function classify(backend: SystemBackend, { proc, link, target, ino }: ExeLink):
 export function inspect(backend: SystemBackend, exe: ExeLink): ExeInfo | Failure {
   const info = classify(backend, exe);
   if (!isFailure(info) && info.state === "present") return info;
-  // A rename between the two looks would pass for a deletion.
+  // A rename since the link was read would pass for a deletion, so read it again.
   const target = targetAt(backend, exe.link);
   if (isFailure(target)) return target;
   return target === exe.target ? info : inspect(backend, { ...exe, target });

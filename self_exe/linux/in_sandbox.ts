@@ -16,7 +16,7 @@ const source = "runtime";
 
 /** @param refused Why /proc is closed, which names the flag that opens it. */
 export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
-  const target = host.execPath();
+  const target = host.self.execPath();
   if (failedWith(target, "ENOTSUP")) {
     return explained("its path is not UTF-8", refused);
   }
@@ -28,11 +28,13 @@ export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo
   const path = withoutMark(target);
   if (path !== target) {
     if (path.startsWith("/memfd:")) return { path: undefined, state: "anonymous", source };
-    // A file with the marked name may be the running one, or may be a bystander.
+    // If a file really has " (deleted)" in its name, only /proc could say whether it is the running one.
     return isMissing(literal)
       ? { path, state: stateOfLost(fileAt(backend, path)), source }
       : behindMark(refused);
   }
-  if (!host.execPathIsLive && !backend.refusal?.(path)) return checkName(backend, path, source);
+  if (!host.self.execPathIsLive && !backend.refusal?.(path)) {
+    return checkName(backend, path, source);
+  }
   return { path, state: isFailure(literal) ? "unknown" : "present", source };
 }

@@ -1,8 +1,9 @@
 // Uses the npm package from an empty project.
 
-import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { assert, assertEquals, assertMatch, assertStringIncludes, assertThrows } from "@std/assert";
 import { buildSync } from "esbuild";
+import { bundlePackage } from "../../scripts/bundle_package.mjs";
 import {
   BUN,
   capture,
@@ -142,33 +143,54 @@ test("a bundle holds only what is imported", () => {
   );
 });
 
-test("a compiled Bun program holds no code for Deno, nor another system's way to the executable", () => {
-  const cwd = project();
-  writeFileSync(`${cwd}/asset.mjs`, `import { assetPath } from "${name}"; assetPath("x");`);
-  const marks = {
-    deno: "Deno cannot load node:fs here",
-    linux: "started through the dynamic loader",
-    darwin: "proc_pidpath",
-    windows: "the path is relative to another drive",
-  };
-  function partsOf(...flags) {
-    capture([BUN, "build", ...flags, "asset.mjs", "--outfile=asset"], { cwd });
-    const output = readFileSync(`${cwd}/asset`);
-    return Object.keys(marks).filter((part) => output.includes(marks[part]));
+test("a bundle made for Bun runs on every runtime", () => {
+  capture([BUN, "build", "--target=bun", "main.mjs", "--outfile=for-bun.mjs"], { cwd: project() });
+  for (const runtime of [[BUN], [NODE_20], [DENO, "run", "--no-lock", "-A"]]) {
+    assertDoesMainJob(...runtime, `${project()}/for-bun.mjs`);
   }
-  assertEquals(partsOf("--compile"), ["linux"]);
-  assertEquals(partsOf("--target=bun"), ["linux", "darwin", "windows"]);
-  assertEquals(partsOf("--target=node"), Object.keys(marks));
 });
 
-test("a bundle made for Bun runs on Node too, and on Deno says how to make one that does", () => {
-  capture([BUN, "build", "--target=bun", "main.mjs", "--outfile=for-bun.mjs"], { cwd: project() });
-  const path = `${project()}/for-bun.mjs`;
-  for (const runtime of [BUN, NODE_20]) assertDoesMainJob(runtime, path);
-  assertThrows(
-    () => capture([DENO, "run", "--no-lock", "-A", path]),
-    Error,
-    "bundle it with --target=node (ENOTSUP)",
+test("bun compile has nothing to warn of", () => {
+  const { stdout, stderr } = capture([BUN, "compile", "main.mjs", "--outfile=ahead"], {
+    cwd: project(),
+  });
+  assert(!/warn/i.test(stdout + stderr), stdout + stderr);
+  assertDoesMainJob(`${project()}/ahead`);
+});
+
+test("an uncaught error is shown as FsError", () => {
+  for (const [runtime, load] of [[NODE_20, "import"], [NODE, "require"], [BUN, "import"]]) {
+    const code = `(async () => (await ${load}("${name}")).readLink("gone"))()`;
+    const { message } = assertThrows(() => capture([runtime, "-e", code], { cwd: project() }));
+    assertMatch(message, /^FsError: Cannot read link/m);
+  }
+});
+
+// SIMULATED: dnt needs JSR. Its output differs from tsc's by a manifest of its own.
+test("simulated dnt: its manifest does not change the package", () =>
+  withTempDir(async (directory) => {
+    capture([...TSC, "-p", "tsconfig.build.json", "--outDir", `${directory}/esm`]);
+    writeFileSync(`${directory}/esm/package.json`, '{"type": "module"}');
+    await bundlePackage(`${directory}/esm`, `${directory}/dist`);
+    capture([
+      "diff",
+      "-r",
+      "-x",
+      "*.d.ts",
+      `${directory}/dist`,
+      `${project()}/node_modules/${name}/dist`,
+    ]);
+  }));
+
+test("no declaration names a source file", () => {
+  const dist = `${project()}/node_modules/${name}/dist`;
+  const declarations = readdirSync(dist, { recursive: true }).filter((file) =>
+    file.endsWith(".d.ts")
+  );
+  assert(declarations.includes("cjs/mod.d.ts"));
+  assertEquals(
+    declarations.filter((file) => /\.ts"/.test(readFileSync(`${dist}/${file}`, "utf8"))),
+    [],
   );
 });
 

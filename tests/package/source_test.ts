@@ -65,6 +65,37 @@ test("the source stays within dnt's limits, and its layers", () => {
   );
 });
 
+/** A chain of imports that comes back to its start, if there is one. Imports of types do not count. */
+function cycleIn(files) {
+  const importsOf = (path) =>
+    [
+      ...transformSync(files[path], { loader: "ts" }).code.matchAll(
+        /^(?:import|export)[^;"]*"(\.[^"]+)";/gm,
+      ),
+    ]
+      .map(([, name]) => join(dirname(path), name));
+  const cleared = new Set();
+  function visit(path, chain) {
+    if (chain.includes(path)) return [...chain.slice(chain.indexOf(path)), path];
+    if (cleared.has(path)) return undefined;
+    const cycle = importsOf(path).map((next) => visit(next, [...chain, path])).find(Boolean);
+    cleared.add(path);
+    return cycle;
+  }
+  return Object.keys(files).map((path) => visit(path, [])).find(Boolean);
+}
+
+test("the source has no import cycle, and one would be detected", () => {
+  assertEquals(cycleIn(Object.fromEntries(SOURCES.map((path) => [path, read(path)]))), undefined);
+  const a = 'export * from "./b.ts";';
+  assertEquals(cycleIn({ "a.ts": a, "b.ts": 'import { f } from "./a.ts"; f();' }), [
+    "a.ts",
+    "b.ts",
+    "a.ts",
+  ]);
+  assertEquals(cycleIn({ "a.ts": a, "b.ts": 'import type { T } from "./a.ts";' }), undefined);
+});
+
 test("each of those limits is detected", () => {
   const samples = {
     'import type { Pointer } from "bun:ffi";': "imports from outside",

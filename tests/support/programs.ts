@@ -5,6 +5,7 @@ import { once } from "node:events";
 import {
   chmodSync,
   copyFileSync,
+  existsSync,
   mkdirSync,
   readFileSync,
   realpathSync,
@@ -50,6 +51,14 @@ export function afterMounting(script) {
 }
 
 export const WITHOUT_PROC = afterMounting("mount -t tmpfs none /proc");
+
+export const HAS_LOOP_DEVICES = IS_ROOT && existsSync("/dev/loop-control");
+
+/** A prefix that mounts, at `disk`, a file system whose listings carry no types, and runs `script`. */
+export const onDiskWithoutTypes = (script) =>
+  afterMounting(
+    `mkfs.ext4 -q -O ^filetype image 8M >&2 && mkdir disk && mount -o loop image disk && ${script}`,
+  );
 
 let workshop;
 const made = new Set();

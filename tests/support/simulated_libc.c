@@ -67,6 +67,7 @@ static int linux_dir(int dir) { return dir == os.at_fdcwd ? AT_FDCWD : dir < 0 ?
 
 ssize_t readlinkat(int dir, const char *path, char *buffer, size_t size) {
   static unsigned calls;
+  if (!strcmp(path, "restless")) return fail(calls++ % 2 ? ENOENT : ENOTDIR);
   if (calls++ % 3 == 0) return fail(EINTR);
 #if DARWIN
   // macOS 14 ignores a trailing slash.

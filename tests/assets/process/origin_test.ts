@@ -3,6 +3,7 @@
 import { symlinkSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
+import { OLDEST, runtimeAt } from "../../../scripts/install.ts";
 import { BUN, DENO, NODE, NODE_20 } from "../../../scripts/toolchain.ts";
 import {
   assertAsksForOrigin,
@@ -190,3 +191,17 @@ for (const base of ["tmp/deno-compile-my app", ".app/0123456789abcdef"]) {
     },
   );
 }
+
+inProject(
+  "simulated deno compile: a program of Deno 2.2, which has no flag, is standalone",
+  ({ root, write, reports }) => {
+    const deno = runtimeAt("deno", OLDEST.deno);
+    write({ "deno-compile-deno/main.mjs": esm(), "deno-compile-other/main.mjs": esm() });
+    const start = (name) =>
+      reports([deno, "run", "--no-lock", "--allow-read", `deno-compile-${name}/main.mjs`]);
+    assertEquals([...start("deno"), ...start("other")], [
+      found(dirname(deno), true),
+      found(`${root}/deno-compile-other`),
+    ]);
+  },
+);

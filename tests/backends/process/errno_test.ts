@@ -2,6 +2,7 @@
 
 import { assertEquals } from "@std/assert";
 import { compileC, PROGRAMS, scenario } from "../../support/programs.ts";
+import { startOn, WITH_FFI } from "../../support/simulated.ts";
 import { link, plant } from "../../support/trees.ts";
 
 scenario(
@@ -25,5 +26,18 @@ scenario(
       }, String(call));
       assertEquals(seen, [expected]);
     }
+  },
+);
+
+scenario(
+  "simulated freebsd: an errno that never settles is an error, and not a hang",
+  WITH_FFI,
+  async (context) => {
+    const app = await startOn("freebsd", context);
+    await app.assertFails(
+      "Unexpected",
+      "a different error at every try",
+      () => bound.readLink("restless"),
+    );
   },
 );

@@ -235,3 +235,22 @@ inProject(
     ]);
   },
 );
+
+// SIMULATED: Electron's layer for asar archives joins the answer to a string, inside the callback.
+inProject(
+  "simulated Electron: ./promises never asks realpath for bytes",
+  ({ root, write, run }) => {
+    plant(root, { "d": "dir", "l": link("d"), "r\udcff": "dir", "raw": link("r\udcff") });
+    write({
+      "main.mjs":
+        `import { realPath } from "@whence/fs/promises"; import fs from "node:fs"; import { join } from "node:path";
+      const { native } = fs.realpath;
+      fs.realpath.native = (...args) => {
+        const callback = args.pop();
+        native(...args, (error, real) => callback(error, real && join(real)));
+      };
+      console.log(JSON.stringify([await realPath("l"), await realPath("raw")]));`,
+    });
+    assertEquals(JSON.parse(run([NODE, "main.mjs"])), [`${root}/d`, `${root}/r\udcff`]);
+  },
+);

@@ -11,8 +11,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { assert, assertEquals } from "@std/assert";
-import { bundle, DENO, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
+import { bundle, DENO, NODE_20, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
 import { LINUX, test } from "../../support/harness.ts";
+import { inProject } from "../../support/launchers.ts";
 import {
   AS_USER,
   denoWith,
@@ -326,3 +327,18 @@ for (const flags of ["", "--allow-ffi"]) {
     LINUX,
   );
 }
+
+inProject(
+  "Node 20 does not take a grant of one directory for a grant of all",
+  ({ root, write, run }) => {
+    write({
+      "f": "inside",
+      "main.mjs": `import { openDir, openRoot } from "@whence/fs";
+      console.log(openRoot(".", { allowRaces: true }).readFile("f").length, openDir(".").realPath("f"));`,
+    });
+    assertEquals(
+      run([NODE_20, "--experimental-permission", `--allow-fs-read=${root}`, "main.mjs"]),
+      `6 ${root}/f\n`,
+    );
+  },
+);

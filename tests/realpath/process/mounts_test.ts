@@ -1,5 +1,14 @@
 import { assertEquals, assertGreater } from "@std/assert";
-import { afterMounting, blocking, RUNTIMES, scenario } from "../../support/programs.ts";
+import { runtimeAt } from "../../../scripts/install.ts";
+import {
+  afterMounting,
+  blocking,
+  HAS_LOOP_DEVICES,
+  onDiskWithoutTypes,
+  PROGRAMS,
+  RUNTIMES,
+  scenario,
+} from "../../support/programs.ts";
 import { asUtf8, randomTrees } from "../../support/random_trees.ts";
 import { link, plant } from "../../support/trees.ts";
 
@@ -118,3 +127,19 @@ for (const [suffix, prefix] of Object.entries(FILTERS)) {
     },
   );
 }
+
+const OLDER_BUN = { ...PROGRAMS.bun, name: "Bun 1.2.23", binary: () => runtimeAt("bun", "1.2.23") };
+
+scenario("a link is resolved on a file system whose listings carry no types", [
+  ...RUNTIMES,
+  OLDER_BUN,
+], async ({ root, program, start }) => {
+  const app = await start([
+    ...onDiskWithoutTypes("cd disk && touch a b c && ln -s a l"),
+    program.binary(),
+  ]);
+  const answers = await app.run(() =>
+    subjects().map((fs) => fs.realPaths(["a", "b", "c", "l"]).at(-1))
+  );
+  assertEquals(new Set(answers), new Set([`${root}/disk/a`]));
+}, HAS_LOOP_DEVICES);

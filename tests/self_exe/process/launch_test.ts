@@ -250,7 +250,9 @@ function loadedBy(fs, calls) {
   watch(globalThis.Deno ?? process.getBuiltinModule("fs"), "openSync");
   watch(globalThis.Deno ?? process, globalThis.Deno ? "dlopen" : "getBuiltinModule");
   for (const [name, ...args] of calls) fs[name](...args);
-  return names.filter((name) => globalThis.Bun || !/^node:(fs|sea|module)$/.test(name));
+  return names.filter((name) =>
+    globalThis.Bun || !/^node:(fs|sea|module|worker_threads)$/.test(name)
+  );
 }
 
 scenario(
@@ -268,7 +270,8 @@ scenario(
       "readLink",
       "/proc/self",
     ]];
-    assertEquals([await app.run(loadedBy, calls), app.stderr], [isBun ? ["bun:ffi"] : [], ""]);
+    const later = isBun ? ["node:fs", "/proc/self/auxv"] : [];
+    assertEquals([[...new Set(await app.run(loadedBy, calls))], app.stderr], [later, ""]);
   },
 );
 

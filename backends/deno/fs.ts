@@ -1,0 +1,91 @@
+/** Calling Deno's file API, and its `node:fs`, without a panic or a replaced byte. */
+
+import {
+  attempt,
+  type Failure,
+  failureOf,
+  isExhausted,
+  isFailure,
+  LINUX,
+  needsFlag,
+  NOT_LINK,
+  unsupported,
+  WINDOWS,
+} from "../../core/mod.ts";
+import { isWellFormed } from "../../path/mod.ts";
+import type { Files } from "../host.ts";
+import { nodeFiles, type NodeFs, nodeFs } from "../node/fs.ts";
+import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
+
+export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
+  WINDOWS
+    ? "Deno cannot handle a name that is not valid Unicode; Node can"
+    : "Deno handles a name that is not UTF-8 only through FFI; run again with --allow-ffi",
+);
+
+export function denoFailure(thrown: unknown): Failure {
+  if (thrown === NOT_UNICODE) return NOT_UNICODE;
+  const { name, message } = thrown as Error;
+  if (name === "NotCapable") {
+    return needsFlag(/--allow-\w+(?= flag$)/.exec(message)?.[0] ?? "--allow-read", thrown);
+  }
+  if (name === "InvalidData") return { ...NOT_UNICODE, cause: thrown };
+  // On Windows, Deno takes any reparse point for a link, and then cannot read most of them.
+  if (/^Unsupported reparse point|os error 439[0-4]\)/.test(message)) {
+    return { ...NOT_LINK, cause: thrown };
+  }
+  return failureOf(thrown);
+}
+
+/** Refuses a path with a lone surrogate, which Deno would replace. */
+function spell(path: string): string {
+  if (!isWellFormed(path)) throw NOT_UNICODE;
+  return path;
+}
+
+export function denoCall<T>(call: (path: string) => T, path: string): T | Failure {
+  return attempt(() => call(spell(path)), denoFailure);
+}
+
+/**
+ * Deno's path for its own binary. Without /proc it panics in the attempt, and it may
+ * not be allowed to look for /proc. Undocumented: it reads its memory use from there,
+ * with no permission, and reports zero if it cannot.
+ * https://github.com/denoland/deno/blob/v2.9.5/ext/os/lib.rs
+ */
+export function denoExecPath(): string | Failure {
+  // Reading the memory use takes a free descriptor, which `lstat` does not.
+  const isSafe = !LINUX || deno.memoryUsage().rss > 0 ||
+    denoSandbox.isUnrestricted() && !isFailure(denoCall(deno.lstatSync, "/proc/self/exe"));
+  if (isSafe) return attempt(deno.execPath, denoFailure);
+  if (denoSandbox.refusal("/dev/null")) {
+    return needsFlag("--allow-all, as /proc is not mounted or no descriptor is free");
+  }
+  const probe = attempt(() => deno.openSync("/dev/null").close(), denoFailure);
+  return isExhausted(probe) ? probe : needsFlag("--allow-all, as /proc is not mounted");
+}
+
+let fs: NodeFs | undefined;
+
+/** Loads `node:fs` and `process`, if that is safe: Deno begins by asking for its own path. */
+export function denoNodeFs(): NodeFs | undefined {
+  return fs ??= isFailure(denoExecPath()) ? undefined : nodeFs();
+}
+
+export const denoFiles: Files = {
+  withFs: (call) =>
+    denoNodeFs()
+      ? attempt(() => call(fs!, spell), denoFailure)
+      : unsupported("Deno cannot load node:fs here; run again with --allow-ffi"),
+  open(path, flags = 0) {
+    // Older versions read the flags by another system's numbers.
+    const known = denoFiles.whyNoDescriptors ? 0 : flags;
+    const fd = denoFiles.withFs((fs) => fs.openSync(spell(path), known));
+    return isFailure(fd) ? fd : { fd, close: () => fs!.closeSync(fd) };
+  },
+  whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
+    ? unsupported("node:fs has real descriptors only from Deno 2.7.12")
+    : undefined,
+  tracksDescriptors: true,
+  errnoName: (errno) => denoNodeFs() && nodeFiles.errnoName(errno),
+};
