@@ -1,5 +1,6 @@
 import { assetPathOn, isStandalone } from "./assets/asset_path.ts";
 import { appDirPathOn } from "./assets/directory.ts";
+import { findAssetOn } from "./assets/find_asset.ts";
 import type { Backend, BackendName } from "./backends/backend.ts";
 import { backendInfoOn } from "./backends/backend_info.ts";
 import { adoptBackend } from "./backends/custom.ts";
@@ -86,6 +87,7 @@ export function createFs(backend: BackendName | Backend): Fs {
     processExeInfo: processExeInfoOn.bind(null, on),
     selfExeLaunchPath: () => selfExeLaunchPathOn(on),
     isStandalone,
+    findAsset: findAssetOn.bind(null, on),
     appDirPath: appDirPathOn.bind(null, on),
     assetPath: assetPathOn.bind(null, on),
     backendInfo: () => backendInfoOn(on),

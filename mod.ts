@@ -8,17 +8,17 @@
  * lossless string, `f(..., buffer)` fills a buffer of yours, and `fAlloc(...)`
  * returns new bytes. Calls are synchronous; see `./promises` for the others.
  *
- * The examples run in a directory that holds the file `releases/2.0/app.js`,
- * and the links `current -> releases/2.0` and `releases/latest -> 2.0`.
+ * The examples run in a directory that holds the files `assets/greeting.txt` and
+ * `releases/2.0/app.js`, and the links `current -> releases/2.0` and `releases/latest -> 2.0`.
  *
  * @example
  * ```ts
- * import { assetPath, readLink, realPath, selfExePath } from "@whence/fs";
+ * import { findAsset, readLink, realPath, selfExePath } from "@whence/fs";
  *
+ * console.log(findAsset(new URL("./assets/greeting.txt", import.meta.url)));
  * console.log(readLink("current")); // releases/2.0
  * console.log(realPath("current/..")); // the absolute path of releases
  * console.log(selfExePath()); // the running binary
- * console.log(assetPath(import.meta, "logo.svg")); // beside this module, compiled or not
  * ```
  *
  * @module

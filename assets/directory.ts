@@ -2,12 +2,14 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
+import { embeddingOf } from "../backends/embedded.ts";
 import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
 import { checkPathText, isAbsolute, orThrow, parentOf } from "../path/mod.ts";
 import { isRelinked } from "../self_exe/by_name/changes.ts";
 import { realPathOf } from "../self_exe/evidence.ts";
 import { findSelfPath } from "../self_exe/find.ts";
-import { fileOf, type Origin } from "./origin.ts";
+import { kept } from "../self_exe/kept.ts";
+import { fileOf, type Origin, USE_FIND_ASSET } from "./origin.ts";
 import { toolAt } from "./tools.ts";
 
 export const FIND_APP_DIR: Operation = ["find the application directory", "realpath"];
@@ -25,40 +27,36 @@ const WHY_NO_ENTRY = {
   "no-file": NO_FILE,
   worker: `a Worker is not told the entry file; ${ASK_FOR_ORIGIN}`,
   edited: `process.argv has been changed, and no longer names the entry file; ${ASK_FOR_ORIGIN}`,
+  unrecorded: `Node does not record the entry file under --entry-url or --test; ${ASK_FOR_ORIGIN}`,
 };
 
-/** The first real path found for each script, and under `""` for the entry. A link may later be switched to another release. */
-const firstAnswers = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, string>>();
-
-function kept(backend: SystemBackend, key: string, find: () => string | Failure): string | Failure {
-  const answers = firstAnswers.get(backend) ?? new Map<string, string>();
-  firstAnswers.set(backend, answers); // `find` may keep answers of its own.
-  const answer = answers.get(key) ?? find();
-  if (!isFailure(answer)) answers.set(key, answer);
-  return answer;
-}
-
-function pathOfScript(script: string | URL): string | Failure {
+export function pathOfScript(script: string | URL): string | Failure {
   return typeof script !== "string" && script.protocol !== "file:"
     ? notFound(`the module is not a file, but comes from a ${script.protocol} URL`)
     : checkPathText(script, FIND_APP_DIR);
 }
 
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
-function realScript(backend: SystemBackend, path: string | Failure): string | Failure {
-  if (isFailure(path)) return path;
+export function followScript(backend: SystemBackend, path: string): string | Failure {
   if (MADE_UP_NAME.test(path)) return notFound(NO_FILE);
-  return kept(backend, path, () => {
-    if (backend === startupBackend && host.program.isRealScript?.(path)) return path;
-    const real = realPathOf(backend, path);
-    if (isMissing(real)) return notFound(`${path} has been moved or deleted`);
-    if (isFailure(real) || real === path || backend.isCustom) return real;
-    return isRelinked(backend, path, host.self.startTime() ?? performance.timeOrigin)
-      ? notFound(
-        `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
-      )
-      : real;
-  });
+  if (backend === startupBackend && host.program.isRealScript?.(path)) return path;
+  const real = realPathOf(backend, path);
+  if (isMissing(real)) {
+    return notFound(
+      `${path} has been moved or deleted, or is a source file that a bundler did not ship; for a bundle, ${USE_FIND_ASSET}`,
+    );
+  }
+  if (isFailure(real) || real === path || backend.isCustom) return real;
+  return isRelinked(backend, path, host.self.startTime() ?? performance.timeOrigin)
+    ? notFound(
+      `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
+    )
+    : real;
+}
+
+/** The first answer is kept, as a link may later be switched to another release. */
+function realScript(backend: SystemBackend, path: string | Failure): string | Failure {
+  return isFailure(path) ? path : kept(backend, path, () => followScript(backend, path));
 }
 
 /** The program that a script stands for: itself, unless it belongs to a tool. */
@@ -79,7 +77,7 @@ function programBehind(
 function entryFile(backend: SystemBackend): string | Failure {
   if (host.unusable) return host.unusable;
   if (host.program.isStandalone()) return findSelfPath(backend);
-  return kept(backend, "", () => {
+  return kept(backend, "entry", () => {
     const entry = host.program.entry();
     return typeof entry === "string"
       ? notFound(WHY_NO_ENTRY[entry])
@@ -92,8 +90,10 @@ function moduleFile(backend: SystemBackend, origin: Origin): string | Failure {
   // What a bundler has left without a file is in the bundle, and so in the executable.
   if (isFailure(file)) return host.program.isStandalone() ? findSelfPath(backend) : file;
   const path = pathOfScript(file);
-  const isEmbedded = isFailure(path) ? host.program.isStandalone() : host.program.isEmbedded(path);
-  return isEmbedded ? findSelfPath(backend) : realScript(backend, path);
+  if (isFailure(path)) return host.program.isStandalone() ? findSelfPath(backend) : path;
+  const embedding = embeddingOf(host.program, path);
+  if (isFailure(embedding)) return embedding;
+  return embedding?.isInside ? findSelfPath(backend) : realScript(backend, path);
 }
 
 export function appDirPathOn(backend: SystemBackend, origin?: Origin): string {

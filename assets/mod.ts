@@ -1,11 +1,11 @@
 /**
- * Find the files that ship beside a program, as a script or compiled.
+ * Find the files that ship with a program, as a script, bundled or compiled.
  *
  * @example
  * ```ts
- * import { assetPath } from "@whence/fs/assets";
+ * import { findAsset } from "@whence/fs/assets";
  *
- * console.log(assetPath(import.meta, "logo.svg"));
+ * console.log(findAsset(new URL("./assets/greeting.txt", import.meta.url)));
  * ```
  *
  * @module
@@ -13,4 +13,6 @@
 
 export { FsError, type FsErrorKind } from "../core/fs_error.ts";
 export { appDirPath, assetPath, isStandalone } from "./asset_path.ts";
+export { findAsset } from "./find_asset.ts";
+export type { PathLike } from "../path/arguments.ts";
 export type { Origin } from "./origin.ts";

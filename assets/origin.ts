@@ -21,6 +21,8 @@ export interface Origin {
   readonly filename?: string | null;
 }
 
+export const USE_FIND_ASSET = 'use findAsset(new URL("./file", import.meta.url))';
+
 export function wrongOrigin(origin: unknown): TypeError {
   return wrongType(
     "origin",
@@ -34,7 +36,7 @@ export function fileOf(origin: Origin): string | URL | Failure {
   if (typeof origin !== "object" || origin === null) throw wrongOrigin(origin);
   if ("webpack" in origin) {
     return notFound(
-      "webpack has replaced import.meta with the place of the source at build time; for ES module output set module.parser.javascript.importMeta to false, and for CommonJS output pass { filename: __filename }",
+      `webpack or Rspack has replaced import.meta with the place of the source at build time; ${USE_FIND_ASSET}`,
     );
   }
   const { url, filename } = origin;
@@ -47,6 +49,6 @@ export function fileOf(origin: Origin): string | URL | Failure {
     classOf(origin) === "Object" && Object.values(origin).every((value) => value === undefined);
   if (!isEmptied) throw wrongOrigin(origin);
   return notFound(
-    "the origin names no file, as happens in a CommonJS bundle; bundle as an ES module, or pass { filename: __filename }",
+    `the origin names no file, as happens in a CommonJS bundle or to a bundled module; write and bundle an ES module, and ${USE_FIND_ASSET}`,
   );
 }

@@ -3,7 +3,7 @@
 import { namesOf } from "../path/mod.ts";
 
 interface Tool {
-  /** The packages that hold its entry scripts. */
+  /** The packages, or whole scopes, that hold its entry scripts. */
   readonly packages: readonly string[];
   /** The environment variable in which it names the program. Children inherit it, so alone it proves nothing. */
   readonly programVariable?: string;
@@ -17,6 +17,10 @@ const TOOLS: Readonly<Record<string, Tool>> = {
   "a test runner": {
     packages: ["mocha", "ava", "jasmine", "tape", "uvu", "playwright", "@playwright", "@cucumber"],
   },
+  Next: { packages: ["next"] },
+  "a function host": {
+    packages: ["@google-cloud/functions-framework", "firebase-functions", "aws-lambda-ric"],
+  },
   "a loader": { packages: ["jiti", "ts-node", "ts-node-dev", "node-dev", "@babel"] },
 };
 
@@ -25,8 +29,9 @@ export function toolAt(script: string): Tool & { name: string } | undefined {
   const names = namesOf(script);
   const modules = names.lastIndexOf("node_modules");
   if (modules < 0) return undefined;
+  const home = `${names.slice(modules + 1).join("/")}/`;
   const found = Object.entries(TOOLS).find(([, tool]) =>
-    tool.packages.includes(names[modules + 1]!)
+    tool.packages.some((name) => home.startsWith(`${name}/`))
   );
   return found && { name: found[0], ...found[1] };
 }

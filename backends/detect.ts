@@ -14,7 +14,7 @@ import { nodeHost } from "./node/host.ts";
 function chooseHost(): Host {
   if (deno) return denoIsAtLeast(2, 2, 0) ? denoHost : noHost;
   if (typeof globalThis.process?.getBuiltinModule !== "function") return noHost;
-  return bun ? bunHost : nodeHost;
+  return bun ? bunHost : nodeHost();
 }
 
 export const host: Host = /* @__PURE__ */ chooseHost();

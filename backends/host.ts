@@ -80,10 +80,19 @@ export interface OpenFile {
 export interface Program {
   /** Whether the program is one file with its runtime. */
   isStandalone(): boolean;
-  /** Whether an absolute path is inside a standalone program, where only the runtime can see it. */
-  isEmbedded(path: string): boolean;
+  /** The tree of a standalone program's own files. Some runtimes can name it only for a path near it. */
+  treeFor(path: string): Tree | Failure | undefined;
   /** The script that the runtime was started with, or why it is not known. */
-  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited";
+  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited" | "unrecorded";
   /** Whether the runtime, with nothing to load, can prove that a script's path is free of links. */
   isRealScript?(path: string): boolean;
+}
+
+/** Where a standalone program's modules believe that they are. */
+export interface Tree {
+  readonly root: string;
+  /** The entry module, where that may be below the root. */
+  readonly entry?: string;
+  /** Whether the files are seen only by the runtime, are unpacked on disk, or were left behind at the build. */
+  readonly kind: "virtual" | "extracted" | "absent";
 }

@@ -33,5 +33,5 @@ export const noHost: Host = {
     openFile: fail,
     details: fail,
   },
-  program: { isStandalone: no, isEmbedded: no, entry: () => "no-file" },
+  program: { isStandalone: no, treeFor: nothing, entry: () => "no-file" },
 };

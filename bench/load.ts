@@ -129,8 +129,28 @@ export function benchLoad(directory: string): void {
     for (const call of assetPaths) compare(name, call, script(ours, BY_HAND), start);
   }
 
+  printHeader("findAsset and a read", "ms", "over assetPath and a read");
+  const readers = ['findAsset(new URL("./x", import.meta.url))', 'assetPath(import.meta, "x")'].map(
+    (call) =>
+      script(
+        ours,
+        `import { readFileSync } from "node:fs"; import { ${/\w+/.exec(call)} } from "@whence/fs";
+      console.log(readFileSync(${call}, "utf8"));`,
+      ),
+  );
+  const asset = write(`${ours.cwd}/x`, "content");
+  const starts: Record<string, (file: string) => string[]> = {
+    "Node 20": (file) => [NODE_20, file],
+    "Node 26": (file) => [NODE, file],
+    Bun: (file) => [BUN, file],
+    Deno: (file) => [DENO, "run", "--no-lock", "--allow-read", file],
+    "Compiled Bun, with the file beside it": compiled(),
+    "Compiled Bun, with the file embedded": compiled(`--asset=${asset}`),
+  };
+  for (const [name, start] of Object.entries(starts)) row(name, ...readers.map(start));
+
   printHeader("Imported", "Minified", "Gzipped");
-  for (const names of ["{ readLink }", "{ assetPath }", "*"]) {
+  for (const names of ["{ readLink }", "{ findAsset }", "{ openRoot }", "*"]) {
     const stdin = { contents: `export ${names} from "@whence/fs"`, resolveDir: ours.cwd };
     const { contents } = buildSync({
       stdin,

@@ -140,7 +140,7 @@ export function toError(
     ? ["BadPathName", "invalid argument"]
     : MEANINGS[code] ?? ["Unexpected", "unexpected error"];
   const subject = path === undefined ? "" : ` "${printable(path, 300)}"`;
-  const why = printable(reason ?? meaning[1], 600);
+  const why = printable(reason ?? meaning[1], 2000);
   return new FsError(`Cannot ${action}${subject}: ${why} (${code})`, {
     kind: kind ?? meaning[0],
     code,

@@ -1,11 +1,10 @@
-// Prints where it is, and the asset beside it: as a script, or compiled.
+// Finds its asset and prints it: as a script, or compiled with the file embedded or beside it.
 
 import { readFileSync } from "node:fs";
-import { basename } from "@std/path";
-import { appDirPath, assetPath, isStandalone, selfExePath } from "@whence/fs";
+import { findAsset, isStandalone, selfExePath } from "@whence/fs";
 
-const asset = assetPath(import.meta, "assets", "greeting.txt");
+const asset = findAsset(new URL("./assets/greeting.txt", import.meta.url));
 
-console.log(`running:   ${selfExePath()} (${isStandalone() ? "standalone" : "a runtime"})`);
-console.log(`directory: ${appDirPath(import.meta)}`);
-console.log(`${basename(asset)}: ${readFileSync(asset, "utf8").trim()}`);
+console.log(`asset:   ${asset}`);
+console.log(`says:    ${readFileSync(asset, "utf8").trim()}`);
+console.log(`running: ${selfExePath()} (${isStandalone() ? "standalone" : "a runtime"})`);

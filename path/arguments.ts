@@ -74,11 +74,12 @@ export function classOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 
-function fromUrl(url: URL, operation: Operation): Uint8Array {
+function fromUrl(url: URL, operation: Operation): RawPath {
   if (classOf(url) !== "URL") throw wrongType("path", "a string, a file: URL or a Uint8Array", url);
   if (url.protocol !== "file:") {
     throw new TypeError(`The URL must be a file: URL: received ${url.protocol}`);
   }
+  if (!WINDOWS && !url.host && !url.pathname.includes("%")) return url.pathname;
   // An escape takes three characters, so nothing longer can fit.
   const bytes = url.href.length > 4 * MAX_PATH_BYTES ? TOO_LONG : fileUrlToBytes(url, WINDOWS);
   if (isFailure(bytes)) {

@@ -35,6 +35,33 @@ export function parentOf(path: string): string {
   return end > root.length ? path.slice(0, end) : root + separator;
 }
 
+/** A relative path: so many levels up, and then these names down. */
+export interface Way {
+  readonly up: number;
+  readonly down: string[];
+}
+
+/** The way from one absolute path to another, by their names alone. */
+export function wayBetween(directory: string, path: string): Way {
+  const isName = (name: string): boolean => name !== "" && name !== ".";
+  const folded = (name: string): string => WINDOWS ? name.toUpperCase() : name;
+  const [from, names] = [namesOf(directory).filter(isName), namesOf(path)];
+  let [shared, next] = [0, 0];
+  for (; shared < from.length && next < names.length; next++) {
+    if (!isName(names[next]!)) continue;
+    if (folded(names[next]!) !== folded(from[shared]!)) break;
+    shared++;
+  }
+  return { up: from.length - shared, down: names.slice(next) };
+}
+
+/** Where a way leads from a directory that is free of links. */
+export function followWay(directory: string, { up, down }: Way): string {
+  return up > 0
+    ? followWay(parentOf(directory), { up: up - 1, down })
+    : down.filter(Boolean).reduce(join, directory);
+}
+
 /** Whether a POSIX path's ending says that it must be a directory. */
 export function namesDirectory(path: string): boolean {
   return /\/\.{0,2}$/.test(path);

@@ -2,6 +2,7 @@
 
 import type { Lookups, SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { isVirtual } from "../backends/embedded.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import {
   AT_FDCWD,
@@ -124,7 +125,7 @@ function openPinned(parent: Anchor, fd: number, path: string): Anchor | Failure 
   const { backend } = parent;
   const handle = backend.openDir!(fd, path);
   // What is embedded in a standalone program has no descriptor.
-  if (isFailure(handle) && !backend.isCustom && host.program.isEmbedded(path)) {
+  if (isFailure(handle) && !backend.isCustom && isVirtual(host.program, path)) {
     return openChecked(parent, path);
   }
   if (isFailure(handle)) return handle;

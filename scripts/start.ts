@@ -1,4 +1,4 @@
-/** Runs the example three ways, each through a link and from another directory. */
+/** Runs the example four ways, each through a link and from another directory. */
 
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "@std/path";
@@ -18,12 +18,10 @@ await withTempDir((directory) => {
   }
 
   const exe = process.platform === "win32" ? ".exe" : "";
-  start(
-    "A compiled Bun program",
-    [],
-    compile(example, join(installed, `greet${exe}`)),
-    `greet${exe}`,
-  );
+  const embedded = compile(example, join(installed, `whole${exe}`), "--asset=examples/assets");
+  start("A compiled Bun program with its asset embedded", [], embedded, `whole${exe}`);
+  const beside = compile(example, join(installed, `greet${exe}`));
+  start("A compiled Bun program with its asset beside it", [], beside, `greet${exe}`);
   const config = `--config=${join(ROOT, "deno.json")}`;
   start("A Deno script", [DENO, "run", "--allow-read", config], example, "greet.ts");
   start("A Node script", [NODE], bundle(example, join(installed, "greet.mjs")), "greet.mjs");

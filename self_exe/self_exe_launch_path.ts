@@ -6,6 +6,7 @@ import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts
 import { mechanisms } from "./by_name/find.ts";
 import { isScript, realPathOf } from "./evidence.ts";
 import { findSelfPath } from "./find.ts";
+import { kept } from "./kept.ts";
 import { execNameFromLibc, execNameFromProc } from "./linux/auxv.ts";
 import { isLoader } from "./linux/loader.ts";
 
@@ -105,10 +106,6 @@ function find(backend: SystemBackend): string | undefined {
   return fromRecord(backend, record ?? recordedByFfi(backend), exe) ?? fromArgv(backend, exe);
 }
 
-const known = /* @__PURE__ */ new WeakMap<SystemBackend, string>();
-
 export function selfExeLaunchPathOn(backend: SystemBackend): string | undefined {
-  const path = known.get(backend) ?? find(backend);
-  if (path) known.set(backend, path);
-  return path;
+  return kept(backend, "launch path", () => find(backend));
 }

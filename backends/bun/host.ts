@@ -54,13 +54,22 @@ function provenExePath(): string | undefined {
 const LINKED = LINUX ? "/proc/thread-self/exe" : "/etc/hosts";
 
 function isRealScript(path: string): boolean {
-  return !WINDOWS && resolved(path) === path && (resolved(LINKED) ?? LINKED) !== LINKED;
+  const keepsLinks = process.env.NODE_PRESERVE_SYMLINKS ||
+    process.execArgv.join().includes("--preserve-symlinks");
+  // On Windows the resolver keeps short names, such as `PROGRA~1`.
+  return !WINDOWS && !keepsLinks && !isStandalone() && resolved(path) === path &&
+    (resolved(LINKED) ?? LINKED) !== LINKED;
 }
 
-/** Documented but for Windows: https://bun.com/docs/bundler/executables */
-function isEmbedded(path: string): boolean {
-  return WINDOWS ? /^B:[\\/]~BUN[\\/]/.test(path) : path.startsWith("/$bunfs/");
+/** Documented, but for Windows's form: https://bun.com/docs/bundler/executables */
+const EMBEDDED_ROOT = WINDOWS ? "B:\\~BUN\\root" : "/$bunfs/root";
+
+function mainFile(): string {
+  return WINDOWS ? bun.main.replaceAll("/", "\\") : bun.main;
 }
+
+const isStandalone = (): boolean =>
+  bun.isStandaloneExecutable ?? mainFile().startsWith(EMBEDDED_ROOT);
 
 export const bunHost: Host = {
   name: "bun",
@@ -76,8 +85,9 @@ export const bunHost: Host = {
     signature: () => bun.revision,
   },
   program: {
-    isStandalone: () => bun.isStandaloneExecutable ?? isEmbedded(bun.main),
-    isEmbedded,
+    isStandalone,
+    treeFor: () =>
+      isStandalone() ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual" } : undefined,
     entry() {
       if (!bun.isMainThread) return "worker";
       // Standing in for `node`, Bun leaves this as it was typed: a directory, or with no extension.

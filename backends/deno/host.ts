@@ -1,9 +1,9 @@
 /** What Deno knows of the process. */
 
-import { type Failure, isFailure } from "../../core/mod.ts";
-import { namesOf } from "../../path/mod.ts";
+import { type Failure, isFailure, unsupported, WINDOWS } from "../../core/mod.ts";
+import { fileUrlToBytes, namesOf, ownedText } from "../../path/mod.ts";
 import type { Details } from "../backend.ts";
-import type { Host, OpenFile } from "../host.ts";
+import type { Host, OpenFile, Tree } from "../host.ts";
 import { denoBackend } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
 import { denoCall, denoExecPath, denoFiles, denoNodeFs } from "./fs.ts";
@@ -35,25 +35,38 @@ function details(path: string): Details | Failure {
   return { mode, mtimeMs, ctimeMs };
 }
 
-/** Undocumented: a Worker has no `mainModule`. https://github.com/denoland/deno/blob/v2.9.5/runtime/js/99_main.js */
+/**
+ * Undocumented: a Worker has no `mainModule`, and its `location` is its own module.
+ * https://github.com/denoland/deno/blob/v2.9.5/runtime/js/99_main.js
+ */
 const inWorker = (): boolean => deno.mainModule === undefined;
+const firstModule = (): URL =>
+  new URL(
+    deno.mainModule ?? (globalThis as { location?: { href: string } }).location?.href ??
+      "about:blank",
+  );
 
 /**
  * Undocumented: `deno compile` puts its files under `deno-compile-NAME`, a directory that
  * is not on disk, or with `--self-extracting` under one that is named by a hash.
  * https://github.com/denoland/deno/blob/v2.9.5/cli/rt/binary.rs
  */
-function isEmbedded(path: string): boolean {
-  const root = isStandalone() &&
-    /[\\/](deno-compile-[^\\/]+|[\da-f]{16})(?=[\\/]|$)/.exec(path)?.[1];
-  // A directory on disk may look the same, but the main module is not in it.
-  return !!root && (inWorker() || decodeURIComponent(deno.mainModule!).includes(`/${root}/`));
+function treeFor(path: string): Tree | Failure | undefined {
+  const module = isStandalone() && firstModule();
+  if (!module || module.protocol.startsWith("http")) return undefined;
+  const file = module.protocol === "file:" ? ownedText(fileUrlToBytes(module, WINDOWS)) : path;
+  if (isFailure(file)) return file;
+  const virtual = /^.*?[\\/]deno-compile-[^\\/]+/.exec(file)?.[0];
+  const root = virtual ?? /^.*?[\\/][\da-f]{16}(?=[\\/])/.exec(file)?.[0];
+  return root
+    ? { root, entry: inWorker() ? undefined : file, kind: virtual ? "virtual" : "extracted" }
+    : unsupported("Deno does not show which of this compiled program's files are embedded");
 }
 
 function isStandalone(): boolean {
   if (deno.build.standalone !== undefined) return deno.build.standalone;
   // Deno 2.2 does not say, but it names the directory of the main module after the binary.
-  const name = /\/deno-compile-([^/]+)\//.exec(deno.mainModule ?? "")?.[1];
+  const name = /\/deno-compile-([^/]+)\//.exec(firstModule().href)?.[1];
   const exe = name && denoExecPath();
   return !!exe && (isFailure(exe) || namesOf(exe).pop() === decodeURIComponent(name!));
 }
@@ -81,7 +94,7 @@ export const denoHost: Host = {
   },
   program: {
     isStandalone,
-    isEmbedded,
-    entry: () => inWorker() ? "worker" : { script: new URL(deno.mainModule!) },
+    treeFor,
+    entry: () => inWorker() ? "worker" : { script: firstModule() },
   },
 };

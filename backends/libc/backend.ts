@@ -27,6 +27,7 @@ import {
   withStrictSlash,
 } from "../../path/mod.ts";
 import type { Stat, SystemBackend } from "../backend.ts";
+import { isVirtual } from "../embedded.ts";
 import type { Host } from "../host.ts";
 import {
   DELETED_MARK,
@@ -115,7 +116,7 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
 
   // libc cannot see the files inside a standalone program.
   const isStandalone = program.isStandalone();
-  const isEmbedded = (path: RawPath): boolean => isStandalone && program.isEmbedded(textOf(path));
+  const isEmbedded = (path: RawPath): boolean => isStandalone && isVirtual(program, textOf(path));
 
   return {
     name,

@@ -1,7 +1,7 @@
 /** What Node knows of the process. */
 
 import { attempt, isFailure, PLATFORM } from "../../core/mod.ts";
-import type { Host, Program, Self } from "../host.ts";
+import type { Host, Program, Self, Tree } from "../host.ts";
 import { nodeBackend } from "./backend.ts";
 import { nodeFfi } from "./ffi.ts";
 import { nodeFiles, nodeFs } from "./fs.ts";
@@ -34,6 +34,10 @@ interface Resolver {
   _resolveFilename(request: string): string;
 }
 
+function hasFlag(flag: RegExp): boolean {
+  return flag.test(` ${process.execArgv.join(" ")} ${process.env.NODE_OPTIONS} `);
+}
+
 /**
  * Node documents no record of an ES module entry but `process.argv`, which
  * anyone may edit. So that is believed only if it is also the first thing that
@@ -44,14 +48,13 @@ function entry(): ReturnType<Program["entry"]> {
   if (process.mainModule?.filename) return { script: process.mainModule.filename };
   const [runtime, argument = "-"] = process.argv;
   if (runtime !== process.execPath) return "edited";
-  const evaluates = process.execArgv.some((flag) => /^(-e|-pe?|--eval|--print)(=|$)/.test(flag));
-  if (evaluates || argument === "-") return "no-file";
+  if (hasFlag(/ (-e|-pe?|--eval|--print)[= ]/)) return "no-file";
+  if (hasFlag(/ --(entry-url|test) /)) return "unrecorded";
+  if (argument === "-") return "no-file";
 
   const resolver = process.getBuiltinModule("node:module") as unknown as Resolver;
   const [cache, key] = [resolver._pathCache ?? {}, `${argument}\0`];
-  const preloads = /(^| )(-r|--require)\b/.test(
-    [...process.execArgv, process.env.NODE_OPTIONS].join(" "),
-  );
+  const preloads = hasFlag(/ (-r|--require)[= ]/);
   // Yarn's Plug'n'Play replaces the resolver, and leaves the cache empty.
   const script = process.versions.pnp
     ? attempt(() => resolver._resolveFilename(argument))
@@ -59,18 +62,48 @@ function entry(): ReturnType<Program["entry"]> {
   return typeof script === "string" ? { script } : "edited";
 }
 
-export const nodeHost: Host = {
-  name: "node",
-  backend: nodeBackend,
-  loadFfi: nodeFfi,
-  sandbox: nodeSandbox,
-  files: nodeFiles,
-  self: nodeSelf,
-  program: {
-    isStandalone: () => "pkg" in process || process.getBuiltinModule("node:sea").isSea(),
-    // A single executable gives its one module its own name.
-    isEmbedded: (path) =>
-      path === process.execPath || "pkg" in process && /^([a-z]:)?[\\/]snapshot[\\/]/i.test(path),
-    entry,
-  },
-};
+const isStandalone = (): boolean =>
+  "pkg" in process || process.getBuiltinModule("node:sea").isSea();
+
+/** Undocumented: where `useVfs` mounts its tree. https://github.com/nodejs/node/blob/v26.10.0/doc/api/vfs.md */
+const VFS = /^((?:\/dev\/null|\\\\\.\\nul)[\\/]vfs[\\/])(\d+(?=[\\/]|$))?/i;
+const PKG = /^([a-z]:)?[\\/]snapshot[\\/][^\\/]+/i;
+
+function treeFor(path: string): Tree | undefined {
+  const { pkg } = process as { pkg?: { entrypoint: string } };
+  if (pkg) {
+    // There is a second top directory only if the program's files had none in common.
+    const top = PKG.exec(path)?.[0];
+    const root = top && nodeFs().existsSync(top) ? top : PKG.exec(pkg.entrypoint)?.[0];
+    return root ? { root, entry: pkg.entrypoint, kind: "virtual" } : undefined;
+  }
+  const [, mounts, id = "0"] = VFS.exec(path) ?? [];
+  if (mounts && isStandalone()) return { root: mounts + id, kind: "virtual" };
+  // Without `useVfs`, the one module has the executable's own name.
+  return path === process.execPath && isStandalone()
+    ? { root: path, kind: "extracted" }
+    : undefined;
+}
+
+export function nodeHost(): Host {
+  // With `useSnapshot`, this runs while the executable is built, and its modules keep the names they had then.
+  const isBuilding = process.execArgv.some((flag) =>
+    /^--(build-sea|experimental-sea-config)/.test(flag)
+  );
+  const source = isBuilding &&
+    process.getBuiltinModule("node:path").resolve(process.argv[1]!, "..");
+  return {
+    name: "node",
+    backend: nodeBackend,
+    loadFfi: nodeFfi,
+    sandbox: nodeSandbox,
+    files: nodeFiles,
+    self: nodeSelf,
+    program: {
+      isStandalone,
+      treeFor: (path) =>
+        source && isStandalone() ? { root: source, kind: "absent" } : treeFor(path),
+      entry,
+    },
+  };
+}

@@ -5,6 +5,7 @@ import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
 import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
 import { openDescriptor, targetAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
+import { kept } from "../kept.ts";
 import { hasInterpreter } from "./auxv.ts";
 import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
 
@@ -19,15 +20,12 @@ export interface ExeLink {
   readonly ino?: bigint;
 }
 
-/** How this process started never changes, so it is worked out once. */
-let selfIsLoader: boolean | undefined;
-
-function runsLoader(proc: string, target: string): boolean {
-  if (proc === SELF && selfIsLoader !== undefined) return selfIsLoader;
-  const isLoader = proc === SELF && hasInterpreter() ? false : isLoaderFile(`${proc}/exe`);
-  if (isFailure(isLoader)) return hasLoaderName(target);
-  if (proc === SELF) selfIsLoader = isLoader;
-  return isLoader;
+function runsLoader(backend: SystemBackend, proc: string, target: string): boolean {
+  const byContent = (): boolean | Failure => isLoaderFile(`${proc}/exe`);
+  const isLoader = proc === SELF
+    ? kept(backend, "loader", () => !hasInterpreter() && byContent())
+    : byContent();
+  return isFailure(isLoader) ? hasLoaderName(target) : isLoader;
 }
 
 /** Reads the link to the program of the process whose directory is `proc`. */
@@ -35,7 +33,7 @@ export function readExeLink(backend: SystemBackend, proc: string): ExeLink | Fai
   const link = `${proc}/exe`;
   const target = targetAt(backend, link);
   if (isFailure(target)) return target;
-  if (!runsLoader(proc, target)) return { proc, link, target };
+  if (!runsLoader(backend, proc, target)) return { proc, link, target };
   const program = findLoadedProgram(proc);
   if (isFailure(program)) return behindLoader(program);
   const programTarget = targetAt(backend, program.link);

@@ -24,8 +24,7 @@ export const EMULATED = UNRESTRICTED && process.env.QEMU_LD_PREFIX !== undefined
 const nodeTest = !globalThis.Bun && (await import("node:test")).test;
 
 /** Declares a test, which is skipped unless `when` holds. */
-export function test(name, body, when = true) {
-  const timeout = EMULATED ? 600_000 : 60_000;
+export function test(name, body, when = true, timeout = EMULATED ? 600_000 : 60_000) {
   if (globalThis.Bun) Bun.jest(Bun.main).test.if(Boolean(when))(name, () => body(), timeout);
   else nodeTest(name, { skip: !when, timeout }, body);
 }

@@ -35,20 +35,25 @@ export function reportsIn(output) {
 }
 
 /** Declares a test in a new project that has the package installed. */
-export function inProject(title, body) {
-  test(title, () =>
-    withTempDir((root) => {
-      cpSync(`${project()}/node_modules`, `${root}/node_modules`, { recursive: true });
-      function write(files) {
-        for (const [path, text] of Object.entries(files)) {
-          mkdirSync(dirname(`${root}/${path}`), { recursive: true });
-          writeFileSync(`${root}/${path}`, text);
+export function inProject(title, body, timeout) {
+  test(
+    title,
+    () =>
+      withTempDir((root) => {
+        cpSync(`${project()}/node_modules`, `${root}/node_modules`, { recursive: true });
+        function write(files) {
+          for (const [path, text] of Object.entries(files)) {
+            mkdirSync(dirname(`${root}/${path}`), { recursive: true });
+            writeFileSync(`${root}/${path}`, text);
+          }
         }
-      }
-      write({ "package.json": "{}" });
-      const run = (command, options) => capture(command, { cwd: root, ...options }).stdout;
-      return body({ root, write, run, reports: (...args) => reportsIn(run(...args)) });
-    }), LINUX);
+        write({ "package.json": "{}" });
+        const run = (command, options) => capture(command, { cwd: root, ...options }).stdout;
+        return body({ root, write, run, reports: (...args) => reportsIn(run(...args)) });
+      }),
+    LINUX,
+    timeout,
+  );
 }
 
 export const found = (directory, isStandalone = false) => ({

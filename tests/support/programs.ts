@@ -112,7 +112,7 @@ const PUPPET = `${ROOT}/tests/support/puppet.ts`;
 export const puppetScript = () => built("puppet.mjs", (path) => bundle(PUPPET, path));
 
 /** Builds a Node single executable from one script. */
-export function buildSea(main, output) {
+export function buildSea(main, output, options) {
   writeFileSync(
     `${output}.json`,
     JSON.stringify({
@@ -120,6 +120,7 @@ export function buildSea(main, output) {
       mainFormat: main.endsWith(".mjs") ? "module" : "commonjs",
       output,
       disableExperimentalSEAWarning: true,
+      ...options,
     }),
   );
   capture([NODE, "--build-sea", `${output}.json`]);

@@ -1,8 +1,8 @@
 // The program's directory after real bundlers and compilers. The source stays in place, as a decoy.
 
 import { assertEquals, assertMatch, assertThrows } from "@std/assert";
-import { buildSync } from "esbuild";
-import { BUN, installed, NODE, nodeTool } from "../../../scripts/toolchain.ts";
+import { BUN, NODE } from "../../../scripts/toolchain.ts";
+import { BUNDLERS, pkg } from "../../support/bundlers.ts";
 import { cjs, COMMANDS, esm, found, inProject } from "../../support/launchers.ts";
 import { buildSea } from "../../support/programs.ts";
 
@@ -12,70 +12,22 @@ const SOURCES = {
   "src/filename.mjs": esm(undefined, "{ filename: __filename }"),
 };
 
-const formatOf = (output) => output.endsWith(".cjs") ? "cjs" : "esm";
-
-const BUNDLERS = {
-  esbuild: ({ root }, input, outfile) =>
-    buildSync({
-      absWorkingDir: root,
-      entryPoints: [input],
-      outfile,
-      bundle: true,
-      platform: "node",
-      format: formatOf(outfile),
-      logLevel: "error",
-    }),
-  Rollup: ({ run }, input, output) =>
-    run([
-      ...nodeTool("rollup/dist/bin/rollup"),
-      input,
-      "--external=@whence/fs",
-      `--format=${formatOf(output)}`,
-      `--file=${output}`,
-    ]),
-  Bun: ({ run }, input, output) =>
-    run([
-      BUN,
-      "build",
-      input,
-      "--target=node",
-      `--format=${formatOf(output)}`,
-      `--outfile=${output}`,
-    ]),
-  webpack({ root, run }, input, output, importMeta) {
-    const module = formatOf(output) === "esm";
-    const config = {
-      mode: "none",
-      target: "node",
-      entry: `./${input}`,
-      experiments: { outputModule: module },
-      output: { path: root, filename: output, module },
-      module: { parser: { javascript: { importMeta } } },
-    };
-    run([
-      NODE,
-      "-e",
-      `require("${installed("webpack")}")(${
-        JSON.stringify(config)
-      }, (error) => { if (error) throw error; })`,
-    ]);
-  },
-};
-
 /** Bundler, input, output, and the error that the origin gives, if any. */
 const CASES = [
   ["esbuild", "main.mjs", "mjs"],
   ["esbuild", "main.cjs", "cjs"],
-  ["esbuild", "main.mjs", "cjs", /CommonJS bundle.*\{ filename: __filename \}/],
+  ["esbuild", "main.mjs", "cjs", /CommonJS bundle.*findAsset/],
   ["esbuild", "filename.mjs", "cjs"],
   ["Rollup", "main.mjs", "mjs"],
   ["Rollup", "main.mjs", "cjs"],
   ["Bun", "main.mjs", "mjs"],
   ["Bun", "main.cjs", "cjs"],
   ["Bun", "main.cjs", "mjs", /names no file/],
-  ["webpack", "main.mjs", "mjs", /webpack.*importMeta to false/],
-  ["webpack", "main.mjs", "cjs", /webpack.*\{ filename: __filename \}/],
+  ["webpack", "main.mjs", "mjs", /webpack.*findAsset/],
+  ["webpack", "main.mjs", "cjs", /webpack.*findAsset/],
   ["webpack", "main.cjs", "cjs", /names no file/],
+  ["Rspack", "main.mjs", "mjs", /findAsset/],
+  ["Rspack", "main.mjs", "cjs", /findAsset/],
 ];
 
 for (const [bundler, input, extension, error] of CASES) {
@@ -97,7 +49,7 @@ for (const [bundler, input, extension, error] of CASES) {
   );
 }
 
-inProject("what the error tells webpack's users to write works", (context) => {
+inProject("an origin that webpack has left alone gives the bundle's directory", (context) => {
   const { root, write, reports } = context;
   write({ ...SOURCES, "src/filename.js": cjs(undefined, "{ filename: __filename }") });
   BUNDLERS.webpack(context, "src/main.mjs", "dist/app.mjs", false);
@@ -113,9 +65,9 @@ const LOAD_PLUGIN =
 const compileWith = (...flags) => ({ run }, input) =>
   run([BUN, "build", "--compile", ...flags, input, "--outfile=dist/app"]);
 
-function singleExecutable(context, input, extension) {
+function singleExecutable(context, input, extension, options) {
   BUNDLERS.esbuild(context, input, `dist/bundle.${extension}`);
-  buildSea(`${context.root}/dist/bundle.${extension}`, `${context.root}/dist/app`);
+  buildSea(`${context.root}/dist/bundle.${extension}`, `${context.root}/dist/app`, options);
 }
 
 const COMPILERS = {
@@ -127,6 +79,9 @@ const COMPILERS = {
   "Node, from CommonJS": (context) => singleExecutable(context, "src/main.cjs", "cjs"),
   "Node, from an ES module made CommonJS": (context) =>
     singleExecutable(context, "src/main.mjs", "cjs"),
+  "Node, with useVfs": (context) =>
+    singleExecutable(context, "src/main.mjs", "mjs", { useVfs: true }),
+  "pkg": (context) => pkg(context, "src/main.cjs", "dist/app"),
 };
 
 for (const [name, build] of Object.entries(COMPILERS)) {
@@ -154,4 +109,27 @@ inProject("Bun's CommonJS output keeps import.meta, which Node refuses", (contex
   context.write(SOURCES);
   BUNDLERS.Bun(context, "src/main.mjs", "dist/app.cjs");
   assertThrows(() => context.run([NODE, "dist/app.cjs"]), Error, "import.meta");
+});
+
+inProject("a snapshot answers for the run, and not for the build", (context) => {
+  const { root, write, run } = context;
+  write({
+    "src/assets/g.txt": "at the build",
+    "src/main.cjs":
+      `const fs = require("@whence/fs"), url = require("url").pathToFileURL(__filename);
+      const ask = () => [fs.appDirPath({ filename: __filename }), fs.findAsset(new URL("assets/g.txt", url)), fs.selfExeLaunchPath(), fs.isStandalone()];
+      ask();
+      require("v8").startupSnapshot.setDeserializeMainFunction(() => console.log(JSON.stringify([fs.appDirPath(), ...ask()])));`,
+    "dist/assets/g.txt": "shipped",
+  });
+  BUNDLERS.esbuild(context, "src/main.cjs", "src/bundle.cjs");
+  buildSea(`${root}/src/bundle.cjs`, `${root}/dist/app`, { useSnapshot: true });
+  const dist = `${root}/dist`;
+  assertEquals(JSON.parse(run([`${dist}/app`])), [
+    dist,
+    dist,
+    `${dist}/assets/g.txt`,
+    `${dist}/app`,
+    true,
+  ]);
 });

@@ -174,7 +174,7 @@ test(
       compile(`${ROOT}/examples/self_update.ts`, `${root}/next`, '--define=VERSION="2"');
       symlinkSync("pkg/app", `${root}/tool`);
       const lines = ["1 is present", "1 is replaced", "2 is present"].map((state) =>
-        `version ${state}: Hello from the file beside the program.\n`
+        `version ${state}: Hello from an asset.\n`
       );
       assertEquals(capture([`${root}/tool`, `${root}/next`]).stdout, lines.join(""));
     }),

@@ -205,3 +205,44 @@ inProject(
     ]);
   },
 );
+
+inProject(
+  "where Node does not record the entry, that is the reason given",
+  ({ root, write, reports }) => {
+    write({ "app/a.test.mjs": esm() });
+    for (const flags of [["--entry-url"], ["--test", "--test-isolation=none"]]) {
+      assertAsksForOrigin(
+        reports([NODE, ...flags, "./app/a.test.mjs"])[0],
+        `${root}/app`,
+        `does not record.*${flags[0]}`,
+      );
+    }
+  },
+);
+
+inProject(
+  "simulated deno compile: a tree of an unknown shape is an error",
+  ({ write, reports }) => {
+    write({
+      "new-layout/compile.mjs":
+        `Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } }); await import("./main.mjs");`,
+      "new-layout/main.mjs": esm(),
+    });
+    assertMatch(
+      reports([...COMMANDS.Deno, "new-layout/compile.mjs"])[0].withOrigin,
+      /^Unsupported: .*embedded/,
+    );
+  },
+);
+
+inProject(
+  "the remedy for a path that climbs out leads to the directory",
+  ({ root, write, run }) => {
+    write({
+      "bin/cli.mjs":
+        `import { join } from "node:path"; import { appDirPath, assetPath } from "@whence/fs";
+      try { assetPath("..", "assets"); } catch { console.log(join(appDirPath(import.meta), "..", "assets")); }`,
+    });
+    assertEquals(run([NODE, "bin/cli.mjs"]), `${root}/assets\n`);
+  },
+);

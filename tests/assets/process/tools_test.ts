@@ -159,21 +159,11 @@ inProject("Bun, standing in for node, finds the file that runs", ({ root, write,
   }
 });
 
-// SIMULATED: pkg downloads its Node builds. This sets its mark, and names a module as it does.
 inProject(
-  "simulated pkg: the program is standalone, and a module on disk keeps its directory",
-  ({ root, write, reports }) => {
-    write({
-      "app/main.cjs": cjs(
-        'process.pkg = {}; console.log(report()); require("../plugin/main.cjs");',
-        '{ filename: "/snapshot/app/main.cjs" }',
-      ),
-      "plugin/main.cjs": cjs(),
-    });
-    const embedded = found(dirname(NODE), true);
-    assertEquals(reports([NODE, "app/main.cjs"]), [embedded, {
-      ...embedded,
-      withOrigin: `${root}/plugin`,
-    }]);
+  "under functions-framework, the origin is right and the other form asks for it",
+  async ({ root, write, run }) => {
+    write({ "index.js": cjs(`${SAVE} process.exit();`) });
+    run([...nodeTool(".bin/functions-framework"), "--target=report"]);
+    assertAsksForOrigin((await savedReports(root, 1))[0], root, "function host");
   },
 );

@@ -1,0 +1,98 @@
+import type { SystemBackend } from "../backends/backend.ts";
+import { host, startupBackend } from "../backends/detect.ts";
+import { embeddingOf } from "../backends/embedded.ts";
+import { isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
+import {
+  checkPathText,
+  followWay,
+  isAbsolute,
+  orThrow,
+  parentOf,
+  pathError,
+  type PathLike,
+  wayBetween,
+} from "../path/mod.ts";
+import { findSelfPath } from "../self_exe/find.ts";
+import { followScript, pathOfScript } from "./directory.ts";
+
+/**
+ * Finds a file or a directory that ships with the program, however that is built.
+ * Write the `new URL(...)` in place, with a literal path: bundlers and file
+ * tracers copy what it names.
+ *
+ * It looks at the location itself, so an embedded file wins. Then it looks at the
+ * same place beside the real executable, or beside the real script if Deno was
+ * started through a link. Nothing is kept between calls. Deno needs `--allow-read`.
+ *
+ * @param location A `file:` URL or an absolute path.
+ * @returns An absolute path that exists, for `node:fs` or {@linkcode openRoot}.
+ * @throws {TypeError} For a relative path.
+ * @throws {FsError} `FileNotFound`, which lists the places tried.
+ *
+ * @example
+ * ```ts
+ * import { readFileSync } from "node:fs";
+ * import { findAsset } from "@whence/fs";
+ *
+ * const greeting = findAsset(new URL("./assets/greeting.txt", import.meta.url));
+ * console.log(readFileSync(greeting, "utf8"));
+ * ```
+ */
+export function findAsset(location: PathLike): string {
+  return findAssetOn(startupBackend, location);
+}
+
+const FIND_ASSET: Operation = ["find asset", "stat"];
+
+const FOR_BROWSERS =
+  "the bundler has made the URL one for browsers, as Next does with webpack; build with Turbopack";
+const HOW_TO_EMBED =
+  `embed it (Bun: --asset; Deno: --include; pkg, and Node with "useVfs": "assets"), or `;
+
+/** The same place as `path` beside the real entry script, if that was started through a link. */
+function besideRealScript(backend: SystemBackend, path: string): string {
+  const entry = host.program.entry();
+  const script = typeof entry === "string" ? undefined : pathOfScript(entry.script);
+  if (typeof script !== "string") return path;
+  const real = followScript(backend, script);
+  return isFailure(real) ? path : followWay(parentOf(real), wayBetween(parentOf(script), path));
+}
+
+export function findAssetOn(backend: SystemBackend, location: PathLike): string {
+  if ((location as URL)?.protocol === "") {
+    throw pathError(FIND_ASSET, String(location), notFound(FOR_BROWSERS));
+  }
+  const path = checkPathText(location, FIND_ASSET);
+  if (!isAbsolute(path)) {
+    throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
+  }
+  const tried = new Set<string>();
+  function ifExists(place: string): string | undefined {
+    if (tried.has(place)) return undefined;
+    tried.add(place);
+    // The answer is for the runtime's own API, so that is what must see it.
+    const files = backend.isCustom ? backend : host.backend;
+    const found = (place === path ? undefined : files.refusal?.(place)) ?? files.stat(place);
+    return isMissing(found) ? undefined : orThrow(found, FIND_ASSET, place) && place;
+  }
+
+  const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
+  // Just outside the tree of `deno compile` is the temporary directory, where anyone can write.
+  const isEmbeddable = embedding?.isInside && embedding.kind !== "absent";
+  let found = !embedding || isEmbeddable ? ifExists(path) : undefined;
+  if (!embedding) return found ?? ifExists(besideRealScript(backend, path)) ?? fail();
+  for (const way of embedding.ways) {
+    found ??= ifExists(followWay(parentOf(orThrow(findSelfPath(backend), FIND_ASSET, path)), way));
+  }
+  return found ?? fail();
+
+  function fail(): never {
+    const places = [...tried];
+    const remedy = `${isEmbeddable ? HOW_TO_EMBED : ""}copy it to ${places.at(-1)}`;
+    throw pathError(
+      FIND_ASSET,
+      path,
+      notFound(`it is not at ${places.join(", nor at ")}; ${remedy}`),
+    );
+  }
+}

@@ -1,0 +1,43 @@
+// One source file that reads its asset, and a way to run a build of it far from that source.
+
+import { cpSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
+import { assertThrows } from "@std/assert";
+import { capture, remove, withTempDir } from "../../scripts/toolchain.ts";
+
+/** A module whose `text` is the content of the asset at `path`. */
+export const reader = (path = "./assets/g.txt") =>
+  `import { readFileSync } from "node:fs"; import { findAsset } from "@whence/fs";
+  export const text = readFileSync(findAsset(new URL("${path}", import.meta.url)), "utf8");`;
+
+export const program = (path) => `${reader(path)} console.log(text);`;
+
+export const SOURCE = { "src/main.mjs": program(), "src/assets/g.txt": "own" };
+
+/**
+ * Moves the directory `dist` of a project to `home`, and deletes the project. `use` gets
+ * `start`, which runs a file there through a link, from a directory that holds a decoy.
+ */
+export function shipped({ root }, use, dist = "dist") {
+  return withTempDir((base) => {
+    const home = `${base}/home`;
+    renameSync(`${root}/${dist}`, home);
+    remove(root);
+    mkdirSync(`${base}/decoy/assets`, { recursive: true });
+    cpSync("/etc/passwd", `${base}/decoy/assets/g.txt`);
+    let links = 0;
+    function start(file, ...runtime) {
+      const link = `${base}/${links++}-${file.replaceAll("/", "-")}`;
+      symlinkSync(`${home}/${file}`, link);
+      return capture([...runtime, link], { cwd: `${base}/decoy` }).stdout.trim();
+    }
+    return use({ home, start });
+  });
+}
+
+/** Asserts that `start` fails to find its asset. Returns the message, and where that says to copy it. */
+export function remedyOf(start) {
+  const [message, place] = /Cannot find asset ".*copy it to (\/.*) \(ENOENT\)/.exec(
+    assertThrows(start).message,
+  );
+  return { message, place };
+}
