@@ -1,7 +1,7 @@
 /** What is embedded in a standalone program, and where the same file would be if it were shipped beside it. */
 
 import { type Failure, isFailure } from "../core/mod.ts";
-import { parentOf, type Way, wayBetween } from "../path/mod.ts";
+import { isAbsolute, parentOf, type Way, wayBetween } from "../path/mod.ts";
 import type { Program, Tree } from "./host.ts";
 
 /** Where a path is, with respect to a standalone program's tree. */
@@ -13,9 +13,9 @@ export interface Embedding {
   readonly ways: readonly Way[];
 }
 
-/** Places an absolute path, if it is in this program's tree or one level above it. */
+/** Places a path, if it is absolute and in this program's tree or one level above it. */
 export function embeddingOf(program: Program, path: string): Embedding | Failure | undefined {
-  const tree = program.treeFor(path);
+  const tree = isAbsolute(path) ? program.treeFor(path) : undefined;
   if (!tree || isFailure(tree)) return tree;
   const fromRoot = wayBetween(tree.root, path);
   if (fromRoot.up > 1) return undefined;

@@ -2,13 +2,16 @@
 
 import type { Handle } from "./backend.ts";
 
-/** The same file, for `using`. A second `close()` does nothing, as the number may be another file's by then. */
-export function disposable(file: Handle): Handle & { [Symbol.dispose](): void } {
+/** The same file, for `using`. Once it is closed its number may be another file's, so `fd` becomes -1. */
+export function disposable(
+  opened: Handle,
+): { fd: number; close(): void; [Symbol.dispose](): void } {
   let isOpen = true;
   function close(): void {
     if (!isOpen) return;
-    isOpen = false;
-    file.close();
+    [isOpen, file.fd] = [false, -1];
+    opened.close();
   }
-  return { fd: file.fd, close, [Symbol.dispose]: close };
+  const file = { fd: opened.fd, close, [Symbol.dispose]: close };
+  return file;
 }

@@ -1,16 +1,8 @@
 /** Each call against the runtime's fastest built-in and against C: calls MODULES C_LOOP */
 
 import { execFileSync } from "node:child_process";
-import { closeSync, fstatSync, openSync, readlinkSync, realpathSync } from "node:fs";
-import {
-  openDir,
-  openRoot,
-  readLink,
-  readLinkAt,
-  realPath,
-  realPaths,
-  tryReadLink,
-} from "@whence/fs";
+import { readlinkSync, realpathSync } from "node:fs";
+import { openDir, readLink, readLinkAt, realPath, realPaths, tryReadLink } from "@whence/fs";
 import { floors } from "./floors.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 import { importPaths, packageNames } from "./tree.ts";
@@ -98,25 +90,6 @@ report(
   inC("realpath", tree, 1),
   21,
 );
-
-/** The usual way to stay inside a directory, which loses a race. */
-function openAfterChecking(path: string): void {
-  const real = realpathSync.native(`${store}/${path}`);
-  if (!real.startsWith(`${store}/`)) throw new Error("It leads out");
-  const fd = openSync(real, "r");
-  if (!fstatSync(fd).isFile()) throw new Error("It is not a file");
-  closeSync(fd);
-}
-
-const store = `${modules}/.pnpm`;
-const root = openRoot(store);
-const beneath = names.map((name) => `${name}@1.0.0/node_modules/${name}/file0.js`);
-const [time, ratio] = interleave(
-  101,
-  timed(beneath, 4, (path) => root.openFile(path).close()),
-  timed(beneath, 4, openAfterChecking),
-);
-printRow("`root.openFile`, four levels down", time!.toFixed(0), `${ratio!.toFixed(2)}×`, "");
 
 if (deno || "Bun" in globalThis) {
   const floor = floors(links, files);

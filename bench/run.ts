@@ -32,6 +32,7 @@ await withTempDir((directory) => {
         ? bundle(`${ROOT}/bench/${file}.ts`, `${directory}/${file}.mjs`)
         : `bench/${file}.ts`;
     run([...runtime, script("calls"), modules, `${directory}/loop`]);
+    run([...runtime, script("root"), modules]);
     run([...runtime, script("growth"), modules]);
   }];
   return runLanes([

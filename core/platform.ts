@@ -22,9 +22,15 @@ export const LINUX: boolean = OS === "linux" || OS === "android";
 export const O_PATH = 0x200000;
 
 /** The kind of file that a `mode` stands for, by the bits of `<sys/stat.h>` that every system shares. */
-export function fileTypeOf(mode: number): "file" | "directory" | "other" {
+export function fileTypeOf(mode: number): "file" | "directory" | "symlink" | "other" {
   const type = mode & 0o170000;
-  return type === 0o100000 ? "file" : type === 0o40000 ? "directory" : "other";
+  return type === 0o100000
+    ? "file"
+    : type === 0o40000
+    ? "directory"
+    : type === 0o120000
+    ? "symlink"
+    : "other";
 }
 
 /** The constants of one operating system. Those in capitals are from `<fcntl.h>` and `<limits.h>`. */
@@ -221,7 +227,7 @@ export function errnoName(errno: number): string | undefined {
 }
 
 function namesOfThisOs(): Names {
-  if (LINUX) return { 36: "ENAMETOOLONG", 38: "ENOSYS", 40: "ELOOP", 116: "ESTALE" };
+  if (LINUX) return { 11: "EAGAIN", 36: "ENAMETOOLONG", 38: "ENOSYS", 40: "ELOOP", 116: "ESTALE" };
   if (OS === "sunos") return { 78: "ENAMETOOLONG", 90: "ELOOP", 151: "ESTALE" };
   if (OS === "serenity") return { 33: "ERANGE", 34: "ENAMETOOLONG", 35: "ELOOP" };
   return { 62: "ELOOP", 63: "ENAMETOOLONG", 70: "ESTALE", 79: "EFTYPE" }; // macOS and the BSDs

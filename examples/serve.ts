@@ -1,41 +1,77 @@
-// Serves the files in `public/`, beside the program, and nothing outside it:
+// Serves the files in `public/`, and nothing outside it. The directory may be beside
+// this file, beside the compiled program, or embedded in it:
 //
-//   bun build --compile examples/serve.ts --outfile serve
-//   cp -r examples/public . && ./serve 8000
+//   bun build --compile examples/serve.ts --asset examples/public --outfile serve
+//   ./serve 8000
 
-import { createServer } from "node:http";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
-import { assetPath, FsError, openRoot } from "@whence/fs";
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { findAsset, FsError, openRoot } from "@whence/fs";
 
 const TYPES: Record<string, string> = {
   ".html": "text/html",
   ".css": "text/css",
   ".js": "text/javascript",
 };
-const root = openRoot(assetPath(import.meta, "public"));
+const OUR_FAULTS = ["SystemResources", "FileSystem", "Unsupported", "Unexpected"];
 
-function statusOf(error: unknown): number {
-  if (!(error instanceof FsError)) return error instanceof URIError ? 400 : 500;
-  if (error.kind === "AccessDenied") return 403;
-  return ["FileNotFound", "NotDir", "BadPathName", "NameTooLong", "SymLinkLoop"].includes(
-      error.kind,
-    )
-    ? 404
-    : 500;
+// The option matters only where a race cannot be ruled out. Remove it if others can write here.
+const root = openRoot(findAsset(new URL("./public", import.meta.url)), { allowRaces: true });
+
+/** The one byte range that a header asks for. Any other header is ignored, as HTTP allows. */
+function rangeOf(
+  header: string | undefined,
+  size: number,
+): { start: number; end: number } | undefined {
+  const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/.exec(header ?? "") ?? [];
+  if (!first) return last ? { start: Math.max(size - +last, 0), end: size } : undefined;
+  return last && +last < +first
+    ? undefined
+    : { start: +first, end: last ? Math.min(+last + 1, size) : size };
 }
 
-const server = createServer((request, response) => {
-  try {
-    const path = decodeURIComponent(request.url!.split("?")[0]!).replace(/\/$/, "/index.html")
-      .slice(1);
-    const body = root.readFile(path);
-    response.writeHead(200, { "content-type": TYPES[extname(path)] ?? "application/octet-stream" })
-      .end(body);
-  } catch (error) {
-    response.writeHead(statusOf(error)).end();
+async function serve(
+  { method, url, headers }: IncomingMessage,
+  response: ServerResponse,
+): Promise<unknown> {
+  if (method !== "GET" && method !== "HEAD") {
+    return response.writeHead(405, { allow: "GET, HEAD" }).end();
   }
-});
+  const path = decodeURIComponent(url!.split("?")[0]!).replace(/\/$/, "/index.html").slice(1);
+  using file = root.openFile(path);
+  const { size, mtimeMs } = file.stat();
+  const modified = new Date(mtimeMs).toUTCString();
+  const range = (headers["if-range"] ?? modified) === modified
+    ? rangeOf(headers.range, size)
+    : undefined;
+  const { start, end } = range ?? { start: 0, end: size };
+  if (range && start >= end) {
+    return response.writeHead(416, { "content-range": `bytes */${size}` }).end();
+  }
+  response.writeHead(range ? 206 : 200, {
+    "content-type": TYPES[extname(path)] ?? "application/octet-stream",
+    "content-length": end - start,
+    "accept-ranges": "bytes",
+    // A file that Bun has embedded has no time.
+    ...mtimeMs > 0 && { "last-modified": modified },
+    ...range && { "content-range": `bytes ${start}-${end - 1}/${size}` },
+  });
+  if (method === "HEAD") return response.end();
+  await pipeline(Readable.fromWeb(file.stream({ start, end })), response);
+}
+
+const server = createServer((request, response) =>
+  serve(request, response).catch((error) => {
+    const isRefused = error instanceof FsError
+      ? !OUR_FAULTS.includes(error.kind)
+      : error instanceof URIError;
+    if (response.headersSent) response.destroy();
+    else response.writeHead(isRefused ? 404 : 500).end();
+  })
+);
 
 server.listen(Number(process.argv[2] ?? 8000), "127.0.0.1", () => {
   console.log(`Listening on http://127.0.0.1:${(server.address() as AddressInfo).port}/`);

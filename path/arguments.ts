@@ -148,13 +148,20 @@ export function checkOptions<T extends object>(options: T | undefined): Partial<
   return options;
 }
 
+export function flagOption(name: string, value: boolean | undefined, byDefault = false): boolean {
+  if (value === undefined || typeof value === "boolean") return value ?? byDefault;
+  throw wrongType(`${name} option`, "a boolean", value);
+}
+
+export function countOption(name: string, value: number | undefined, byDefault: number): number {
+  if (value === undefined) return byDefault;
+  if (value === Infinity || Number.isSafeInteger(value) && value >= 0) return value;
+  throw wrongType(`${name} option`, "a whole number, zero or more", value);
+}
+
 /** How many NUL bytes the `nullTerminated` option asks for. */
 export function nulCount(options: { nullTerminated?: boolean } | undefined): number {
-  const { nullTerminated = false } = checkOptions(options);
-  if (typeof nullTerminated !== "boolean") {
-    throw wrongType("nullTerminated option", "a boolean", nullTerminated);
-  }
-  return nullTerminated ? 1 : 0;
+  return flagOption("nullTerminated", checkOptions(options).nullTerminated) ? 1 : 0;
 }
 
 function invalid(reason: string): Failure {

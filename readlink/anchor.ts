@@ -1,6 +1,6 @@
 /** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
 
-import type { Lookups, SystemBackend } from "../backends/backend.ts";
+import type { Handle, Lookups, SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { isVirtual } from "../backends/embedded.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
@@ -36,13 +36,15 @@ export interface Anchor {
   readonly fd?: number;
   /** A descriptor that is open only so that no other directory can take over the inode. */
   readonly heldFd?: number;
+  /** Whether it is inside a standalone program. */
+  readonly isEmbedded?: boolean;
   /** Where the directory is now. */
   locate(): string | Failure;
   /** Absent if there is nothing to close. */
   close?(): void;
 }
 
-const MOVED = /* @__PURE__ */ unsupported(
+export const MOVED: Failure = /* @__PURE__ */ unsupported(
   "the directory has moved or gone; following it needs FFI on a POSIX system, and finding its new path needs /proc",
 );
 
@@ -107,9 +109,7 @@ export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): s
 type Locate = Anchor["locate"];
 
 /** Makes a `locate` that gives a directory's real path for as long as it stays there. */
-function watch(parent: Anchor, path: string): Locate | Failure {
-  const { backend } = parent;
-  const real = resolveFrom(parent, path, "none");
+function watch(backend: SystemBackend, real: string | Failure): Locate | Failure {
   if (isFailure(real)) return real;
   const original = backend.refusal?.(real) ?? backend.stat(real);
   if (isFailure(original)) return original;
@@ -121,32 +121,27 @@ function watch(parent: Anchor, path: string): Locate | Failure {
   };
 }
 
-function openPinned(parent: Anchor, fd: number, path: string): Anchor | Failure {
-  const { backend } = parent;
-  const handle = backend.openDir!(fd, path);
-  // What is embedded in a standalone program has no descriptor.
-  if (isFailure(handle) && !backend.isCustom && isVirtual(host.program, path)) {
-    return openChecked(parent, path);
-  }
-  if (isFailure(handle)) return handle;
+/** Takes over an open directory. Where the OS cannot name a descriptor, `realPath` says where it is now. */
+export function pinnedAt(
+  backend: SystemBackend,
+  handle: Handle,
+  realPath: () => string | Failure,
+): Anchor {
   let locate: Locate = () => backend.dirPath(handle.fd);
   if (failedWith(locate(), "ENOTSUP")) {
-    // The OS cannot name a descriptor, so note where the directory is now.
-    const watched = watch(parent, path);
+    const watched = watch(backend, realPath());
     locate = isFailure(watched) ? () => watched : watched;
   }
   return { backend, fd: handle.fd, locate, close: () => handle.close() };
 }
 
-function openChecked(parent: Anchor, path: string): Anchor | Failure {
-  const { backend } = parent;
-  const locate = watch(parent, path);
+/** Holds on to the directory at a real path, by checking that it is still there. */
+export function checkedAt(backend: SystemBackend, real: string | Failure): Anchor | Failure {
+  const locate = watch(backend, real);
   if (isFailure(locate)) return locate;
-  const real = locate();
-  if (isFailure(real)) return real;
   // While the directory is open, no new one can take over its inode number.
   // One that may be searched but not read has to do without.
-  const handle = backend.openDir?.(AT_FDCWD, real);
+  const handle = backend.openDir?.(AT_FDCWD, real as string);
   const held = isFailure(handle) ? undefined : handle;
   return { backend, heldFd: held?.fd, locate, close: () => held?.close() };
 }
@@ -154,7 +149,12 @@ function openChecked(parent: Anchor, path: string): Anchor | Failure {
 export function openFrom(parent: Anchor, path: string): Anchor | Failure {
   if (path === "") return NOT_FOUND;
   const { backend, fd } = parent;
-  return fd !== undefined && backend.capabilities.pinnedDirs
-    ? openPinned(parent, fd, path)
-    : openChecked(parent, path);
+  const realPath = (): string | Failure => resolveFrom(parent, path, "none");
+  if (fd === undefined || !backend.capabilities.pinnedDirs) return checkedAt(backend, realPath());
+  const handle = backend.openDir!(fd, path);
+  if (!isFailure(handle)) return pinnedAt(backend, handle, realPath);
+  // What is embedded in a standalone program has no descriptor.
+  return !backend.isCustom && isVirtual(host.program, path)
+    ? checkedAt(backend, realPath())
+    : handle;
 }

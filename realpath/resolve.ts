@@ -1,6 +1,8 @@
 /** Picks the way to resolve a path: in one step where possible, else by walking. */
 
 import type { Lookups } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
+import { isVirtual } from "../backends/embedded.ts";
 import {
   AT_FDCWD,
   type Eventually,
@@ -12,6 +14,7 @@ import {
   runAsync,
   runSync,
   type Task,
+  unsupported,
   wait,
   WINDOWS,
 } from "../core/mod.ts";
@@ -74,6 +77,21 @@ function* resolveInSteps(
   return pathOf(yield* walk(io, { path: start, links: 0 }, path, missing));
 }
 
+/** Gives the true reason why a file that a standalone program holds could not be resolved. */
+export function unlessEmbedded(
+  io: Lookups,
+  path: string,
+  real: string | Failure,
+): string | Failure {
+  const isThere = isFailure(real) && !io.isCustom && isVirtual(host.program, path) &&
+    !isFailure(host.backend.stat(path));
+  return isThere
+    ? unsupported(
+      "it is embedded in the executable, and has no place on disk; read it with openRoot or node:fs",
+    )
+    : real;
+}
+
 /**
  * Resolves a checked path.
  *
@@ -87,7 +105,9 @@ export function resolve(
   base?: string,
 ): string | Failure {
   const real = shortcut(io, base && path && !isAbsolute(path) ? join(base, path) : path);
-  return isAnswer(real) ? real : runSync(resolveInSteps(io, path, missing, base));
+  return isAnswer(real)
+    ? real
+    : unlessEmbedded(io, path, runSync(resolveInSteps(io, path, missing, base)));
 }
 
 /** {@linkcode resolve}, for look-ups that do not block. */
@@ -97,5 +117,7 @@ export async function resolveAsync(
   missing: Tolerance,
 ): Promise<string | Failure> {
   const real = await shortcut(io, path);
-  return isAnswer(real) ? real : runAsync(resolveInSteps(io, path, missing));
+  return isAnswer(real)
+    ? real
+    : unlessEmbedded(io, path, await runAsync(resolveInSteps(io, path, missing)));
 }

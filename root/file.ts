@@ -1,109 +1,158 @@
-/** Lets through regular files alone, as descriptors that `node:fs` accepts. */
+/** Reads a regular file that is open: whole, or as a stream. */
 
 import type { Handle } from "../backends/backend.ts";
-import { host, loadFfiBackend } from "../backends/detect.ts";
-import { declare } from "../backends/libc/binding.ts";
-import type { Libc } from "../backends/libc/calls.ts";
-import { canUseProc, fdLink } from "../backends/proc_fd.ts";
-import {
-  explained,
-  type Failure,
-  fileTypeOf,
-  isFailure,
-  needsFlag,
-  OS,
-  PLATFORM,
-  unsupported,
-} from "../core/mod.ts";
+import { host } from "../backends/detect.ts";
+import { disposable } from "../backends/handle.ts";
+import { attempt, attemptAsync, type Failure, failureOf, isFailure } from "../core/mod.ts";
+import { checkOptions, countOption } from "../path/mod.ts";
+import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
+import { fstat } from "./node_fs.ts";
+import type { FileInfo, RootFile } from "./root.ts";
 
-export const IS_DIRECTORY: Failure = { code: "EISDIR", reason: "it is a directory" };
-const IS_SPECIAL: Failure = { code: "EINVAL", reason: "it is not a regular file" };
-
-// From <fcntl.h> on Linux, and <sys/filio.h> on macOS.
-const AT_EMPTY_PATH = 0x1000;
-const FIOCLEX = 0x20006601n;
-
-const bindDup3 = /* @__PURE__ */ declare({ dup3: ["int", "int", "int", "int"] });
-// `ioctl` is variadic, but this request takes no variadic argument.
-const bindDup2 = /* @__PURE__ */ declare({
-  dup2: ["int", "int", "int"],
-  ioctl: ["int", "int", "size"],
-});
-
-/** Flags with which a FIFO does not block, and a terminal does not become this process's. */
-export function openFlags(): number {
-  return PLATFORM.O_NONBLOCK | PLATFORM.O_NOCTTY;
+/** A regular file, with a descriptor that `node:fs` accepts. */
+export interface Source extends Handle {
+  /** As it was when it was opened. */
+  readonly info: FileInfo;
+  /** For an embedded file, which has no descriptor: all of its bytes. */
+  load?(): Uint8Array | Failure;
 }
 
-function unlessRegular(stats: { mode: number } | Failure): Failure | undefined {
-  if (isFailure(stats)) return stats;
-  const type = fileTypeOf(stats.mode);
-  return type === "file" ? undefined : type === "directory" ? IS_DIRECTORY : IS_SPECIAL;
-}
+/** No runtime reads 2 GiB in one call. */
+const MAX_READ = 1 << 30;
+const CHUNK = 1 << 18;
+/** Room for a read that will probably find the end of the file. */
+const PAST_THE_END = 4096;
 
-function ifRegular(file: Handle | Failure): Handle | Failure {
-  if (isFailure(file)) return file;
-  const failure = unlessRegular(host.files.withFs((fs) => fs.fstatSync(file.fd)));
-  if (failure) file.close();
-  return failure ?? file;
-}
+const tooBig = (reason: string): Failure => ({ code: "EFBIG", reason });
 
-/**
- * Deno's `node:fs` takes no descriptor but its own. So it opens any file that it
- * may, and `fd` is copied over that one: no path is followed a second time.
- */
-function copyForNodeFs(fd: number, directory: string, isRegular: boolean): Handle | Failure {
-  if (host.files.whyNoDescriptors) {
-    return isRegular && canUseProc(host)
-      ? host.files.open(fdLink(fd))
-      : explained("it needs --allow-all on Linux", host.files.whyNoDescriptors);
+/** Reads a file to its end, into memory of its own and of the exact size. */
+export function readAll({ fd, info, load }: Source, maxBytes: number): Uint8Array | Failure {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  function allocate(size: number): Uint8Array | Failure {
+    const bytes = attempt(() => new Uint8Array(size));
+    return isFailure(bytes) ? tooBig("the file is larger than the runtime can hold") : bytes;
   }
-  const file = host.files.open(host.sandbox.refusal("/dev/null") ? directory : "/dev/null");
-  if (isFailure(file)) return file;
-  const ffi = loadFfiBackend()?.ffi?.();
-  const libc = OS === "darwin" ? bindDup2(ffi) : undefined;
-  const isCopied = libc
-    ? libc.dup2(fd, file.fd) >= 0 && libc.ioctl(file.fd, FIOCLEX) >= 0
-    : bindDup3(ffi)?.dup3(fd, file.fd, PLATFORM.O_CLOEXEC) === file.fd;
-  if (isCopied) return file;
-  file.close();
-  return ffi
-    ? unsupported("the descriptor could not be given to node:fs")
-    : needsFlag("--allow-ffi");
+  // The size is only a guess: a file may grow, and those in /proc claim to be empty.
+  for (let size = info.size || PAST_THE_END;; size = Math.max(PAST_THE_END, length - info.size)) {
+    if (Math.max(info.size, length) > maxBytes) {
+      return tooBig(`the file is larger than maxBytes, ${maxBytes}`);
+    }
+    const chunk = load ? load() : allocate(size);
+    if (isFailure(chunk)) return chunk;
+    if (load) return new Uint8Array(chunk);
+    const filled = fill(fd, chunk);
+    if (isFailure(filled)) return filled;
+    if (filled > 0) chunks.push(chunk.subarray(0, filled));
+    length += filled;
+    if (filled < size && length <= maxBytes) break;
+  }
+  if (chunks[0]?.buffer.byteLength === length && chunks.length === 1) return chunks[0];
+  const whole = allocate(length);
+  if (!isFailure(whole)) {
+    chunks.reduce((start, chunk) => (whole.set(chunk, start), start + chunk.length), 0);
+  }
+  return whole;
 }
 
-/** Takes over what an open with {@linkcode openFlags} returned. A sandbox needs the `directory` that it is in. */
-export function regularFile(
-  calls: Pick<Libc, "close" | "statx">,
-  fd: number | Failure,
-  directory: string,
-): Handle | Failure {
-  // This is how a socket, or a device with no driver, fails to open.
-  if (isFailure(fd)) return ["ENXIO", "ENODEV", "EOPNOTSUPP"].includes(fd.code) ? IS_SPECIAL : fd;
-  const stats = calls.statx(fd, "", AT_EMPTY_PATH);
-  const failure = stats && unlessRegular(stats);
-  const isKept = !failure && !host.files.tracksDescriptors;
-  const file = failure ??
-    (isKept
-      ? { fd, close: () => calls.close(fd) }
-      : copyForNodeFs(fd, directory, stats !== undefined));
-  if (!isKept) calls.close(fd);
-  return stats ? file : ifRegular(file);
+/** Reads until `buffer` is full or the file ends, and returns how much that was. */
+function fill(fd: number, buffer: Uint8Array): number | Failure {
+  let filled = 0;
+  while (filled < buffer.length) {
+    const part = buffer.subarray(filled, filled + MAX_READ);
+    const count = host.files.withFs((fs) => fs.readSync(fd, part, 0, part.length, null));
+    if (isFailure(count) || count === 0) return count || filled;
+    filled += count;
+  }
+  return filled;
 }
 
-/** Checks a path, and then opens it. */
-export function regularFileAt(path: string): Handle | Failure {
-  return unlessRegular(host.self.details(path)) ??
-    ifRegular(host.files.open(path, openFlags() | PLATFORM.O_NOFOLLOW));
+/** Reads at most `length` bytes, off the main thread. */
+function readAt(fd: number, position: number, length: number): Promise<Uint8Array | Failure> {
+  const buffer = new Uint8Array(length);
+  return attemptAsync(() =>
+    new Promise((resolve, reject) => {
+      const failure = host.files.withFs((fs) =>
+        fs.read(fd, buffer, 0, length, position, (error, count) =>
+          error ? reject(error) : resolve(buffer.subarray(0, count)))
+      );
+      if (failure) {
+        resolve(failure);
+      }
+    }), failureOf);
 }
 
-/** Reads a file to its end, into memory of its own, and closes it. */
-export function readAndClose(file: Handle): Uint8Array | Failure {
-  const bytes = host.files.withFs((fs) => fs.readFileSync(file.fd));
-  file.close();
-  if (isFailure(bytes)) return bytes;
-  // A small Buffer is a view of a pool that holds other data.
-  return bytes.length === bytes.buffer.byteLength
-    ? new Uint8Array(bytes.buffer)
-    : new Uint8Array(bytes);
+/** Streams a range of a file, and closes it. */
+function streamOf(
+  source: Source,
+  path: string,
+  position: number,
+  end: number,
+): ReadableStream<Uint8Array> {
+  const file = disposable(source);
+  let content: Uint8Array | Failure | undefined;
+  let reading: Promise<Uint8Array | Failure> | undefined;
+  let isCancelled = false;
+
+  function next(): Uint8Array | Failure | Promise<Uint8Array | Failure> {
+    const length = Math.min(
+      CHUNK,
+      end - position,
+      Math.max(source.info.size - position, PAST_THE_END),
+    );
+    if (length <= 0) return new Uint8Array();
+    if (!source.load) return reading = readAt(file.fd, position, length);
+    content ??= source.load();
+    return isFailure(content)
+      ? content
+      : new Uint8Array(content.subarray(position, position + length));
+  }
+
+  return new ReadableStream({
+    async pull(controller) {
+      const chunk = await next();
+      if (isCancelled) return;
+      position += isFailure(chunk) ? 0 : chunk.length;
+      const isOver = isFailure(chunk) || chunk.length === 0 || position >= end;
+      if (isOver) file.close();
+      if (orThrowInside(chunk, READ_FILE, path).length > 0) controller.enqueue(chunk as Uint8Array);
+      if (isOver) controller.close();
+    },
+    async cancel() {
+      isCancelled = true;
+      // A read that is under way would find another file's descriptor at this number.
+      await reading;
+      file.close();
+    },
+  }, { highWaterMark: 0 });
+}
+
+const CLOSED: Failure = { code: "EBADF", reason: "the file is closed, or has been streamed" };
+
+export function rootFile(opened: Source, path: string): RootFile {
+  let source: Source | undefined = opened;
+  function take(): Source | undefined {
+    const taken = source;
+    source = undefined;
+    file.fd = -1;
+    return taken;
+  }
+  const close = (): void => take()?.close();
+  const file: RootFile = {
+    fd: opened.fd,
+    stat: () =>
+      orThrowInside(
+        !source ? CLOSED : source.load ? { ...source.info } : fstat(source.fd),
+        STAT,
+        path,
+      ),
+    stream(range) {
+      const { start, end } = checkOptions(range);
+      const bounds = [countOption("start", start, 0), countOption("end", end, Infinity)] as const;
+      return streamOf(orThrowInside(take() ?? CLOSED, READ_FILE, path), path, ...bounds);
+    },
+    close,
+    [Symbol.dispose]: close,
+  };
+  return file;
 }

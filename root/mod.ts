@@ -15,4 +15,5 @@
 export { FsError, type FsErrorKind } from "../core/fs_error.ts";
 export type { PathLike } from "../path/arguments.ts";
 export type { RealPathOptions } from "../realpath/resolve.ts";
-export { openRoot, type Root, type RootOptions } from "./open_root.ts";
+export { openRoot } from "./open_root.ts";
+export type { DirEntry, FileInfo, Root, RootFile, RootOptions } from "./root.ts";

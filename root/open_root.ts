@@ -1,99 +1,28 @@
-import type { Handle, SystemBackend } from "../backends/backend.ts";
-import { defaultBackend, host } from "../backends/detect.ts";
-import { disposable } from "../backends/handle.ts";
-import { RESOLVE_NO_MAGICLINKS } from "../backends/libc/calls.ts";
-import {
-  type Failure,
-  type FsErrorKind,
-  isFailure,
-  NOT_LINK,
-  type Operation,
-  toError,
-  unsupported,
-} from "../core/mod.ts";
-import {
-  checkOptions,
-  checkPathText,
-  orThrow,
-  ownedText,
-  type PathLike,
-  wrongType,
-} from "../path/mod.ts";
-import { openFrom, workingDirectory } from "../readlink/anchor.ts";
+import type { SystemBackend } from "../backends/backend.ts";
+import { defaultBackend } from "../backends/detect.ts";
+import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK } from "../core/mod.ts";
+import { checkOptions, countOption, flagOption, ownedText, type PathLike } from "../path/mod.ts";
 import { READ_LINK } from "../readlink/target.ts";
-import { type RealPathOptions, RESOLVE, toleranceOf } from "../realpath/resolve.ts";
+import { RESOLVE, toleranceOf } from "../realpath/resolve.ts";
 import type { Tolerance } from "../realpath/walk.ts";
-import { IS_DIRECTORY, openFlags, readAndClose, regularFile } from "./file.ts";
-import { byDescriptor, byPath, descriptorCallsOf, failureUnlessNonLink } from "./steps.ts";
-import { CLIMBS_OUT, type Level, type Steps, walkBeneath } from "./walk.ts";
-
-/**
- * A directory that paths cannot leave. Links and `..` are followed while they
- * stay inside. An absolute path, a link with an absolute target, and any step
- * above the root are `AccessDenied`, with the code `EXDEV`.
- *
- * It follows its directory, and closes, as a {@linkcode Dir} does.
- *
- * @example
- * ```ts
- * import { FsError, openRoot, type Root } from "@whence/fs";
- * import { assertEquals, assertThrows } from "@std/assert";
- *
- * using root: Root = openRoot("releases");
- * assertEquals(root.readLink("latest"), "2.0");
- * assertEquals(assertThrows(() => root.readFile("../current/app.js"), FsError).code, "EXDEV");
- * ```
- */
-export interface Root {
-  /**
-   * The absolute real path. It is a fact about one moment: to read the file,
-   * use {@linkcode Root.openFile}, and not this path.
-   */
-  realPath(path: PathLike, options?: RealPathOptions): string;
-  /** The last link's target, verbatim, wherever it points. */
-  readLink(path: PathLike): string;
-  /**
-   * Opens a regular file, read-only, as a close-on-exec descriptor for `node:fs`.
-   * Any other kind of file is `BadPathName`. A second `close()` does nothing.
-   */
-  openFile(path: PathLike): { fd: number; close(): void; [Symbol.dispose](): void };
-  /** The whole of a regular file. */
-  readFile(path: PathLike): Uint8Array;
-  /** Releases the directory. Files that are open stay so. A second call does nothing. */
-  close(): void;
-  /** The same as `close()`, for `using`. */
-  [Symbol.dispose](): void;
-}
-
-/**
- * Options for {@linkcode openRoot}.
- *
- * @example
- * ```ts
- * import { openRoot, type RootOptions } from "@whence/fs";
- *
- * const nobodyElseWrites: RootOptions = { allowRaces: true };
- * openRoot("releases", nobodyElseWrites).close();
- * ```
- */
-export interface RootOptions {
-  /**
-   * Where a file cannot be opened safely, check its path first and open it
-   * afterwards, rather than throw `Unsupported`. A process that changes the
-   * tree in between can then lead the open outside.
-   */
-  allowRaces?: boolean;
-}
+import { failureUnlessNonLink, pathAt } from "./by_path.ts";
+import { OPEN_FILE, READ_DIR, READ_FILE, STAT } from "./errors.ts";
+import { readAll, rootFile, type Source } from "./file.ts";
+import { IS_DIRECTORY } from "./mechanism.ts";
+import type { DirEntry, FileInfo, Root, RootOptions } from "./root.ts";
+import { closeScope, confined, openScope, openScopeIn, run, type Scope, walk } from "./scope.ts";
+import type { Last } from "./walk.ts";
 
 /**
  * Opens a directory as a {@linkcode Root}, to follow paths that come from
- * outside. `path` itself is trusted, and its links are followed.
+ * outside. `path` itself is trusted, and its links are followed. It may be a
+ * directory that is embedded in a standalone program.
  *
- * Deno needs `--allow-read`, and for `openFile` and `readFile` either
- * `--allow-ffi` or `allowRaces`. Windows needs `allowRaces` for those two.
+ * Deno needs `--allow-read`, and for all but `realPath` and `readLink` either
+ * `--allow-ffi` or `allowRaces`. Windows needs `allowRaces` for those.
  *
  * @param path The directory.
- * @param options Whether a race may be risked where it cannot be ruled out.
+ * @param options Whether a race may be risked, and whether a path may be absolute.
  * @returns The root, which the caller must close.
  * @throws {FsError} As {@linkcode openDir} does.
  *
@@ -109,108 +38,83 @@ export function openRoot(path: PathLike, options?: RootOptions): Root {
   return openRootOn(defaultBackend(), path, options);
 }
 
-const OPEN_ROOT: Operation = ["open root", "open"];
-const OPEN_FILE: Operation = ["open file", "open"];
-const READ_FILE: Operation = ["read file", "read"];
-
-const KINDS: Readonly<Record<string, FsErrorKind>> = {
-  EXDEV: "AccessDenied",
-  EISDIR: "BadPathName",
-};
-
-// From <linux/openat2.h>.
-const RESOLVE_BENEATH = 0x08;
-
-/** What `openat2` says of the path itself. Anything else may be a filter or a race, and is left to the walk. */
-const VERDICTS = ["ENOENT", "ENOTDIR", "ELOOP", "EXDEV", "ENAMETOOLONG"];
-
 export function openRootOn(backend: SystemBackend, path: PathLike, options?: RootOptions): Root {
-  const { allowRaces = false } = checkOptions(options);
-  if (typeof allowRaces !== "boolean") {
-    throw wrongType("allowRaces option", "a boolean", allowRaces);
-  }
-  const text = checkPathText(path, OPEN_ROOT);
-  const anchor = orThrow(openFrom(workingDirectory(backend), text), OPEN_ROOT, text);
-  const fd = anchor.fd ?? anchor.heldFd;
-  const calls = fd === undefined ? undefined : descriptorCallsOf(backend);
-  let isOpen = true;
+  return rootOf(openScope(backend, path, options));
+}
 
-  function walk<T>(
-    path: string,
-    missing: Tolerance,
-    needsPath: boolean,
-    last: (steps: Steps, at: Level, name: string) => T | Failure,
-  ): { path: string; found?: T } | Failure {
-    const isSandboxed = !host.sandbox.isUnrestricted();
-    const location = needsPath || isSandboxed || !calls ? anchor.locate() : "";
-    if (isFailure(location)) return location;
-    const steps = calls ? byDescriptor(calls, isSandboxed) : byPath(backend);
-    return steps.refusal?.(location) ??
-      walkBeneath(
-        steps,
-        { path: location, fd: fd ?? -1 },
-        path,
-        missing,
-        (at, name) => last(steps, at, name),
-      );
-  }
+function realPath(scope: Scope, path: string, missing: Tolerance): string | Failure {
+  const { mechanism } = scope;
+  const last: Last<string> = (at, name) =>
+    name && failureUnlessNonLink(mechanism.readLink(at, name)) || pathAt(at, name);
+  return walk(scope, mechanism, path, last, true, missing);
+}
 
-  function openFile(path: string): Handle | Failure {
-    if (backend.isCustom) return unsupported("a custom backend has no files to open");
-    if (!calls && !allowRaces) {
-      return unsupported(
-        "ruling out a race needs a POSIX system and Bun, Deno with --allow-ffi, or Node with /proc or FFI; otherwise pass { allowRaces: true }",
-      );
-    }
-    // The kernel would not stop at what a sandbox forbids.
-    const opened = host.sandbox.isUnrestricted()
-      ? calls?.openat2?.(fd!, path, openFlags(), RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS)
-      : undefined;
-    if (typeof opened === "number") return regularFile(calls!, opened, "");
-    if (opened && VERDICTS.includes(opened.code)) {
-      return opened.code === "EXDEV" ? CLIMBS_OUT : opened;
-    }
-    const end = walk(path, "none", false, (steps, at, name) => steps.openFile(at, name));
-    return isFailure(end) ? end : end.found ?? IS_DIRECTORY;
-  }
+function readLink(scope: Scope, path: string): string | Failure {
+  const { mechanism } = scope;
+  return walk(
+    scope,
+    mechanism,
+    path,
+    (at, name) => name ? ownedText(mechanism.readLink(at, name)) : NOT_LINK,
+  );
+}
 
-  function run<T>(operation: Operation, path: PathLike, call: (path: string) => T | Failure): T {
-    const text = checkPathText(path, operation);
-    const result = isOpen ? call(text) : { code: "EBADF", reason: "the root is closed" };
-    if (isFailure(result)) throw toError(operation, text, result, KINDS[result.code]);
-    return result;
-  }
+export function stat(scope: Scope, path: string, follow: boolean): FileInfo | Failure {
+  return scope.mechanism.direct?.stat(scope.fd, path, follow) ??
+    confined(scope, path, ({ stat }) => stat && ((at, name) => stat(at, name, follow)));
+}
 
-  function close(): void {
-    if (isOpen) anchor.close!();
-    isOpen = false;
-  }
+function readDir(scope: Scope, path: string): DirEntry[] | Failure {
+  const entries = scope.mechanism.direct?.readDir(scope.fd, path) ??
+    confined(scope, path, ({ readDir }) => readDir);
+  // A directory that has been deleted lists as empty.
+  const isGone = !isFailure(entries) && entries.length === 0 &&
+    failedWith(scope.anchor.locate(), "ENOENT");
+  return isGone ? NOT_FOUND : entries;
+}
 
+function openFile(scope: Scope, path: string): Source | Failure {
+  return scope.mechanism.direct?.openFile(scope.fd, path) ??
+    confined(
+      scope,
+      path,
+      ({ openFile }) => openFile && ((at, name) => name ? openFile(at, name) : IS_DIRECTORY),
+    );
+}
+
+function readFile(scope: Scope, path: string, maxBytes: number): Uint8Array | Failure {
+  const file = openFile(scope, path);
+  if (isFailure(file)) return file;
+  const bytes = readAll(file, maxBytes);
+  file.close();
+  return bytes;
+}
+
+export function rootOf(scope: Scope): Root {
+  const close = (): void => closeScope(scope);
   return {
     realPath(path, options) {
       const missing = toleranceOf(options);
-      return run(RESOLVE, path, (text) => {
-        const end = walk(
-          text,
-          missing,
-          true,
-          (steps, at, name) => failureUnlessNonLink(steps.readLink(at, name)),
-        );
-        return isFailure(end) ? end : end.path;
-      });
+      return run(scope, RESOLVE, path, (text) => realPath(scope, text, missing));
     },
-    readLink: (path) =>
-      run(READ_LINK, path, (text) => {
-        const end = walk(text, "none", false, (steps, at, name) =>
-          ownedText(steps.readLink(at, name)));
-        return isFailure(end) ? end : end.found ?? NOT_LINK;
+    readLink: (path) => run(scope, READ_LINK, path, (text) => readLink(scope, text)),
+    stat(path, options) {
+      const follow = flagOption("follow", checkOptions(options).follow, true);
+      return run(scope, STAT, path, (text) => stat(scope, text, follow));
+    },
+    readDir: (path = ".") => run(scope, READ_DIR, path, (text) => readDir(scope, text)),
+    openFile: (path) =>
+      run(scope, OPEN_FILE, path, (text) => {
+        const file = openFile(scope, text);
+        return isFailure(file) ? file : rootFile(file, text);
       }),
-    openFile: (path) => disposable(run(OPEN_FILE, path, openFile)),
-    readFile: (path) =>
-      run(READ_FILE, path, (text) => {
-        const file = openFile(text);
-        return isFailure(file) ? file : readAndClose(file);
-      }),
+    readFile(path, options) {
+      // Released without options, so it may be passed to `map`, which gives an index here.
+      const given = typeof options === "number" ? undefined : options;
+      const maxBytes = countOption("maxBytes", checkOptions(given).maxBytes, Infinity);
+      return run(scope, READ_FILE, path, (text) => readFile(scope, text, maxBytes));
+    },
+    openRoot: (path) => rootOf(openScopeIn(scope, path)),
     close,
     [Symbol.dispose]: close,
   };

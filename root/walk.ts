@@ -4,7 +4,6 @@
  * goes back to a directory that is still held. So no rename can lead it out.
  */
 
-import type { Handle } from "../backends/backend.ts";
 import {
   failedWith,
   type Failure,
@@ -22,8 +21,8 @@ import { isTolerated, type Tolerance } from "../realpath/walk.ts";
 export interface Level {
   /** Empty where no one needs it, which spares a deep walk the time. */
   readonly path: string;
-  /** `undefined` for a directory that is missing. */
-  readonly fd?: number;
+  /** -1 where steps are taken by path. */
+  readonly fd: number;
 }
 
 /** How to look at one name in one directory. */
@@ -34,15 +33,38 @@ export interface Steps {
   /** Opens a directory, and fails for a link. */
   enter(at: Level, name: string): number | Failure;
   leave(fd: number): void;
-  /** Opens a regular file, and fails for a link. */
-  openFile(at: Level, name: string): Handle | Failure;
 }
 
-function escape(reason: string): Failure {
+/**
+ * What a call does at the end of its path. It fails with `ELOOP` to have a link followed.
+ * If the path ends with a slash or with dots, `at` is its end and `name` is empty.
+ */
+export type Last<T> = (at: Level, name: string) => T | Failure;
+
+export interface Rules {
+  readonly missing: Tolerance;
+  /** Turns an absolute path into names to follow from the root, or refuses it. */
+  inside(path: string, isTarget: boolean): string[] | Failure;
+}
+
+/** The subdirectories that a walk has found in a directory, and theirs. */
+interface Found extends Map<string, Found> {}
+
+/** A directory that the walk has come through. */
+interface Visit {
+  readonly name: string;
+  readonly path: string;
+  /** Absent until it is needed, for a directory that was found before. */
+  fd?: number;
+  /** Absent for a directory that is missing. */
+  readonly found?: Found;
+}
+
+export function escape(reason: string): Failure {
   return { code: "EXDEV", reason };
 }
 
-export const CLIMBS_OUT: Failure = /* @__PURE__ */ escape("the path leads out of the root");
+export const LEADS_OUT: Failure = /* @__PURE__ */ escape("the path leads out of the root");
 
 /** How the various systems refuse to open a link. */
 const MAY_BE_LINK = ["ELOOP", "EMLINK", "EFTYPE", "ENOTDIR"];
@@ -52,82 +74,105 @@ export function isSpecialOnWindows(name: string): boolean {
   return /^(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[\d\xb9\xb2\xb3]) *(\.|$)|:|[. ]$/i.test(name);
 }
 
-/**
- * Follows `path` from `root`, and gives its last name to `last`, which fails
- * with `ELOOP` to have a link followed. There is no `found` if the path ends
- * at a directory, with a slash or dots, or at something missing.
- */
+/** Follows `path` from `root`, and gives its last name to `last`. */
 export function walkBeneath<T>(
   steps: Steps,
   root: Level,
   path: string,
-  missing: Tolerance,
-  last: (at: Level, name: string) => T | Failure,
-): { path: string; found?: T } | Failure {
-  const trail = [root];
+  { missing, inside }: Rules,
+  last: Last<T>,
+): T | Failure {
+  const trail: Visit[] = [{ name: "", path: root.path, fd: root.fd, found: new Map() }];
   const pending: string[] = [];
   let links = 0;
+
+  function backTo(depth: number): void {
+    for (const { fd } of trail.splice(depth)) if (fd !== undefined) steps.leave(fd);
+  }
 
   function follow(more: string): Failure | undefined {
     if (links++ > PLATFORM.MAXSYMLINKS) return LOOP;
     if (more === "") return NOT_FOUND;
-    if (!isRelative(more)) return CLIMBS_OUT;
-    pending.push(...namesOf(more).reverse());
+    const names = isRelative(more) ? namesOf(more) : inside(more, links > 1);
+    if (isFailure(names)) return names;
+    if (!isRelative(more)) backTo(1);
+    pending.push(...names.reverse());
   }
 
-  function goUp(): void {
-    const { fd } = trail.pop()!;
-    if (fd !== undefined) steps.leave(fd);
+  /** Runs `use` in the directory that the walk has reached, once that is open. */
+  function here<U>(use: (at: Level) => U | Failure): U | Failure {
+    let depth = trail.length;
+    while (trail[depth - 1]!.fd === undefined) depth--;
+    for (; depth < trail.length; depth++) {
+      const fd = steps.enter(trail[depth - 1] as Level, trail[depth]!.name);
+      if (isFailure(fd)) return fd;
+      trail[depth]!.fd = fd;
+    }
+    return use(trail.at(-1) as Level);
+  }
+
+  /** Like any other name, dots can be followed only in a directory that may be searched. */
+  function followDots(name: string, found: Found | undefined): Failure | undefined {
+    if (found?.size === 0 && missing !== "any") {
+      const probe = here((at) => steps.readLink(at, "."));
+      if (failedWith(probe, "EACCES")) return probe as Failure;
+      found.set(".", found);
+    }
+    if (name === ".") return undefined;
+    if (trail.length === 1) return LEADS_OUT;
+    backTo(trail.length - 1);
+  }
+
+  /** Goes on after a step has failed: through a link, or past something that may be missing. */
+  function recover(failure: Failure, name: string, path: string): Failure | undefined {
+    const target = MAY_BE_LINK.includes(failure.code)
+      ? ownedText(here((at) => steps.readLink(at, name)))
+      : failure;
+    if (!isFailure(target)) return follow(target);
+    const cause = target.code === "EINVAL" ? failure : target;
+    // It was a link a moment ago. Another try counts as a link, so a race cannot go on for ever.
+    if (cause !== target && cause.code !== "ENOTDIR") return follow(name);
+    if (!isTolerated(cause, missing, pending)) return cause;
+    trail.push({ name, path });
   }
 
   try {
     let failure = follow(path);
-    for (let name; !failure && (name = pending.pop()) !== undefined;) {
-      const at = trail.at(-1)!;
-      if (name === "" || name === ".") continue;
-      if (name === "..") {
-        // The kernel climbs only from a directory that may be searched.
-        const probe = at.fd !== undefined && missing !== "any" && steps.readLink(at, ".");
-        if (failedWith(probe, "EACCES")) return probe as Failure;
-        if (trail.length === 1) return CLIMBS_OUT;
-        goUp();
+    for (let name: string; !failure && (name = pending.pop()!) !== undefined;) {
+      const { path: parent, found } = trail.at(-1)!;
+      if (name === "") continue;
+      if (name === "." || name === "..") {
+        failure = followDots(name, found);
         continue;
       }
       if (WINDOWS && isSpecialOnWindows(name)) {
         return escape("the name means a device, a stream or another name to Windows");
       }
-      const next = at.path && join(at.path, name);
-      const refused = isTooLong(next) ? TOO_LONG : steps.refusal?.(next);
-      if (refused) return refused;
-
+      const path = parent && join(parent, name);
       const isLast = pending.length === 0;
-      const result = at.fd === undefined
-        ? NOT_FOUND
-        : isLast
-        ? last(at, name)
-        : steps.enter(at, name);
-      if (!isFailure(result)) {
-        if (isLast) return { path: next, found: result as T };
-        trail.push({ path: next, fd: result as number });
+      // Links can lead into one directory and out again thousands of times.
+      if (!isLast && found?.has(name)) {
+        trail.push({ name, path, found: found.get(name) });
         continue;
       }
-      const target = MAY_BE_LINK.includes(result.code)
-        ? ownedText(steps.readLink(at, name))
-        : result;
-      const cause = failedWith(target, "EINVAL") ? result : target;
-      if (!isFailure(cause)) {
-        failure = follow(cause);
-      } else if (cause !== target && cause.code !== "ENOTDIR") {
-        // It was a link a moment ago. Another try counts as one, so a race cannot go on for ever.
-        failure = follow(name);
-      } else if (isTolerated(cause, missing, pending)) {
-        trail.push({ path: next });
-      } else {
-        failure = cause;
-      }
+      const refused = path && (isTooLong(path) ? TOO_LONG : steps.refusal?.(path));
+      if (refused) return refused;
+
+      const step: Last<T | number> = isLast ? last : steps.enter;
+      const result = found ? here((at) => step(at, name)) : NOT_FOUND;
+      if (isFailure(result)) failure = recover(result, name, path);
+      else if (isLast) return result as T;
+      else {trail.push({
+          name,
+          path,
+          fd: result as number,
+          found: found!.set(name, new Map()).get(name),
+        });}
     }
-    return failure ?? { path: trail.at(-1)!.path };
+    const end = trail.at(-1)!;
+    return failure ??
+      (end.found ? here((at) => last(at, "")) : last({ path: end.path, fd: -1 }, ""));
   } finally {
-    while (trail.length > 1) goUp();
+    backTo(1);
   }
 }

@@ -25,13 +25,10 @@ export function realPathOf(
   return backend.refusal?.(path) ?? resolve(backend, path, missing);
 }
 
-// From <fcntl.h>.
-const AT_SYMLINK_NOFOLLOW = 0x100;
-
 /** Describes a file, or a link itself. libc's times are finer than Deno's. */
 export function detailsOf(path: string): Details | Failure {
   return host.sandbox.refusal(path) ??
-    defaultBackend().libc?.statx(AT_FDCWD, path, AT_SYMLINK_NOFOLLOW) ??
+    defaultBackend().libc?.statx(AT_FDCWD, path) ??
     host.self.details(path);
 }
 

@@ -66,5 +66,5 @@ export const denoLookups: Lookups = {
   // The kernel knows the working directory without waiting for a disk.
   dirPath: (dir) => startupBackend.dirPath(dir),
   realPath: (path) => runAsync(realPathWith(waitingCalls, path)),
-  refusal: denoSandbox.refusal,
+  refusal: (path) => denoSandbox.refusal(path),
 };

@@ -49,11 +49,11 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
   const ffi = (): Ffi | undefined => sandbox.mayUseFfi() ? adapter : undefined;
   // Windows has no `readlinkat`. FFI serves it only to find the executable.
   if (WINDOWS) return { ...own, name, ffi };
-  const libc = bindLibc(host, ffi)!;
+  const libc = bindLibc(ffi, host.files.errnoName)!;
   if (!libc) return undefined;
 
   function stat(path: string): Stat | Failure {
-    const found = libc.statx(AT_FDCWD, path, 0) ?? own.stat(path);
+    const found = libc.statx(AT_FDCWD, path, true) ?? own.stat(path);
     if (!LINUX || !failedWith(found, "ENOTSUP")) return found;
     // Deno cannot be given this name, but it can be given a descriptor's.
     const fd = libc.open(AT_FDCWD, path, O_PATH);

@@ -49,16 +49,30 @@ export type Binding<S> = (
   ffi: Ffi | undefined,
 ) => { [Name in keyof S]: Callable<S[Name]> } | undefined;
 
-/** Declares C functions, to be bound on first use. The outcome is kept, as a process has only one FFI. */
+function renamed<T extends object>(members: T, rename: (name: string) => string): T {
+  return Object.fromEntries(
+    Object.entries(members).map(([name, value]) => [rename(name), value]),
+  ) as T;
+}
+
+/**
+ * Declares C functions, to be bound on first use. The outcome is kept, as a process has only one FFI.
+ *
+ * @param suffix What the system's headers append to each name.
+ */
 export function declare<const S extends Record<string, Signature>>(
   signatures: S,
   library?: string,
+  suffix = "",
 ): Binding<S> {
   let functions: object | Failure | undefined;
   return (ffi) => {
     const name = library ?? PLATFORM.libc;
     if (!ffi || !name) return undefined;
-    functions ??= attempt(() => ffi.load(name, signatures));
+    functions ??= attempt(() => {
+      const bound = ffi.load(name, renamed(signatures, (symbol) => symbol + suffix));
+      return renamed(bound, (symbol) => symbol.slice(0, symbol.length - suffix.length));
+    });
     return isFailure(functions) ? undefined : functions as ReturnType<Binding<S>>;
   };
 }

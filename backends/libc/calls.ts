@@ -1,6 +1,7 @@
 /** The primitives as calls into libc. Nothing here knows of permissions. */
 
 import {
+  ARCH,
   errnoName,
   failedWith,
   type Failure,
@@ -14,7 +15,6 @@ import {
 } from "../../core/mod.ts";
 import { decodeCString, encodeInto, type RawPath } from "../../path/mod.ts";
 import type { Details, Stat } from "../backend.ts";
-import type { Host } from "../host.ts";
 import { declare, type Ffi } from "./binding.ts";
 
 /** The C library, once it is bound. */
@@ -28,8 +28,12 @@ export interface Libc {
   /** The same through Linux's `openat2`, or `undefined` where that is missing or blocked. */
   openat2(dir: number, path: string, flags: number, resolve: number): number | Failure | undefined;
   close(fd: number): void;
-  /** Linux's `statx`, or `undefined` where that is missing or blocked. */
-  statx(dir: number, path: string, flags: number): Stat & Details | Failure | undefined;
+  /** Linux's `statx`, or `undefined` where that is missing or blocked. An empty path is `dir` itself. */
+  statx(
+    dir: number,
+    path: string,
+    follow?: boolean,
+  ): ReturnType<typeof parseStatx> | Failure | undefined;
   getcwd(): string | Failure;
 }
 
@@ -48,29 +52,28 @@ const bindSyscall = /* @__PURE__ */ declare({
   syscall: ["int", "size", "int", "bytes", "bytes", "size"],
 });
 
-// From <sys/syscall.h>, <linux/openat2.h> and <linux/stat.h>.
+// From <sys/syscall.h>, <fcntl.h>, <linux/openat2.h> and <linux/stat.h>.
 const SYS_OPENAT2 = 437n;
 export const RESOLVE_NO_MAGICLINKS = 0x02;
 const STATX_BASIC_STATS = 0x7ff;
+const AT_SYMLINK_NOFOLLOW = 0x100;
+const AT_EMPTY_PATH = 0x1000;
 
 const MAX_ERRNO_CHANGES = 32;
 
-/** Unlike `struct stat`, `struct statx` has one layout on every CPU. */
-function parseStatx(struct: ArrayBuffer): Stat & Details {
-  const [u16, u32, i64] = [
-    new Uint16Array(struct),
-    new Uint32Array(struct),
-    new BigInt64Array(struct),
-  ];
-  const [mode, major, minor] = [u16[14]!, BigInt(u32[34]!), BigInt(u32[35]!)];
+/** Unlike `struct stat`, `struct statx` has one layout on every CPU. It is read as 32-bit words. */
+function parseStatx(words: Uint32Array): Stat & Details & { size: number } {
+  const wide = (at: number): number => words[at]! + (words[at + 1]! | 0) * 2 ** 32;
+  const [mode, major, minor] = [words[7]! & 0xffff, words[34]!, words[35]!];
   return {
-    // `makedev` of <sys/sysmacros.h>, for the kernel's 12-bit majors.
-    dev: major << 8n | minor & 0xffn | minor >> 8n << 20n,
-    ino: BigInt.asUintN(64, i64[4]!),
+    // `makedev` of <sys/sysmacros.h>, for the kernel's 12-bit majors and 20-bit minors.
+    dev: BigInt((major << 8 | minor & 0xff | minor >> 8 << 20) >>> 0),
+    ino: BigInt(words[9]!) << 32n | BigInt(words[8]!),
     isDirectory: fileTypeOf(mode) === "directory",
     mode,
-    ctimeMs: Number(i64[12]) * 1000 + u32[26]! / 1e6,
-    mtimeMs: Number(i64[14]) * 1000 + u32[30]! / 1e6,
+    size: wide(10),
+    ctimeMs: wide(24) * 1000 + words[26]! / 1e6,
+    mtimeMs: wide(28) * 1000 + words[30]! / 1e6,
   };
 }
 
@@ -80,7 +83,10 @@ function unlessBlocked<T>(result: T): T | undefined {
 }
 
 /** Binds libc, or returns `undefined` if it will not load. */
-export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefined {
+export function bindLibc(
+  ffi: () => Ffi | undefined,
+  rareName: (errno: number) => string | undefined,
+): Libc | undefined {
   const files = bindFiles(ffi());
   const locateErrno = declare({ [PLATFORM.errno]: ["pointer"] })(ffi())?.[PLATFORM.errno];
   if (!files || !locateErrno) return undefined;
@@ -111,7 +117,7 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
       const code = errnoName(number);
       if (code === "EINTR") continue;
       if (number === previous) {
-        return { code: code ?? host.files.errnoName(number) ?? `errno ${number}` };
+        return { code: code ?? rareName(number) ?? `errno ${number}` };
       }
       previous = number;
       changes++;
@@ -162,12 +168,14 @@ export function bindLibc(host: Host, ffi: () => Ffi | undefined): Libc | undefin
       return unlessBlocked(checked(() => linux.syscall(SYS_OPENAT2, dir, input, openHow, 24n)));
     },
     close: (fd) => void close(fd),
-    statx(dir, path, flags) {
-      const linux = LINUX && bindStatx(ffi());
+    statx(dir, path, follow) {
+      // On a big-endian CPU the halves of each field are the other way round.
+      const linux = LINUX && ARCH !== "s390x" && bindStatx(ffi());
       if (!linux) return undefined;
       if (!setInput(path)) return TOO_LONG;
+      const flags = follow ? 0 : AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH;
       const result = checked(() => linux.statx(dir, input, flags, STATX_BASIC_STATS, struct));
-      return isFailure(result) ? unlessBlocked(result) : parseStatx(struct.buffer);
+      return isFailure(result) ? unlessBlocked(result) : parseStatx(struct);
     },
     getcwd() {
       for (;; grow()) {

@@ -35,5 +35,5 @@ export const nodeLookups: Lookups = {
   dirPath: (dir) => startupBackend.dirPath(dir),
   realPath: (path) =>
     hasShortcut(path) ? attemptAsync(() => nativeRealPath(path), nodeFailure) : NO_SHORTCUT,
-  refusal: nodeSandbox.refusal,
+  refusal: (path) => nodeSandbox.refusal(path),
 };

@@ -1,13 +1,11 @@
-import { fstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { fstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { assertEquals, assertLessOrEqual, assertStringIncludes, assertThrows } from "@std/assert";
-import { toFileUrl } from "@std/path";
 import { withTempDir } from "../../scripts/toolchain.ts";
 import { isSpecialOnWindows } from "../../root/walk.ts";
 import {
   assertFails,
   bytes,
   LINUX,
-  MAY_USE_FFI,
   O_ACCMODE,
   O_CLOEXEC,
   openFlags,
@@ -16,94 +14,19 @@ import {
   UNRESTRICTED,
   WINDOWS,
 } from "../support/harness.ts";
+import {
+  assertRefuses,
+  conformance,
+  countDescriptors,
+  ESCAPES,
+  home,
+  openOn,
+  OUTWARD,
+  rulesOutRaces,
+} from "../support/hostile_tree.ts";
 import { MAX_LINKS } from "../support/sample_tree.ts";
-import { changing, conformanceOn, fsNamed, ON_DISK } from "../support/subjects.ts";
-import { link, plant, quote, sharedTree, shell } from "../support/trees.ts";
-
-const LONG = "./".repeat(LINUX ? 1995 : 495);
-
-const TREE = {
-  "public/a/b": "dir",
-  "public-secret": "dir",
-  "public-secret/key": "file",
-  "public-secret/l": link("hidden"),
-  "public/f": "file",
-  "public/a/b/up": link("../../f"),
-  "public/to-b": link("a/b"),
-  "public/to-f": link("f"),
-  "public/self": link("."),
-  "public/out": link("../public-secret"),
-  "public/out-and-back": link("../public/f"),
-  "public/absolute": link("/"),
-  "public/dangling": link("a/new"),
-  "public/loop": link("loop"),
-  // deep0 leads through every link that is allowed, and each leaves a long tail behind it.
-  ...Object.fromEntries(
-    Array.from(
-      { length: MAX_LINKS },
-      (_, i) => [`public/deep${i}`, link(`deep${i + 1}/${LONG.replaceAll(".", "x")}`)],
-    ),
-  ),
-  // longN takes N links to reach f.
-  ...Object.fromEntries(
-    Array.from(
-      { length: MAX_LINKS + 1 },
-      (_, i) => [`public/long${i + 1}`, link(LONG + (i ? `long${i}` : "f"))],
-    ),
-  ),
-};
-
-const { root: base } = sharedTree("root", (base) => {
-  plant(base, TREE);
-  writeFileSync(`${base}/public/f`, "inside");
-  shell(`mkfifo ${quote(`${base}/public/fifo`)}`);
-});
-const home = `${base}/public`;
-const conformance = conformanceOn(base, TREE);
-
-const ESCAPES = [
-  "..",
-  "../",
-  "../public/f",
-  "../public-secret/key",
-  "../public-secret/missing",
-  "a/../../public/f",
-  "to-b/../../..",
-  "self/..",
-  "out/",
-  "out/.",
-  "out/l",
-  "out/missing",
-  "absolute/",
-  `${home}/f`,
-];
-/** Links that lead out, which can still be read. */
-const OUTWARD = { "out": "../public-secret", "out-and-back": "../public/f", "absolute": "/" };
-
-const CAUSES = {
-  "": "FileNotFound",
-  "missing": "FileNotFound",
-  "missing/../f": "FileNotFound",
-  "dangling/": "FileNotFound",
-  "f/": "NotDir",
-  "f/..": "NotDir",
-  "to-f/": "NotDir",
-  "to-f/.": "NotDir",
-  "loop/x": "SymLinkLoop",
-  [`long${MAX_LINKS + 1}/`]: "SymLinkLoop",
-  ["n".repeat(256)]: "NameTooLong",
-};
-
-function assertRefuses(call) {
-  for (const path of ESCAPES) {
-    assertEquals(assertFails(() => call(path), "AccessDenied", "EXDEV").path, path);
-  }
-  assertFails(() => call(toFileUrl(`${home}/f`)), "AccessDenied", "EXDEV");
-  for (const [path, kind] of Object.entries(CAUSES)) assertFails(() => call(path), kind);
-  assertFails(() => call("f\0"), "BadPathName");
-  assertFails(() => call("a/".repeat(25_000_000)), "NameTooLong");
-  assertThrows(() => call(7), TypeError);
-}
+import { changing, fsNamed, ON_DISK } from "../support/subjects.ts";
+import { link } from "../support/trees.ts";
 
 conformance("root.realPath() follows links and `..` while they stay inside", (fs) => {
   const root = fs.openRoot(`${home}/self`);
@@ -157,14 +80,16 @@ conformance("root.readLink() gives the last link's target, wherever it points", 
 conformance("a Root opens and closes as a Dir does", (fs) => {
   assertFails(() => fs.openRoot(`${home}/f`), "NotDir");
   assertFails(() => fs.openRoot(`${home}/missing`), "FileNotFound");
-  for (const options of [true, { allowRaces: "yes" }]) {
+  for (const options of [true, { allowRaces: "yes" }, { allowAbsolute: 1 }]) {
     assertThrows(() => fs.openRoot(home, options), TypeError);
   }
   const closed = fs.openRoot(home);
   closed[Symbol.dispose]();
   const reused = fs.openRoot(home);
   closed.close();
-  for (const method of ["realPath", "readLink", "openFile", "readFile"]) {
+  for (
+    const method of ["realPath", "readLink", "openFile", "readFile", "stat", "readDir", "openRoot"]
+  ) {
     assertFails(() => closed[method]("to-f"), "BadFileDescriptor");
   }
   assertEquals(reused.readLink("to-f"), "f");
@@ -187,14 +112,12 @@ changing("a Root never reads from the directory that took its name", {
   root.close();
 });
 
-const rulesOutRaces = (name) => !WINDOWS && (!globalThis.Deno || MAY_USE_FFI && name !== "deno");
-
 conformance("opening a file is Unsupported where a race cannot be ruled out", (fs, custom) => {
   const root = fs.openRoot(home, { allowRaces: custom !== undefined });
   if (!custom && rulesOutRaces(fs.backendInfo().name)) {
     assertEquals(root.readFile("f"), bytes("inside"));
   } else {
-    for (const call of [root.openFile, root.readFile]) {
+    for (const call of [root.openFile, root.readFile, root.stat, root.readDir, root.openRoot]) {
       assertStringIncludes(
         assertFails(() => call("f"), "Unsupported").message,
         custom ? "custom backend" : "allowRaces",
@@ -205,7 +128,7 @@ conformance("opening a file is Unsupported where a race cannot be ruled out", (f
 });
 
 for (const name of ON_DISK) {
-  const open = (path = home) => fsNamed(name).openRoot(path, { allowRaces: !rulesOutRaces(name) });
+  const open = (path) => openOn(name, path);
 
   test(`root.openFile() and root.readFile() give a file that is inside [${name}]`, () => {
     const root = open();
@@ -219,14 +142,15 @@ for (const name of ON_DISK) {
     if (LINUX && UNRESTRICTED && REAL_DESCRIPTORS) {
       assertEquals(openFlags("self", file.fd) & (O_ACCMODE | O_CLOEXEC), O_CLOEXEC);
     }
+    const { fd } = file;
     file.close();
     file[Symbol.dispose]();
-    assertThrows(() => fstatSync(file.fd));
+    assertThrows(() => fstatSync(fd));
+    assertEquals(file.fd, -1);
   }, !WINDOWS);
 
   test(`root.openFile() and root.readFile() refuse all else, and leak nothing [${name}]`, () => {
-    const count = () => LINUX && UNRESTRICTED ? readdirSync("/proc/self/fd").length : 0;
-    const [root, before] = [open(), count()];
+    const [root, before] = [open(), countDescriptors()];
     for (const call of [root.openFile, root.readFile]) {
       assertRefuses(call);
       for (const path of Object.keys(OUTWARD)) {
@@ -238,7 +162,7 @@ for (const name of ON_DISK) {
       assertFails(() => call("fifo"), "BadPathName", "EINVAL");
     }
     root.readFile("to-b/up");
-    assertLessOrEqual(count(), before);
+    assertLessOrEqual(countDescriptors(), before);
     root.close();
   }, !WINDOWS);
 

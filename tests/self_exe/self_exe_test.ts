@@ -29,9 +29,11 @@ for (const name of ON_DISK) {
     const file = fs.openSelfExe();
     assertEquals(fstatSync(file.fd).size, statSync(exe).size);
     assertEquals(readSync(file.fd, new Uint8Array(4)), 4);
+    const { fd } = file;
     file.close();
     file[Symbol.dispose]();
-    assertThrows(() => fstatSync(file.fd));
+    assertThrows(() => fstatSync(fd));
+    assertEquals(file.fd, -1);
   });
 
   test(`processExeInfo() refuses what is not a pid [${name}]`, () => {

@@ -9,7 +9,11 @@ const formatOf = (output) => output.endsWith(".cjs") ? "cjs" : "esm";
 
 /** Runs a tool's API on the pinned Node. */
 const callTool = (run, name, code) =>
-  run([NODE, "-e", `const tool = require("${installed(name)}"); ${code}`]);
+  run([
+    NODE,
+    "-e",
+    `const tool = require("module").createRequire("${installed("")}/")("${name}"); ${code}`,
+  ]);
 
 const likeWebpack = (name) => ({ root, run }, input, output, importMeta) => {
   const module = formatOf(output) === "esm";

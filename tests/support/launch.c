@@ -5,6 +5,7 @@
 //   argv0 NAME      with a forged argv[0]
 //   block NUMBER    under a seccomp filter that answers that system call with EPERM
 //   lock FILE       holding a POSIX lock, which closing any descriptor of FILE drops
+//   lease FILE      holding a write lease on FILE, as a file server does
 
 #define _GNU_SOURCE
 #include <errno.h>
@@ -52,6 +53,7 @@ int main(int argc, char **argv) {
   }
   if (!strcmp(how, "block") && block(atoi(argument)) == 0) execv(program, command);
   if (!strcmp(how, "lock") && lockf(open(argument, O_RDWR), F_LOCK, 0) == 0) execv(program, command);
+  if (!strcmp(how, "lease") && fcntl(open(argument, O_RDWR), F_SETLEASE, F_WRLCK) == 0) execv(program, command);
   perror(how);
   return 1;
 }

@@ -2,6 +2,7 @@
 // loads a C library that follows that OS's documented contracts.
 
 import { writeFileSync } from "node:fs";
+import { ROOT } from "../../scripts/toolchain.ts";
 import { built, compileC, PROGRAMS, puppetScript } from "./programs.ts";
 
 export const SYSTEMS = {
@@ -42,6 +43,11 @@ export async function startOn(os, { program, start }, command = [program.binary(
         os === "sunos" ? "illumos" : os
       }" } });
       else Object.defineProperty(process, "platform", { value: "${os}" });
+      ${
+        os === "darwin"
+          ? `if (!globalThis.Deno) await import("${ROOT}/tests/support/darwin_fs.mjs");`
+          : ""
+      }
       globalThis.entry = import.meta.url;
       await import("${puppetScript()}");`,
     ));

@@ -3,6 +3,8 @@
 // OS's name in capitals.
 
 #define _GNU_SOURCE
+#include <dirent.h>
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
@@ -10,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -121,6 +124,51 @@ int openat(int dir, const char *path, int flags, ...) {
 // There is no dup3. <sys/filio.h>: FIOCLEX sets close-on-exec.
 int ioctl(int fd, unsigned long request, ...) {
   return request == 0x20006601 ? checked(syscall(SYS_fcntl, fd, F_SETFD, FD_CLOEXEC)) : fail(EINVAL);
+}
+
+// <sys/stat.h> and <sys/dirent.h>, with 64-bit inode numbers. On Intel their functions have a suffix.
+#if __x86_64__
+#define INODE64(name) __asm__("\"" #name "$INODE64\"")
+#else
+#define INODE64(name) __asm__(#name)
+#endif
+
+struct darwin_stat {
+  int32_t dev;
+  uint16_t mode, nlink;
+  uint64_t ino;
+  uint32_t uid, gid, rdev;
+  struct timespec atime, mtime, ctime, birthtime;
+  int64_t size, blocks;
+  uint32_t blksize, flags, gen, lspare;
+  int64_t qspare[2];
+};
+
+struct darwin_dirent {
+  uint64_t ino, seekoff;
+  uint16_t reclen, namlen;
+  uint8_t type;
+  char name[1024];
+};
+
+int darwin_fstatat(int, const char *, struct darwin_stat *, int) INODE64(fstatat);
+int darwin_fstatat(int dir, const char *path, struct darwin_stat *out, int flags) {
+  struct stat info;
+  if (flags != 0x20) return fail(EINVAL); // AT_SYMLINK_NOFOLLOW
+  if (checked(syscall(SYS_newfstatat, linux_dir(dir), path, &info, AT_SYMLINK_NOFOLLOW)) < 0) return -1;
+  *out = (struct darwin_stat){.dev = -1, .mode = info.st_mode, .nlink = 1, .mtime = info.st_mtim, .size = info.st_size};
+  return 0;
+}
+
+DIR *darwin_fdopendir(int) INODE64(fdopendir);
+DIR *darwin_fdopendir(int fd) { return ((DIR * (*)(int)) dlsym(RTLD_DEFAULT, "fdopendir"))(fd); }
+
+int darwin_readdir_r(DIR *, struct darwin_dirent *, struct darwin_dirent **) INODE64(readdir_r);
+int darwin_readdir_r(DIR *stream, struct darwin_dirent *out, struct darwin_dirent **result) {
+  struct dirent *entry = readdir(stream);
+  *result = entry ? out : NULL;
+  if (entry) out->type = entry->d_type, strcpy(out->name, entry->d_name);
+  return 0;
 }
 #else
 int dup3(int from, int to, int flags) {

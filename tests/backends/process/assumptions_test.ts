@@ -36,10 +36,6 @@ inProject(
   },
 );
 
-inProject("Deno's binary still holds the name that deno compile gives its directory", ({ run }) => {
-  assertNotEquals(run(["grep", "-c", "-a", "deno-compile-", DENO]), "0\n");
-});
-
 inProject("Bun's resolver follows links", ({ root, write, run }) => {
   write({ "a.mjs": "" });
   symlinkSync("a.mjs", `${root}/l.mjs`);

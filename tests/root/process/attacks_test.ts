@@ -1,19 +1,12 @@
 // A Root against another process, a sandbox and a full descriptor table.
 
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { chmodSync, cpSync, symlinkSync, writeFileSync } from "node:fs";
-import { connect, createServer } from "node:net";
-import { text } from "node:stream/consumers";
-import { assertEquals, assertGreater, assertStringIncludes } from "@std/assert";
-import { compile, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
-import { LINUX, test } from "../../support/harness.ts";
+import { chmodSync, writeFileSync } from "node:fs";
+import { assertArrayIncludes, assertEquals, assertGreater } from "@std/assert";
+import { DENO } from "../../../scripts/toolchain.ts";
 import {
   AS_USER,
   blocking,
   denoWith,
-  FEW_DESCRIPTORS,
-  fillTable,
   nodeWith,
   PROGRAMS,
   RUNTIMES,
@@ -22,7 +15,7 @@ import {
   WITHOUT_PROC,
 } from "../../support/programs.ts";
 import { startOn } from "../../support/simulated.ts";
-import { link, plant } from "../../support/trees.ts";
+import { link, plant, quote, shell } from "../../support/trees.ts";
 
 function plantSecrets(base) {
   plant(base, {
@@ -33,6 +26,7 @@ function plantSecrets(base) {
   });
   for (const path of ["public/d/f", "public/a/f"]) writeFileSync(`${base}/${path}`, "inside");
   writeFileSync(`${base}/private/f`, "outside");
+  writeFileSync(`${base}/private/secret`, "");
 }
 
 /** `d` is swapped with a link that leads out, and `b` is moved out while a path climbs back from it. */
@@ -86,62 +80,6 @@ for (const [program, suffix, prefix] of RACERS) {
     },
   );
 }
-
-scenario(
-  "a full descriptor table is SystemResources, and nothing leaks",
-  RUNTIMES,
-  async ({ root, program, start }) => {
-    plant(root, { "a/b/c": "dir", "a/b/c/f": "file" });
-    for (const prefix of [[], blocking("openat2")]) {
-      const app = await start([...FEW_DESCRIPTORS, ...prefix, program.binary()]);
-      await app.run((fs) => void (globalThis.root = fs.openRoot(".")).readFile("a/b/c/f"));
-      // In one go, as the runtime may open or close a descriptor of its own between two calls.
-      const turns = await app.run((_fs, source) => {
-        const fill = (0, eval)(`(${source})`);
-        const close = globalThis.Deno
-          ? (file) => file.close()
-          : process.getBuiltinModule("fs").closeSync;
-        fill();
-        const spare = held;
-        return [0, 1, 2, 3, 4, 5].map((free) => {
-          const answer = outcome(() => root.readFile("a/b/c/f").length);
-          fill();
-          const leaked = Math.max(free - held.length, 0);
-          for (const file of [...held, spare.pop()]) close(file);
-          return [answer, leaked];
-        });
-      }, String(fillTable));
-      assertEquals(turns.map(([, leaked]) => leaked), Array(6).fill(0));
-      const answers = turns.map(([answer]) => answer);
-      assertEquals([...new Set(answers)], ["EMFILE", 0]);
-    }
-  },
-);
-
-scenario(
-  "a socket is not a regular file, and a closed directory is not climbed from",
-  RUNTIMES,
-  async ({ root, install, start }) => {
-    plant(root, { "closed": "dir", "f": "file" });
-    const server = createServer().listen(`${root}/socket`);
-    await once(server, "listening");
-    try {
-      chmodSync(`${root}/socket`, 0o777);
-      chmodSync(`${root}/closed`, 0o444);
-      const app = await start([...AS_USER, install()]);
-      const answers = await app.run(() =>
-        subjects().map((fs) =>
-          ["socket", "closed/../f"].map((path) =>
-            outcome(() => fs.openRoot(".", { allowRaces: true }).readFile(path))
-          ).join()
-        )
-      );
-      assertEquals(new Set(answers), new Set(["EINVAL,EACCES"]));
-    } finally {
-      server.close();
-    }
-  },
-);
 
 const SANDBOXES = {
   "--deny-read, with FFI": (home) => denoWith("-A", `--deny-read=${home}/d`),
@@ -209,52 +147,122 @@ scenario("simulated darwin: a sandboxed Deno with FFI still walks by descriptors
   assertEquals(await (await startOn("darwin", context)).run(tryBoth), [6, 6]);
 });
 
-test(
-  "the example server, compiled, serves public/ and nothing beside it",
-  () =>
-    withTempDir(async (base) => {
-      cpSync(`${ROOT}/examples/public`, `${base}/pkg/public`, { recursive: true });
-      plant(`${base}/pkg`, {
-        "public-secret": "dir",
-        "public-secret/key": "file",
-        "public/out": link("../public-secret"),
-        "public/home.html": link("index.html"),
-      });
-      symlinkSync(compile(`${ROOT}/examples/serve.ts`, `${base}/pkg/serve`), `${base}/tool`);
-      const server = spawn(`${base}/tool`, ["0"], {
-        cwd: "/",
-        timeout: 50_000,
-        killSignal: "SIGKILL",
-      });
-      const closed = once(server, "close");
+/** Uses every method that is new to a race, and counts what each sees. Only the outside has a `secret`. */
+function lookThroughRoot(fs, count, canList = true) {
+  const [root, seen] = [fs.openRoot("public"), {}];
+  const sideOf = (isInside) => isInside ? "inside" : "outside";
+  const calls = {
+    stat: (directory) => sideOf(root.stat(`${directory}/f`).size === 6),
+    lstat: (directory) => sideOf(root.stat(`${directory}/f`, { follow: false }).size === 6),
+    openRoot(directory) {
+      const inner = root.openRoot(directory);
       try {
-        const [, port] = /:(\d+)/.exec(await Promise.race([once(server.stdout, "data"), closed]));
-        // A plain socket, as an HTTP client would tidy the path first.
-        const request = (path) => {
-          const socket = connect(Number(port), "127.0.0.1");
-          socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n`);
-          return text(socket);
-        };
-        for (const path of ["/", "/home.html?x=1"]) {
-          assertStringIncludes(await request(path), "<h1>Served through a Root");
-        }
-        const statuses = {
-          "/../public-secret/key": 403,
-          "/%2e%2e%2fpublic-secret/key": 403,
-          "/out/key": 403,
-          "/out/missing": 403,
-          "//etc/passwd": 403,
-          "/missing": 404,
-          "/index.html%00": 404,
-          "/%ff": 400,
-        };
-        for (const [path, status] of Object.entries(statuses)) {
-          assertStringIncludes(await request(path), `HTTP/1.1 ${status}`, path);
-        }
+        return sideOf(inner.readFile("f").length === 6);
       } finally {
-        server.kill("SIGKILL");
-        await closed;
+        inner.close();
       }
-    }),
-  LINUX,
+    },
+    ...canList &&
+      {
+        readDir: (directory) =>
+          sideOf(!root.readDir(directory).some(({ name }) => name === "secret")),
+      },
+  };
+  for (let i = 0; i < count; i++) {
+    for (const [name, call] of Object.entries(calls)) {
+      (seen[name] ??= new Set()).add(outcome(() => call(i % 2 ? "d" : "a/b/..")));
+    }
+  }
+  root.close();
+  return Object.values(seen).map((answers) => [...answers]);
+}
+
+function assertStayedInside(seen, ...more) {
+  const expected = ["inside", "EXDEV", "ENOENT", "ENOTDIR", "ELOOP", ...more];
+  for (const answers of seen) {
+    assertEquals(answers.filter((each) => !expected.includes(each)), []);
+    assertArrayIncludes(answers, ["inside", "EXDEV"]);
+  }
+}
+
+const SANDBOXED_FFI = [denoWith("--allow-read", "--allow-ffi"), "", () => []];
+
+for (const [program, suffix, prefix] of [...RACERS, SANDBOXED_FFI]) {
+  scenario(
+    `stat, readDir and openRoot see nothing outside in a race${suffix}`,
+    [program],
+    async ({ root, start }) => {
+      plantSecrets(root);
+      const app = await start([...prefix(), program.binary()]);
+      // A sandbox checks a root's own path, which the race can take away.
+      const moved = program === SANDBOXED_FFI[0] ? ["ENOTSUP"] : [];
+      assertStayedInside(
+        await whileRacing(root, RACE, () => app.run(lookThroughRoot, 4000)),
+        ...moved,
+      );
+    },
+  );
+}
+
+scenario(
+  "simulated darwin: without FFI, O_NOFOLLOW_ANY rules out a race",
+  [PROGRAMS.node20],
+  async (context) => {
+    plantSecrets(context.root);
+    const app = await startOn("darwin", context);
+    await whileRacing(context.root, RACE, async () => {
+      assertStayedInside([Object.keys(await app.run(readThroughRoot, 10_000))]);
+      assertStayedInside(await app.run(lookThroughRoot, 2000, false), "ENOTSUP");
+    });
+    await app.assertFails("Unsupported", "allowRaces", (fs) => fs.openRoot("public").readDir());
+    await app.assertFails(
+      "Unsupported",
+      "allowRaces",
+      (fs) => fs.openRoot("public").stat(fs.tryReadLink("public/l") ? "l" : "d", { follow: false }),
+    );
+    assertEquals(
+      await app.run((fs) => fs.openRoot("public", { allowRaces: true }).readDir().length),
+      3,
+    );
+  },
+);
+
+scenario(
+  "simulated darwin: a kernel that ignores O_NOFOLLOW_ANY is not trusted",
+  [PROGRAMS.node20],
+  async (context) => {
+    plantSecrets(context.root);
+    const app = await startOn("darwin", context, undefined, { OLD_KERNEL: "1" });
+    assertEquals(await app.run(tryBoth), ["ENOTSUP", 6]);
+  },
+);
+
+scenario(
+  "a sandboxed Deno opens nothing by its path after the walk",
+  [{ name: "Deno" }],
+  async ({ root, start }) => {
+    plantSecrets(root);
+    plant(root, {
+      "public/blind": "dir",
+      "public/blind/f": "file",
+      "public/r\udcff": "dir",
+      "public/r\udcff/f": "file",
+    });
+    chmodSync(`${root}/public/blind`, 0o711);
+    shell(`mkfifo ${quote(`${root}/public/fifo`)}; cp ${quote(DENO)} ${quote(root)}`);
+    const args = denoWith(`--allow-read=${root}/public`, "--allow-ffi").args();
+    const app = await start([...AS_USER, `${root}/deno`], { args });
+    const sizes = (fs) =>
+      ["blind/f", "r\udcff/f"].map((path) => fs.openRoot("public").readFile(path).length);
+    assertEquals(await app.run(sizes), [0, 0]);
+    const seen = await whileRacing(
+      root,
+      ["swap", "public/d", "public/fifo"],
+      () => app.run(readThroughRoot, 10_000),
+    );
+    assertEquals(
+      Object.keys(seen).filter((each) => each !== "ELOOP").sort(),
+      ["ENOTDIR", "inside"],
+    );
+  },
 );

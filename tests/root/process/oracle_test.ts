@@ -43,7 +43,7 @@ test("the random trees give the oracle every kind of answer", () => {
   for (const answers of Object.values(counts)) assertGreater(answers.length, 40);
 }, LINUX);
 
-/** For each backend and path: what opens, the real path, and the link's target. */
+/** For each backend and path: what every method of a root says. */
 function ask(_fs, path, paths, hasRawBytes) {
   const { fstatSync } = process.getBuiltinModule("fs");
   return subjects().filter((fs) => !hasRawBytes || fs.backendInfo().capabilities.rawBytes).map(
@@ -55,10 +55,31 @@ function ask(_fs, path, paths, hasRawBytes) {
         file.close();
         return `file:${ino}`;
       }
-      const hex = (path) => Buffer.from(whence.encodePath(root.readLink(path))).toString("hex");
-      const answers = paths.map((path) =>
-        [inode, root.realPath, hex].map((call) => outcome(() => call(path)))
-      );
+      const hex = (text) => Buffer.from(whence.encodePath(text)).toString("hex");
+      const described = (follow) => (path) => {
+        const { mode, size } = root.stat(path, { follow });
+        return `${mode}:${size}`;
+      };
+      const names = (entries) =>
+        entries.sort((a, b) => hex(a.name) < hex(b.name) ? -1 : 1).map(({ name, kind }) =>
+          `${hex(name)}:${kind[0]},`
+        ).join("") + ".";
+      function throughOwnRoot(path) {
+        const inner = root.openRoot(path);
+        const entries = inner.readDir();
+        inner.close();
+        return names(entries);
+      }
+      const calls = [
+        inode,
+        root.realPath,
+        described(true),
+        described(false),
+        (path) => names(root.readDir(path)),
+        throughOwnRoot,
+        (path) => hex(root.readLink(path)),
+      ];
+      const answers = paths.map((path) => calls.map((call) => outcome(() => call(path))));
       root.close();
       return [fs.backendInfo().name, answers];
     },
@@ -68,14 +89,22 @@ function ask(_fs, path, paths, hasRawBytes) {
 async function assertAgrees(app, some = cases()) {
   for (const { root, paths, hasRawBytes, answers } of some) {
     for (const [name, actual] of await app.run(ask, root, paths, hasRawBytes)) {
-      actual.forEach(([opened, real, target], i) => {
-        const [kernel, kernelTarget] = answers[i];
+      actual.forEach(([opened, real, ...rest], i) => {
+        const [kernel, itself, names, target] = answers[i];
         const stats = real.startsWith("/") && lstatSync(Buffer.from(bytes(real)));
         const resolved = stats ? `${stats.isDirectory() ? "dir" : "file"}:${stats.ino}` : real;
-        const expected = [kernel.startsWith("dir") ? "EISDIR" : kernel, kernel, kernelTarget];
+        const followed = stats ? `${stats.mode}:${stats.size}` : kernel;
         assertEquals(
-          [opened, resolved, target],
-          expected,
+          [opened, resolved, ...rest],
+          [
+            kernel.startsWith("dir") ? "EISDIR" : kernel,
+            kernel,
+            followed,
+            itself,
+            names,
+            names,
+            target,
+          ],
           `${name}: ${JSON.stringify(paths[i])} in ${root}`,
         );
       });

@@ -1,0 +1,87 @@
+/** Looks at one name through `node:fs`. The caller answers for the way to it. */
+
+import type { Handle } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
+import {
+  failedWith,
+  type Failure,
+  isFailure,
+  PLATFORM,
+  unsupported,
+  WINDOWS,
+} from "../core/mod.ts";
+import { join, textOf } from "../path/mod.ts";
+import type { Source } from "./file.ts";
+import { ifRegular, infoOf } from "./mechanism.ts";
+import type { DirEntry, FileInfo } from "./root.ts";
+
+/** Flags with which a FIFO does not block, and a terminal does not become this process's. */
+export function fileFlags(): number {
+  return PLATFORM.O_NONBLOCK | PLATFORM.O_NOCTTY;
+}
+
+export function lstat(path: string): FileInfo | Failure {
+  return infoOf(host.files.withFs((fs, spell) => fs.lstatSync(spell(path))));
+}
+
+export function fstat(fd: number): FileInfo | Failure {
+  return infoOf(host.files.withFs((fs) => fs.fstatSync(fd)));
+}
+
+/** Keeps an open file if it is a regular one, and otherwise closes it. */
+export function keepIfRegular(file: Handle | Failure): Source | Failure {
+  if (isFailure(file)) return file;
+  const info = ifRegular(fstat(file.fd));
+  if (!isFailure(info)) return { fd: file.fd, close: file.close, info };
+  file.close();
+  return info;
+}
+
+/** Opens a regular file. The look beforehand spares a link an exception, and a device an open. */
+export function openRegular(
+  path: string,
+  noFollow: number = PLATFORM.O_NOFOLLOW,
+): Source | Failure {
+  const info = ifRegular(lstat(path));
+  return isFailure(info) ? info : keepIfRegular(host.files.open(path, fileFlags() | noFollow));
+}
+
+/** Completes a listing: an entry with no kind is looked at, and left out if it has gone. */
+export function withKinds(
+  entries: readonly { name: string; kind?: FileInfo["kind"] }[],
+  look: (name: string) => FileInfo | Failure,
+): DirEntry[] | Failure {
+  const complete: DirEntry[] = [];
+  for (const entry of entries) {
+    const info = entry.kind ? entry : look(entry.name);
+    if (!isFailure(info)) complete.push({ name: entry.name, kind: info.kind! });
+    else if (!failedWith(info, "ENOENT")) return info;
+  }
+  return complete;
+}
+
+const isLossy = ({ name }: { name: string }): boolean => name.includes("\ufffd");
+
+export function list(directory: string): DirEntry[] | Failure {
+  const typed = host.files.withFs((fs, spell) =>
+    fs.readdirSync(spell(directory), { withFileTypes: true }).map((entry) => {
+      // Windows lists every reparse point as a link, such as a file that OneDrive keeps.
+      const link = !WINDOWS && entry.isSymbolicLink() ? "symlink" : undefined;
+      const kind = entry.isFile() ? "file" : entry.isDirectory() ? "directory" : link;
+      return { name: entry.name, kind } as const;
+    })
+  );
+  const look = (name: string): FileInfo | Failure => lstat(join(directory, name));
+  if (!isFailure(typed) && !typed.some(isLossy)) return withKinds(typed, look);
+
+  // Bytes are slower, and Bun gives no types with them.
+  const exact = host.files.withFs((fs, spell) =>
+    fs.readdirSync(spell(directory), { encoding: "buffer" }).map((name) => ({ name: textOf(name) }))
+  );
+  if (isFailure(exact)) return exact;
+  return !host.backend.capabilities.rawBytes && exact.some(isLossy)
+    ? unsupported(
+      "a name in it may not be UTF-8, which Deno lists only through FFI; run again with --allow-ffi",
+    )
+    : withKinds(exact, look);
+}
