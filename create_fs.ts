@@ -19,6 +19,7 @@ import { readLinkAppendOn, readLinkIntoOn } from "./readlink/read_link_into.ts";
 import { realPathOn } from "./realpath/real_path.ts";
 import { realPathsOn } from "./realpath/real_paths.ts";
 import { openRootOn } from "./root/open_root.ts";
+import { openWritableRootOn } from "./root/open_writable_root.ts";
 import { openSelfExeOn } from "./self_exe/open_self_exe.ts";
 import { processExeInfoOn } from "./self_exe/process_exe_info.ts";
 import { selfExeInfoOn } from "./self_exe/self_exe_info.ts";
@@ -78,6 +79,7 @@ export function createFs(backend: BackendName | Backend): Fs {
     realPathAlloc: (path, options) => allocate(realPathOn(on, path, checkOptions(options))),
     realPaths: realPathsOn.bind(null, on),
     openRoot: openRootOn.bind(null, on),
+    openWritableRoot: openWritableRootOn.bind(null, on),
     selfExePath: selfExePathOn.bind(null, on) as Fs["selfExePath"],
     selfExePathAlloc: () => allocate(selfExePathOn(on)),
     selfExeDirPath: selfExeDirPathOn.bind(null, on) as Fs["selfExeDirPath"],

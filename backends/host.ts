@@ -22,6 +22,8 @@ export interface Host {
 
 /** The runtime's permissions, as they are at the moment of the call. */
 export interface Sandbox {
+  /** Whether the runtime refuses nothing at all. */
+  isAbsent(): boolean;
   /** Whether the runtime lets every path be read, as it is written. */
   isUnrestricted(): boolean;
   /** Whether FFI is allowed for any library. */
@@ -39,8 +41,15 @@ export interface Sandbox {
 export interface Files {
   /** Runs `call` on `node:fs`, and catches what it throws. Every path must go through `spell`. */
   withFs<T>(call: (fs: NodeFs, spell: (path: string) => string) => T | Failure): T | Failure;
-  /** Opens a file through `node:fs`: read-only and close-on-exec, with any further `flags`. */
-  open(path: string, flags?: number): Handle | Failure;
+  /**
+   * Opens a file through `node:fs`, close-on-exec.
+   *
+   * @param flags From `PLATFORM`.
+   * @param access From `fs.constants`, for more than reading.
+   */
+  open(path: string, flags?: number, access?: number, mode?: number): Handle | Failure;
+  /** The size past which writing a file would end the process, where it does not just fail. */
+  fatalSize?(): number | undefined;
   /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
   readonly whyNoDescriptors?: Failure;
   /** Whether `node:fs` takes only the descriptors that it opened itself. */

@@ -21,7 +21,7 @@ export const noHost: Host = {
   },
   unusable,
   loadFfi: nothing,
-  sandbox: { isUnrestricted: no, mayUseFfi: no, refusal: fail },
+  sandbox: { isAbsent: no, isUnrestricted: no, mayUseFfi: no, refusal: fail },
   files: { withFs: fail, open: fail, errnoName: nothing },
   self: {
     pid: () => 0,

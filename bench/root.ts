@@ -1,14 +1,15 @@
 /** A Root against the usual ways, which lose a race: root MODULES */
 
 import * as fs from "node:fs";
-import { openRoot } from "@whence/fs";
+import { createRequire } from "node:module";
+import { openRoot, openWritableRoot } from "@whence/fs";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 import { packageNames } from "./tree.ts";
 
 const store = `${process.argv[2]}/.pnpm`;
 const root = openRoot(store);
 const scratch = fs.mkdtempSync(`${store}/scratch-`);
-const own = openRoot(scratch);
+const own = openWritableRoot(scratch);
 
 function report(
   work: string,
@@ -118,6 +119,15 @@ report(
   reading("l38", 1),
   reading("a/b/c/f"),
   11,
+);
+
+const { sync: writeFileAtomic } = createRequire(`${process.cwd()}/tools/`)("write-file-atomic");
+const page = new Uint8Array(4096).fill(1);
+report(
+  "`writeFile` of 4 KB",
+  "write-file-atomic",
+  timed(["a/b/c/f"], 10, (path) => own.writeFile(path, page)),
+  timed([`${scratch}/a/b/c/f`], 10, (path) => writeFileAtomic(path, page, { fsync: true })),
 );
 
 /** A directory of hard links, which are quicker to make than files. */

@@ -146,15 +146,19 @@ export function checkedAt(backend: SystemBackend, real: string | Failure): Ancho
   return { backend, heldFd: held?.fd, locate, close: () => held?.close() };
 }
 
+/** Holds on to a directory inside a standalone program, which has no descriptor and cannot move. */
+export function embeddedAt(real: string | Failure): Anchor | Failure {
+  const stat = isFailure(real) ? real : host.backend.stat(real);
+  if (isFailure(stat) || !stat.isDirectory) return isFailure(stat) ? stat : NOT_DIR;
+  return { backend: host.backend, isEmbedded: true, locate: () => real, close() {} };
+}
+
 export function openFrom(parent: Anchor, path: string): Anchor | Failure {
   if (path === "") return NOT_FOUND;
   const { backend, fd } = parent;
   const realPath = (): string | Failure => resolveFrom(parent, path, "none");
+  if (!backend.isCustom && isVirtual(host.program, path)) return embeddedAt(realPath());
   if (fd === undefined || !backend.capabilities.pinnedDirs) return checkedAt(backend, realPath());
   const handle = backend.openDir!(fd, path);
-  if (!isFailure(handle)) return pinnedAt(backend, handle, realPath);
-  // What is embedded in a standalone program has no descriptor.
-  return !backend.isCustom && isVirtual(host.program, path)
-    ? checkedAt(backend, realPath())
-    : handle;
+  return isFailure(handle) ? handle : pinnedAt(backend, handle, realPath);
 }

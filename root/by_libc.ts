@@ -21,14 +21,7 @@ import { type Anchor, pinnedAt } from "../readlink/anchor.ts";
 import { pathAt } from "./by_path.ts";
 import { viaProc } from "./by_proc.ts";
 import type { Source } from "./file.ts";
-import {
-  ifRegular,
-  infoOf,
-  IS_SPECIAL,
-  MAY_RACE,
-  type Mechanism,
-  unlessLink,
-} from "./mechanism.ts";
+import { ifRegular, infoOf, MAY_RACE, type Mechanism, unlessLink } from "./mechanism.ts";
 import { fileFlags, keepIfRegular, lstat, withKinds } from "./node_fs.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
 
@@ -92,21 +85,16 @@ export function byLibc(anchor: Anchor, libc: Libc): Mechanism {
   // These two take over what an open has returned.
 
   function fileFrom(fd: number | Failure): Source | Failure {
-    // This is how a socket, or a device with no driver, fails to open.
-    if (isFailure(fd)) return ["ENXIO", "ENODEV", "EOPNOTSUPP"].includes(fd.code) ? IS_SPECIAL : fd;
-    const close = (): void => libc.close(fd);
+    if (isFailure(fd)) return keepIfRegular(fd);
     const stats = libc.statx(fd, "");
     const info = stats && ifRegular(infoOf(stats));
-    const isKept = !isFailure(info) && !host.files.tracksDescriptors;
-    const file = isKept
-      ? { fd, close }
-      : isFailure(info)
-      ? info
-      : copyForNodeFs(anchor, fd, !!info);
-    if (!isKept) close();
-    return info && !isFailure(file)
-      ? { fd: file.fd, close: file.close, info: info as FileInfo }
-      : keepIfRegular(file);
+    let file: Handle | Failure = { fd, close: () => libc.close(fd) };
+    if (isFailure(info) || host.files.tracksDescriptors) {
+      file = isFailure(info) ? info : copyForNodeFs(anchor, fd, info !== undefined);
+      libc.close(fd);
+    }
+    // Without `statx`, only `node:fs` can say what has been opened.
+    return !info || isFailure(file) ? keepIfRegular(file) : { ...file, info: info as FileInfo };
   }
 
   function entriesFrom(fd: number | Failure): DirEntry[] | Failure {

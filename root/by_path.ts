@@ -16,7 +16,7 @@ import {
   OS,
 } from "../core/mod.ts";
 import { join, type RawPath } from "../path/mod.ts";
-import { type Anchor, checkedAt } from "../readlink/anchor.ts";
+import { checkedAt, embeddedAt } from "../readlink/anchor.ts";
 import { ifRegular, MAY_RACE, type Mechanism, unlessLink } from "./mechanism.ts";
 import { fileFlags, fstat, list, lstat, openRegular } from "./node_fs.ts";
 import type { Level, Steps } from "./walk.ts";
@@ -125,12 +125,4 @@ export function byEmbeddedPath(): Mechanism {
     },
     openDir: (at, name) => embeddedAt(pathAt(at, name)),
   };
-}
-
-/** Holds on to an embedded directory, which takes nothing. */
-export function embeddedAt(path: string): Anchor | Failure {
-  const real = path.replace(/[\\/]+$/, "");
-  const info = unlessLink(lstat(real));
-  if (isFailure(info) || info.kind !== "directory") return isFailure(info) ? info : NOT_DIR;
-  return { backend: host.backend, isEmbedded: true, locate: () => real, close() {} };
 }

@@ -3,11 +3,11 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { fdLink } from "../backends/proc_fd.ts";
-import { type Failure, isFailure, NOT_DIR, O_PATH, PLATFORM } from "../core/mod.ts";
+import { type Failure, isFailure, PLATFORM } from "../core/mod.ts";
 import { pinnedAt } from "../readlink/anchor.ts";
 import { pathAt } from "./by_path.ts";
 import { type Mechanism, unlessLink } from "./mechanism.ts";
-import { fstat, list, lstat, openRegular } from "./node_fs.ts";
+import { fileFlags, keepIfRegular, list, lstat } from "./node_fs.ts";
 import type { Level } from "./walk.ts";
 
 export const viaProc = (at: Level, name: string): string => `${fdLink(at.fd)}/${name}`;
@@ -16,14 +16,9 @@ function leave(fd: number): void {
   host.files.withFs((fs) => fs.closeSync(fd));
 }
 
-/** `O_DIRECTORY` would refuse a link too, but with an exception, which costs more than the whole walk. */
 function enter(at: Level, name: string): number | Failure {
-  const file = host.files.open(viaProc(at, name), O_PATH | PLATFORM.O_NOFOLLOW);
-  if (isFailure(file)) return file;
-  const info = fstat(file.fd);
-  if (!isFailure(info) && info.kind === "directory") return file.fd;
-  file.close();
-  return isFailure(info) ? info : NOT_DIR;
+  const file = host.files.open(viaProc(at, name), PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW);
+  return isFailure(file) ? file : file.fd;
 }
 
 export function byProc(backend: SystemBackend): Mechanism {
@@ -32,7 +27,8 @@ export function byProc(backend: SystemBackend): Mechanism {
     readLink: (at, name) => host.backend.readLink(at.fd, name, name === "."),
     enter,
     leave,
-    openFile: (at, name) => openRegular(viaProc(at, name)),
+    openFile: (at, name) =>
+      keepIfRegular(host.files.open(viaProc(at, name), fileFlags() | PLATFORM.O_NOFOLLOW)),
     stat: (at, name, follow) => unlessLink(lstat(viaProc(at, name)), follow),
     readDir(at, name) {
       const fd = enter(at, name);

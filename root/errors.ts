@@ -11,6 +11,12 @@ export const STAT: Operation = ["describe", "stat"];
 const MEANINGS: Readonly<Record<string, [kind: FsErrorKind, reason: string]>> = {
   EXDEV: ["AccessDenied", "the two paths are on different file systems"],
   EISDIR: ["BadPathName", "it is a directory"],
+  EEXIST: ["BadPathName", "the name is taken"],
+  ENOTEMPTY: ["BadPathName", "the directory is not empty"],
+  EROFS: ["AccessDenied", "the file system is read-only"],
+  ENOSPC: ["SystemResources", "no space left on the device"],
+  EDQUOT: ["SystemResources", "the disk quota is used up"],
+  EBUSY: ["Unexpected", "it is in use, or something is mounted there"],
   EFBIG: ["SystemResources", "the file would pass the size limit"],
   EAGAIN: [
     "Unexpected",

@@ -1,5 +1,5 @@
 /**
- * Follow a path that comes from outside, without leaving a directory.
+ * Read and write by a path that comes from outside, without leaving a directory.
  *
  * @example
  * ```ts
@@ -16,4 +16,5 @@ export { FsError, type FsErrorKind } from "../core/fs_error.ts";
 export type { PathLike } from "../path/arguments.ts";
 export type { RealPathOptions } from "../realpath/resolve.ts";
 export { openRoot } from "./open_root.ts";
+export { openWritableRoot, type WritableRoot } from "./open_writable_root.ts";
 export type { DirEntry, FileInfo, Root, RootFile, RootOptions } from "./root.ts";

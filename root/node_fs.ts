@@ -12,7 +12,7 @@ import {
 } from "../core/mod.ts";
 import { join, textOf } from "../path/mod.ts";
 import type { Source } from "./file.ts";
-import { ifRegular, infoOf } from "./mechanism.ts";
+import { ifRegular, infoOf, IS_SPECIAL } from "./mechanism.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
 
 /** Flags with which a FIFO does not block, and a terminal does not become this process's. */
@@ -30,14 +30,17 @@ export function fstat(fd: number): FileInfo | Failure {
 
 /** Keeps an open file if it is a regular one, and otherwise closes it. */
 export function keepIfRegular(file: Handle | Failure): Source | Failure {
-  if (isFailure(file)) return file;
+  // This is how a socket, or a device with no driver, fails to open.
+  if (isFailure(file)) {
+    return ["ENXIO", "ENODEV", "EOPNOTSUPP"].includes(file.code) ? IS_SPECIAL : file;
+  }
   const info = ifRegular(fstat(file.fd));
   if (!isFailure(info)) return { fd: file.fd, close: file.close, info };
   file.close();
   return info;
 }
 
-/** Opens a regular file. The look beforehand spares a link an exception, and a device an open. */
+/** Opens a regular file. It looks first, for the systems whose `open` would follow a link or block. */
 export function openRegular(
   path: string,
   noFollow: number = PLATFORM.O_NOFOLLOW,
@@ -81,7 +84,7 @@ export function list(directory: string): DirEntry[] | Failure {
   if (isFailure(exact)) return exact;
   return !host.backend.capabilities.rawBytes && exact.some(isLossy)
     ? unsupported(
-      "a name in it may not be UTF-8, which Deno lists only through FFI; run again with --allow-ffi",
+      "a name in it may not be UTF-8, which Deno lists only on Linux and macOS, with --allow-ffi",
     )
     : withKinds(exact, look);
 }

@@ -22,7 +22,7 @@ import {
   type PathLike,
   wayBetween,
 } from "../path/mod.ts";
-import { type Anchor, MOVED, openFrom, workingDirectory } from "../readlink/anchor.ts";
+import { type Anchor, embeddedAt, MOVED, openFrom, workingDirectory } from "../readlink/anchor.ts";
 import type { Tolerance } from "../realpath/walk.ts";
 import { byLibc } from "./by_libc.ts";
 import {
@@ -30,7 +30,6 @@ import {
   byLinkFreePath,
   byPath,
   byTrustedPath,
-  embeddedAt,
   honoursNoFollowAny,
 } from "./by_path.ts";
 import { byProc } from "./by_proc.ts";
@@ -77,7 +76,9 @@ export function openScope(backend: SystemBackend, path: PathLike, given?: RootOp
   };
   const text = checkPathText(path, OPEN_ROOT);
   const isEmbedded = !backend.isCustom && isVirtual(host.program, text);
-  const anchor = isEmbedded ? embeddedAt(text) : openFrom(workingDirectory(backend), text);
+  const anchor = isEmbedded
+    ? embeddedAt(text.replace(/[\\/]+$/, ""))
+    : openFrom(workingDirectory(backend), text);
   return scopeAt(orThrow(anchor, OPEN_ROOT, text), options, [text].filter(isAbsolute));
 }
 

@@ -30,8 +30,8 @@ export interface Steps {
   /** Why the path must not be looked at, if it must not. */
   refusal?(path: string): Failure | undefined;
   readLink(at: Level, name: string): RawPath | Failure;
-  /** Opens a directory, and fails for a link. */
-  enter(at: Level, name: string): number | Failure;
+  /** Opens a directory, and fails for a link. `isGiven` says that the name is the caller's, and not a link's. */
+  enter(at: Level, name: string, isGiven?: boolean): number | Failure;
   leave(fd: number): void;
 }
 
@@ -138,8 +138,12 @@ export function walkBeneath<T>(
 
   try {
     let failure = follow(path);
+    // A link's names go on top of the caller's, of which this many are left.
+    let given = pending.length;
     for (let name: string; !failure && (name = pending.pop()!) !== undefined;) {
       const { path: parent, found } = trail.at(-1)!;
+      const isGiven = pending.length < given;
+      if (isGiven) given--;
       if (name === "") continue;
       if (name === "." || name === "..") {
         failure = followDots(name, found);
@@ -158,8 +162,8 @@ export function walkBeneath<T>(
       const refused = path && (isTooLong(path) ? TOO_LONG : steps.refusal?.(path));
       if (refused) return refused;
 
-      const step: Last<T | number> = isLast ? last : steps.enter;
-      const result = found ? here((at) => step(at, name)) : NOT_FOUND;
+      const step = (at: Level) => isLast ? last(at, name) : steps.enter(at, name, isGiven);
+      const result = found ? here<T | number>(step) : NOT_FOUND;
       if (isFailure(result)) failure = recover(result, name, path);
       else if (isLast) return result as T;
       else {trail.push({

@@ -75,7 +75,12 @@ export const bunHost: Host = {
   name: "bun",
   backend: bunBackend,
   loadFfi: () => bunFfi(),
-  sandbox: { isUnrestricted: () => true, mayUseFfi: () => true, refusal: () => undefined },
+  sandbox: {
+    isAbsent: () => true,
+    isUnrestricted: () => true,
+    mayUseFfi: () => true,
+    refusal: () => undefined,
+  },
   files: nodeFiles,
   self: {
     ...nodeSelf,

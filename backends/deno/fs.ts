@@ -20,13 +20,16 @@ import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
   WINDOWS
     ? "Deno cannot handle a name that is not valid Unicode; Node can"
-    : "Deno handles a name that is not UTF-8 only through FFI; run again with --allow-ffi",
+    : "Deno reads a name that is not UTF-8 only through FFI, and never writes one; to read, run again with --allow-ffi",
 );
 
 export function denoFailure(thrown: unknown): Failure {
   if (thrown === NOT_UNICODE) return NOT_UNICODE;
   const { name, message } = thrown as Error;
   if (name === "NotCapable") {
+    if (message.includes("unscoped")) {
+      return needsFlag("--allow-read and --allow-write, for all paths", thrown);
+    }
     return needsFlag(/--allow-\w+(?= flag$)/.exec(message)?.[0] ?? "--allow-read", thrown);
   }
   if (name === "InvalidData") return { ...NOT_UNICODE, cause: thrown };
@@ -77,11 +80,18 @@ export const denoFiles: Files = {
     denoNodeFs()
       ? attempt(() => call(fs!, spell), denoFailure)
       : unsupported("Deno cannot load node:fs here; run again with --allow-ffi"),
-  open(path, flags = 0) {
+  open(path, flags = 0, access = 0, mode) {
     // Older versions read the flags by another system's numbers.
     const known = denoFiles.whyNoDescriptors ? 0 : flags;
-    const fd = denoFiles.withFs((fs) => fs.openSync(spell(path), known));
+    const fd = denoFiles.withFs((fs) => fs.openSync(spell(path), known | access, mode));
     return isFailure(fd) ? fd : { fd, close: () => fs!.closeSync(fd) };
+  },
+  // Unlike Node and Bun, Deno does not ignore the signal that comes with the limit.
+  fatalSize() {
+    if (!LINUX || !denoSandbox.isUnrestricted()) return undefined;
+    const limits = denoFiles.withFs((fs) => fs.readFileSync("/proc/self/limits", "utf8"));
+    const limit = isFailure(limits) ? undefined : /^Max file size +(\d+)/m.exec(limits)?.[1];
+    return limit === undefined ? undefined : Number(limit);
   },
   whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
     ? unsupported("node:fs has real descriptors only from Deno 2.7.12")

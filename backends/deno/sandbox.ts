@@ -67,6 +67,7 @@ function isSpecial(path: string): boolean {
 }
 
 export const denoSandbox: Sandbox = {
+  isAbsent: () => isWhollyGranted("all"),
   isUnrestricted: () => isWhollyGranted("all"),
   // With a scoped `--allow-ffi`, Deno reads no pointers.
   mayUseFfi: () => isWhollyGranted("ffi"),

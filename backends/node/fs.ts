@@ -33,16 +33,24 @@ export function nodePath(path: RawPath): string {
 
 export function nodeFailure(thrown: unknown): Failure {
   const failure = failureOf(thrown);
-  return failure.code === "ERR_ACCESS_DENIED" ? needsFlag("--allow-fs-read", thrown) : failure;
+  if (failure.code !== "ERR_ACCESS_DENIED") return failure;
+  const { permission, message } = thrown as { permission?: string; message: string };
+  if (/symlink|symbolic/.test(message)) {
+    return needsFlag("--allow-fs-read=* --allow-fs-write=*", thrown);
+  }
+  return needsFlag(
+    permission === "FileSystemWrite" ? "--allow-fs-write" : "--allow-fs-read",
+    thrown,
+  );
 }
 
 export const nodeFiles: Files = {
   withFs: (call) => attempt(() => call(nodeFs(), nodePath), nodeFailure),
-  open(path, flags = 0) {
+  open(path, flags = 0, access = 0, mode) {
     // Every runtime adds this flag by itself, but for Bun 1.2.
     const closeOnExec = LINUX || OS === "darwin" ? PLATFORM.O_CLOEXEC : 0;
     const fd = nodeFiles.withFs((fs) =>
-      fs.openSync(nodePath(path), fs.constants.O_RDONLY | flags | closeOnExec)
+      fs.openSync(nodePath(path), flags | access | closeOnExec, mode)
     );
     return isFailure(fd) ? fd : { fd, close: () => nodeFs().closeSync(fd) };
   },

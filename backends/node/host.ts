@@ -1,6 +1,6 @@
 /** What Node knows of the process. */
 
-import { attempt, isFailure, PLATFORM } from "../../core/mod.ts";
+import { attempt, isFailure } from "../../core/mod.ts";
 import type { Host, Program, Self, Tree } from "../host.ts";
 import { nodeBackend } from "./backend.ts";
 import { nodeFfi } from "./ffi.ts";
@@ -19,7 +19,7 @@ export const nodeSelf: Self = {
     return node_shared ? "libnode" : process.versions.v8;
   },
   openFile(path, write) {
-    const file = nodeFiles.open(path, write ? PLATFORM.O_RDONLY + 1 : 0);
+    const file = nodeFiles.open(path, 0, write ? nodeFs().constants.O_WRONLY : 0);
     return isFailure(file) ? file : {
       read: (buffer, position) => nodeFs().readSync(file.fd, buffer, 0, buffer.length, position),
       close: file.close,

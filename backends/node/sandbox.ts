@@ -5,6 +5,7 @@ import type { Sandbox } from "../host.ts";
 import { grantablePart } from "../sandbox.ts";
 
 export const nodeSandbox: Sandbox = {
+  isAbsent: () => !process.permission,
   // Asked with no path, Node 20 says yes if any path is granted.
   isUnrestricted: () =>
     !process.permission || process.permission.has("fs.read") && !nodeSandbox.refusal("/"),

@@ -130,11 +130,13 @@ test("a bundle holds only what is imported", () => {
     executable: "_NSGetExecutablePath",
     batch: "an iterable of paths",
     dir: "the directory is closed",
+    writing: ".whence-",
     promises: ".promises",
   };
   const partsOf = (code) =>
     Object.keys(marks).filter((part) => bundled(code).includes(marks[part]));
   assertEquals(partsOf(`export { readLink } from "${name}"`), []);
+  assertEquals(partsOf(`export { openRoot } from "${name}"`), []);
   assertEquals(partsOf(`export { assetPath } from "${name}"`), ["executable"]);
   assertEquals(partsOf(`export { readLink } from "${name}/promises"`), ["promises"]);
   assertEquals(

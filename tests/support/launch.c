@@ -12,6 +12,7 @@
 #include <fcntl.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,7 +54,10 @@ int main(int argc, char **argv) {
   }
   if (!strcmp(how, "block") && block(atoi(argument)) == 0) execv(program, command);
   if (!strcmp(how, "lock") && lockf(open(argument, O_RDWR), F_LOCK, 0) == 0) execv(program, command);
-  if (!strcmp(how, "lease") && fcntl(open(argument, O_RDWR), F_SETLEASE, F_WRLCK) == 0) execv(program, command);
+  if (!strcmp(how, "lease") && fcntl(open(argument, O_RDWR), F_SETLEASE, F_WRLCK) == 0) {
+    signal(SIGIO, SIG_IGN); // This is how the kernel asks for the lease back.
+    execv(program, command);
+  }
   perror(how);
   return 1;
 }

@@ -228,41 +228,46 @@ class Puppet {
  * Declares a test for each program. `body` gets an empty directory, `install`
  * to copy the program there, and `start` to run a command that ends in it.
  */
-export function scenario(title, programs, body, when = true) {
+export function scenario(title, programs, body, when = true, timeout) {
   for (const program of programs) {
-    test(`${title} [${program.name}]`, () =>
-      withTempDir(async (root) => {
-        chmodSync(root, 0o755);
-        const running = [];
-        function install(name = "app") {
-          const path = `${root}/${name}`;
-          mkdirSync(dirname(path), { recursive: true });
-          copyFileSync(program.binary(), path);
-          return path;
-        }
-        async function start(
-          command = [program.binary()],
-          { cwd = root, env, argv0, args = program.args() } = {},
-        ) {
-          const environment = {
-            PATH: process.env.PATH,
-            PWD: cwd,
-            NO_COLOR: "1",
-            DENO_NO_UPDATE_CHECK: "1",
-            DENO_DIR: `${root}/.deno`,
-            ...env,
-          };
-          const puppet = new Puppet([...command, ...args], { cwd, env: environment, argv0 });
-          running.push(puppet);
-          await puppet.run(() => "ready");
-          return puppet;
-        }
-        try {
-          await body({ root, program, install, start });
-        } finally {
-          for (const puppet of running) await puppet.stop();
-        }
-      }), when && LINUX);
+    test(
+      `${title} [${program.name}]`,
+      () =>
+        withTempDir(async (root) => {
+          chmodSync(root, 0o755);
+          const running = [];
+          function install(name = "app") {
+            const path = `${root}/${name}`;
+            mkdirSync(dirname(path), { recursive: true });
+            copyFileSync(program.binary(), path);
+            return path;
+          }
+          async function start(
+            command = [program.binary()],
+            { cwd = root, env, argv0, args = program.args() } = {},
+          ) {
+            const environment = {
+              PATH: process.env.PATH,
+              PWD: cwd,
+              NO_COLOR: "1",
+              DENO_NO_UPDATE_CHECK: "1",
+              DENO_DIR: `${root}/.deno`,
+              ...env,
+            };
+            const puppet = new Puppet([...command, ...args], { cwd, env: environment, argv0 });
+            running.push(puppet);
+            await puppet.run(() => "ready");
+            return puppet;
+          }
+          try {
+            await body({ root, program, install, start });
+          } finally {
+            for (const puppet of running) await puppet.stop();
+          }
+        }),
+      when && LINUX,
+      timeout,
+    );
   }
 }
 

@@ -1,4 +1,4 @@
-// Renames as fast as it can, until it is killed or a minute has passed: racer HOW A B [HOW A B]...
+// Renames as fast as it can, until it is killed or three minutes have passed: racer HOW A B [HOW A B]...
 //
 //   move A B    renames A to B, and back on the next turn
 //   swap A B    exchanges the two
@@ -13,7 +13,7 @@
 
 int main(int argc, char **argv) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  alarm(60);
+  alarm(180);
   for (unsigned turn = 0;; turn++) {
     for (char **step = argv + 1; step + 2 < argv + argc; step += 3) {
       int back = turn % 2, flags = strcmp(step[0], "swap") ? 0 : RENAME_EXCHANGE;

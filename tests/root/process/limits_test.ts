@@ -43,6 +43,8 @@ const CALLS = [
   () => root.stat("a/b/c/f"),
   () => root.readDir("a/b/c"),
   () => root.openRoot("a/b/c").close(),
+  () => root.writeFile("a/b/c/f", ""),
+  () => root.rename("a/b/c/f", "a/b/c/f"),
 ];
 
 scenario(
@@ -52,7 +54,7 @@ scenario(
     plant(root, { "a/b/c": "dir", "a/b/c/f": "file" });
     for (const prefix of [[], blocking("openat2")]) {
       const app = await start([...FEW_DESCRIPTORS, ...prefix, program.binary()]);
-      await app.run((fs) => void (globalThis.root = fs.openRoot(".")));
+      await app.run((fs) => void (globalThis.root = fs.openWritableRoot(".")));
       for (const call of CALLS) {
         const turns = await app.run(withFewFree, String(fillTable), String(call));
         assertEquals(turns.map(([, leaked]) => leaked), Array(8).fill(0), String(call));
@@ -114,10 +116,9 @@ scenario(
   async ({ root, program, start }) => {
     plant(root, { "f": "file" });
     const app = await start();
-    // The kernel asks for the lease with SIGIO, which ends its holder.
     const holder = await start([launcher(), "lease", "f", program.binary()]);
     await app.assertFails("Unexpected", "holds a lease", (fs) => fs.openRoot(".").readFile("f"));
-    await holder.closed;
+    await holder.stop();
     assertEquals(await app.run((fs) => fs.openRoot(".").readFile("f").length), 0);
   },
 );

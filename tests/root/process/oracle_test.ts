@@ -4,7 +4,15 @@ import { Buffer } from "node:buffer";
 import { lstatSync } from "node:fs";
 import { assertEquals, assertGreater } from "@std/assert";
 import { bytes, LINUX, O_ACCMODE, O_CLOEXEC, openFlags, test } from "../../support/harness.ts";
-import { blocking, built, compileC, denoWith, RUNTIMES, scenario } from "../../support/programs.ts";
+import {
+  blocking,
+  built,
+  compileC,
+  denoWith,
+  PROGRAMS,
+  RUNTIMES,
+  scenario,
+} from "../../support/programs.ts";
 import { asUtf8, randomTrees } from "../../support/random_trees.ts";
 import { startOn, WITH_FFI } from "../../support/simulated.ts";
 import { plant, quote, shell } from "../../support/trees.ts";
@@ -129,7 +137,10 @@ for (const os of ["darwin", "freebsd", "netbsd", "openbsd", "dragonfly", "sunos"
   scenario(`simulated ${os}: the FFI walk agrees with openat2`, WITH_FFI, async (context) => {
     const app = await startOn(os, context);
     await app.run(() => void (globalThis.subjects = () => [bound]));
-    const some = cases().slice(2, 4);
+    // Elsewhere Deno cannot list a name that is not UTF-8.
+    const some = os === "darwin" || context.program !== PROGRAMS.deno
+      ? cases().slice(2, 4)
+      : cases().slice(0, 2);
     await assertAgrees(app, some);
     const fd = await app.run((_fs, root) => bound.openRoot(root).openFile("f").fd, some[0].root);
     assertEquals(openFlags(app.child.pid, fd) & (O_ACCMODE | O_CLOEXEC), O_CLOEXEC);

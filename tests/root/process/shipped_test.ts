@@ -132,7 +132,7 @@ const USES_ROOT = `import * as fs from "@whence/fs";
   const seen = [
     file.fd, file.stat().size, root.stat("d/").kind, root.readDir(), String(root.openRoot("d").readFile("f")), root.realPath("d/.") === path + "/d",
     ...["../main.mjs", "d", "d/f/x", "gone"].map((name) => outcome(() => root.readFile(name))),
-    outcome(() => root.readFile("d/f", { maxBytes: 2 })),
+    outcome(() => root.readFile("d/f", { maxBytes: 2 })), outcome(() => fs.openWritableRoot(path, { allowRaces: true })),
     ...[fs.realPath, (path) => fs.openDir(path).realPath()].map((call) => [path, "ENOTSUP embedded"].includes(outcome(() => call(path)))),
   ];
   new Response(file.stream({ start: 1 })).text().then((text) => console.log(JSON.stringify([...seen, text])));`;
@@ -149,6 +149,7 @@ const SEEN = [
   "ENOTDIR",
   "ENOENT",
   "EFBIG",
+  "ENOTSUP embedded",
   true,
   true,
   "bc",

@@ -1,0 +1,131 @@
+// The kernel's openat2 and *at calls are the oracle for every change through a writable root.
+
+import { assertEquals, assertGreater } from "@std/assert";
+import fc from "fast-check";
+import {
+  blocking,
+  compileC,
+  denoWith,
+  PROGRAMS,
+  RUNTIMES,
+  scenario,
+  WITHOUT_PROC,
+} from "../../support/programs.ts";
+import { startOn } from "../../support/simulated.ts";
+import { link, plant, quote, shell } from "../../support/trees.ts";
+
+const name = fc.constantFrom("a", "a", "a", "b", "b", "f", "g", "l", "m", "out", "..", ".");
+const path = fc.tuple(
+  fc.array(name, { minLength: 1, maxLength: 3 }),
+  fc.constantFrom("", "", "", "", "", "/"),
+)
+  .map(([names, end]) => names.join("/") + end);
+const call = fc.constantFrom(
+  "writeFile",
+  "writeFile",
+  "createFile",
+  "makeDir",
+  "makeDir",
+  "remove",
+  "rename",
+  "rename",
+  "symLink",
+  "relink",
+);
+const SEQUENCES = fc.sample(
+  fc.array(fc.tuple(call, path, path), { minLength: 250, maxLength: 250 }),
+  { seed: 17, numRuns: 12 },
+);
+
+const TREE = {
+  "root/a/b": "dir",
+  "root/f": "file",
+  "root/l": link("a"),
+  "root/a/m": link("../g"),
+  "root/out": link("../b"),
+  "root/a/out": link("/"),
+  "b/a": "dir",
+  "f": "file",
+};
+
+function apply(fs, path, allowRaces, calls) {
+  const root = fs.openWritableRoot(path, { allowRaces });
+  const methods = {
+    writeFile: root.writeFile,
+    createFile(path, text) {
+      const file = root.createFile(path);
+      process.getBuiltinModule("fs").writeSync(file.fd, text);
+      file.close();
+    },
+    makeDir: (path) => root.makeDir(path),
+    remove: root.remove,
+    rename: root.rename,
+    symLink: (path, target) => root.symLink(target, path),
+    relink: (path, target) => root.symLink(target, path, { replace: true }),
+  };
+  const answers = calls.map(([name, a, b]) => outcome(() => methods[name](a, b)) ?? "ok");
+  root.close();
+  return answers;
+}
+
+/** Every name, kind, mode, target and content in a tree, the outside of the root included. */
+const snapshot = (base) =>
+  String(
+    shell(`cd ${quote(base)}; { find . -printf '%p %y %m %l\\n'; grep -r '' . || true; } | sort`)
+      .stdout,
+  );
+
+async function assertAgrees(app, base, allowRaces) {
+  const succeeded = {};
+  for (const [i, calls] of SEQUENCES.entries()) {
+    const [ours, twin] = [`${base}/${i}`, `${base}/${i}-twin`];
+    for (const each of [ours, twin]) plant(each, TREE);
+    const command = [compileC("write_oracle", "write_oracle.c"), `${twin}/root`, ...calls.flat()];
+    const kernel = String(shell(command.map(quote).join(" ")).stdout).trim().split("\n");
+    const answers = await app.run(apply, `${ours}/root`, allowRaces, calls);
+    calls.forEach((call, j) => {
+      // A path that ends with a slash or dots has several faults at once, and systems name different ones.
+      const isPlain = !call.slice(1, call[0] === "rename" ? 3 : 2).some((path) =>
+        /(^|\/)\.{0,2}$/.test(path)
+      );
+      const isExact = isPlain && call[0] !== "writeFile" || [answers[j], kernel[j]].includes("ok");
+      if (isExact) {
+        assertEquals(answers[j], kernel[j], `${call.join(" ")}, step ${j} of sequence ${i}`);
+      }
+      if (kernel[j] === "ok") succeeded[call[0]] = (succeeded[call[0]] ?? 0) + 1;
+    });
+    assertEquals(snapshot(ours), snapshot(twin));
+  }
+  assertEquals(Object.keys(succeeded).length, 7);
+  assertGreater(Math.min(...Object.values(succeeded)), 10);
+}
+
+scenario(
+  "random changes agree with the kernel's",
+  RUNTIMES,
+  async ({ root, start }) => assertAgrees(await start(), root, false),
+);
+
+scenario(
+  "random changes agree with the kernel's when openat2 is blocked",
+  [PROGRAMS.bun],
+  async ({ root, program, start }) =>
+    assertAgrees(await start([...blocking("openat2"), program.binary()]), root, false),
+);
+
+scenario(
+  "with allowRaces and no /proc, random changes agree with the kernel's",
+  [PROGRAMS.node20, PROGRAMS.bun],
+  async ({ root, program, start }) =>
+    assertAgrees(await start([...WITHOUT_PROC, program.binary()]), root, true),
+);
+
+scenario("with allowRaces in a sandbox, random changes agree with the kernel's", [
+  denoWith("--allow-read", "--allow-write"),
+  denoWith("--allow-read", "--allow-write", "--allow-ffi"),
+], async ({ root, start }) => assertAgrees(await start(), root, true));
+
+scenario("simulated darwin: with allowRaces, random changes agree with the kernel's", [
+  PROGRAMS.node20,
+  PROGRAMS.bun,
+], async (context) => assertAgrees(await startOn("darwin", context), context.root, true));
