@@ -33,6 +33,8 @@ export interface Sandbox {
    * and `..`. Ask before touching any path that the caller did not name.
    */
   refusal(path: string): Failure | undefined;
+  /** Why a link may not be made at `path`, where the runtime itself would not check. */
+  linkRefusal?(path: string): Failure | undefined;
   /** Lets the runtime ask the user for a path, as it would in a call of its own. */
   prompt?(path: string): void;
 }

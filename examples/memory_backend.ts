@@ -18,7 +18,8 @@ interface Inode {
   target?: string;
 }
 
-const MAX_LINKS = 40;
+/** As many as this system's kernel follows. */
+const MAX_LINKS = process.platform === "linux" ? 40 : 32;
 
 /** A primitive may fail by throwing anything that has a `code`. */
 function fail(code: string): never {

@@ -27,6 +27,7 @@ import {
   textOf,
 } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
+import { asOnDisk } from "../realpath/spelling.ts";
 import { pathOf, type Tolerance, walk } from "../realpath/walk.ts";
 
 /** The directory where relative paths start. */
@@ -98,7 +99,7 @@ export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): s
       runSync(walk(beneath(backend, fd, directory), { path: directory, links: 0 }, path, missing)),
     );
     // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
-    if (!failedWith(real, "EACCES")) return real;
+    if (!failedWith(real, "EACCES")) return runSync(asOnDisk(backend, real));
   }
   const real = resolve(backend, path, missing, directory);
   // If the directory was swapped meanwhile, the answer may be from the other one.

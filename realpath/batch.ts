@@ -4,6 +4,7 @@ import type { Lookups, SystemBackend } from "../backends/backend.ts";
 import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from "../core/mod.ts";
 import { isTooLong, join, ownedText, textOf } from "../path/mod.ts";
 import { resolve, unlessEmbedded } from "./resolve.ts";
+import { asOnDisk, RESPELLS } from "./spelling.ts";
 import { pathOf, type Place, type Tolerance, walk } from "./walk.ts";
 
 /** How many names it takes for a look at their directory as a whole to pay. */
@@ -103,6 +104,6 @@ export function resolveBatch(
     // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
     return result === undefined || failedWith(result, "EACCES")
       ? resolve(backend, path, missing)
-      : unlessEmbedded(backend, path, result);
+      : unlessEmbedded(backend, path, RESPELLS ? runSync(asOnDisk(backend, result)) : result);
   });
 }

@@ -19,6 +19,7 @@ import {
   WINDOWS,
 } from "../core/mod.ts";
 import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../path/mod.ts";
+import { asOnDisk } from "./spelling.ts";
 import { pathOf, type Tolerance, walk } from "./walk.ts";
 import { resolveOnWindows } from "./windows.ts";
 
@@ -52,8 +53,8 @@ export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
 /** Asks the backend's shortcut, which costs a fraction of a walk. On Windows it is one of the steps. */
 function shortcut(io: Lookups, path: string): Eventually<string | Failure> | undefined {
   if (WINDOWS || path === "" || isTooLong(path)) return undefined;
-  // macOS's `realpath` changes the case of names and follows one link more than
-  // its kernel. So outside Linux, only what a sandbox hides from a walk is worth it.
+  // macOS's `realpath` follows one link more than its kernel. So outside Linux
+  // the shortcut is taken only in a sandbox, which would hide part of a walk.
   return LINUX || io.isCustom || io.refusal?.("/") ? io.realPath?.(path) : undefined;
 }
 
@@ -74,7 +75,7 @@ function* resolveInSteps(
   // A custom backend may hold a POSIX tree on any system.
   const isPosix = !WINDOWS || io.isCustom && !io.realPath && !rootOf(path) && start[0] === "/";
   if (!isPosix) return yield* resolveOnWindows(io, start, path, missing);
-  return pathOf(yield* walk(io, { path: start, links: 0 }, path, missing));
+  return yield* asOnDisk(io, pathOf(yield* walk(io, { path: start, links: 0 }, path, missing)));
 }
 
 /** Gives the true reason why a file that a standalone program holds could not be resolved. */

@@ -14,12 +14,13 @@ import {
   NOT_DIR,
   NOT_LINK,
   OS,
+  WINDOWS,
 } from "../core/mod.ts";
-import { join, type RawPath } from "../path/mod.ts";
+import { join, parentOf, type RawPath } from "../path/mod.ts";
 import { checkedAt, embeddedAt } from "../readlink/anchor.ts";
 import { ifRegular, MAY_RACE, type Mechanism, unlessLink } from "./mechanism.ts";
 import { fileFlags, fstat, list, lstat, openRegular } from "./node_fs.ts";
-import type { Level, Steps } from "./walk.ts";
+import { escape, type Level, type Steps } from "./walk.ts";
 
 export const pathAt = (at: Level, name: string): string =>
   name === "" ? at.path : join(at.path, name);
@@ -29,10 +30,41 @@ export function failureUnlessNonLink(result: RawPath | Failure): Failure | undef
   return !isFailure(result) ? LOOP : result.code === "EINVAL" ? undefined : result;
 }
 
+const REDIRECTS = /* @__PURE__ */ escape("a reparse point on the way leads elsewhere");
+
+/**
+ * Windows follows some reparse points that runtimes do not report as links, such as
+ * a junction to a volume's name. So what is not a link must prove to be in its directory.
+ */
+function whyElsewhere(
+  backend: SystemBackend,
+  directory: string,
+  path: string,
+): Failure | undefined {
+  const [home, real] = [backend.realPath!(directory), backend.realPath!(path)];
+  if (!isFailure(home)) {
+    return isFailure(real)
+      ? real.code === "ENOENT" ? REDIRECTS : real
+      : parentOf(real) === home
+      ? undefined
+      : REDIRECTS;
+  }
+  // A volume that Windows cannot name is not the target of any such junction.
+  const [from, to] = [backend.stat(directory), backend.stat(path)];
+  return isFailure(from) ? from : isFailure(to) ? to : from.dev === to.dev ? undefined : REDIRECTS;
+}
+
+function readLinkAt(backend: SystemBackend, at: Level, name: string): RawPath | Failure {
+  const path = join(at.path, name);
+  const result = backend.readLink(AT_FDCWD, path, true);
+  const mayRedirect = WINDOWS && !backend.isCustom && name !== "." && failedWith(result, "EINVAL");
+  return mayRedirect && whyElsewhere(backend, at.path, path) || result;
+}
+
 /** Steps alone, which promise nothing. */
 export function byPath(
   backend: SystemBackend,
-  readLink: Steps["readLink"] = (at, name) => backend.readLink(AT_FDCWD, join(at.path, name), true),
+  readLink: Steps["readLink"] = (at, name) => readLinkAt(backend, at, name),
 ): Steps {
   return {
     refusal: backend.refusal,

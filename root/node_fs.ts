@@ -3,6 +3,7 @@
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import {
+  AT_FDCWD,
   failedWith,
   type Failure,
   isFailure,
@@ -21,7 +22,11 @@ export function fileFlags(): number {
 }
 
 export function lstat(path: string): FileInfo | Failure {
-  return infoOf(host.files.withFs((fs, spell) => fs.lstatSync(spell(path))));
+  const info = infoOf(host.files.withFs((fs, spell) => fs.lstatSync(spell(path))));
+  // On Windows, Deno takes any reparse point for a link, such as a file that OneDrive keeps.
+  const isMistaken = WINDOWS && !isFailure(info) && info.kind === "symlink" &&
+    failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL");
+  return isMistaken ? infoOf(host.files.withFs((fs, spell) => fs.statSync(spell(path)))) : info;
 }
 
 export function fstat(fd: number): FileInfo | Failure {
@@ -58,7 +63,10 @@ export function withKinds(
   for (const entry of entries) {
     const info = entry.kind ? entry : look(entry.name);
     if (!isFailure(info)) complete.push({ name: entry.name, kind: info.kind! });
-    else if (!failedWith(info, "ENOENT")) return info;
+    // Windows cannot describe a reparse point that no driver serves.
+    else if (WINDOWS && failedWith(info, "EACCES")) {
+      complete.push({ name: entry.name, kind: "other" });
+    } else if (!failedWith(info, "ENOENT")) return info;
   }
   return complete;
 }
@@ -68,7 +76,7 @@ const isLossy = ({ name }: { name: string }): boolean => name.includes("\ufffd")
 export function list(directory: string): DirEntry[] | Failure {
   const typed = host.files.withFs((fs, spell) =>
     fs.readdirSync(spell(directory), { withFileTypes: true }).map((entry) => {
-      // Windows lists every reparse point as a link, such as a file that OneDrive keeps.
+      // Windows lists every reparse point as a link.
       const link = !WINDOWS && entry.isSymbolicLink() ? "symlink" : undefined;
       const kind = entry.isFile() ? "file" : entry.isDirectory() ? "directory" : link;
       return { name: entry.name, kind } as const;
@@ -77,14 +85,14 @@ export function list(directory: string): DirEntry[] | Failure {
   const look = (name: string): FileInfo | Failure => lstat(join(directory, name));
   if (!isFailure(typed) && !typed.some(isLossy)) return withKinds(typed, look);
 
+  if (!host.backend.capabilities.rawBytes) {
+    return isFailure(typed) ? typed : unsupported(
+      "a name in it may not be UTF-8, which Deno lists only on Linux and macOS, with --allow-ffi",
+    );
+  }
   // Bytes are slower, and Bun gives no types with them.
   const exact = host.files.withFs((fs, spell) =>
     fs.readdirSync(spell(directory), { encoding: "buffer" }).map((name) => ({ name: textOf(name) }))
   );
-  if (isFailure(exact)) return exact;
-  return !host.backend.capabilities.rawBytes && exact.some(isLossy)
-    ? unsupported(
-      "a name in it may not be UTF-8, which Deno lists only on Linux and macOS, with --allow-ffi",
-    )
-    : withKinds(exact, look);
+  return isFailure(exact) ? exact : withKinds(exact, look);
 }

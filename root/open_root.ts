@@ -1,9 +1,17 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
-import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK } from "../core/mod.ts";
-import { checkOptions, countOption, flagOption, ownedText, type PathLike } from "../path/mod.ts";
+import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK, runSync } from "../core/mod.ts";
+import {
+  checkOptions,
+  countOption,
+  flagOption,
+  ownedText,
+  type PathLike,
+  wayBetween,
+} from "../path/mod.ts";
 import { READ_LINK } from "../readlink/target.ts";
 import { RESOLVE, toleranceOf } from "../realpath/resolve.ts";
+import { asOnDisk } from "../realpath/spelling.ts";
 import type { Tolerance } from "../realpath/walk.ts";
 import { failureUnlessNonLink, pathAt } from "./by_path.ts";
 import { OPEN_FILE, READ_DIR, READ_FILE, STAT } from "./errors.ts";
@@ -11,7 +19,7 @@ import { readAll, rootFile, type Source } from "./file.ts";
 import { IS_DIRECTORY } from "./mechanism.ts";
 import type { DirEntry, FileInfo, Root, RootOptions } from "./root.ts";
 import { closeScope, confined, openScope, openScopeIn, run, type Scope, walk } from "./scope.ts";
-import type { Last } from "./walk.ts";
+import { type Last, LEADS_OUT } from "./walk.ts";
 
 /**
  * Opens a directory as a {@linkcode Root}, to follow paths that come from
@@ -46,7 +54,14 @@ function realPath(scope: Scope, path: string, missing: Tolerance): string | Fail
   const { mechanism } = scope;
   const last: Last<string> = (at, name) =>
     name && failureUnlessNonLink(mechanism.readLink(at, name)) || pathAt(at, name);
-  return walk(scope, mechanism, path, last, true, missing);
+  const walked = walk(scope, mechanism, path, last, true, missing);
+  const spelled = scope.anchor.isEmbedded
+    ? walked
+    : runSync(asOnDisk(scope.anchor.backend, walked));
+  if (spelled === walked || isFailure(spelled)) return spelled;
+  // The system follows any link that has been swapped in since the walk.
+  const home = scope.anchor.locate();
+  return isFailure(home) ? home : wayBetween(home, spelled).up > 0 ? LEADS_OUT : spelled;
 }
 
 function readLink(scope: Scope, path: string): string | Failure {

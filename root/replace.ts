@@ -7,7 +7,7 @@ import { attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/
 import { ifRegular, infoOf } from "./mechanism.ts";
 import { fileFlags } from "./node_fs.ts";
 
-/** Makes a new file, and opens it for writing. The OS follows no link to do that. */
+/** Makes a new file, and opens it for writing. */
 export function createAt(path: string, mode: number, isSynchronous = false): Handle | Failure {
   return host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } }) =>
     host.files.open(path, 0, O_WRONLY | O_CREAT | O_EXCL | (isSynchronous ? O_SYNC : 0), mode)

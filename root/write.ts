@@ -101,8 +101,8 @@ export function writeFile(
 export function createFile(scope: Scope, path: string, mode = 0o666): Handle | Failure {
   return atName(scope, path, EXISTS, ({ path, hadSlash }) => {
     if (hadSlash) return IS_DIRECTORY;
-    // Windows would make the target of a dangling link.
-    return WINDOWS && !isFailure(lstat(path)) ? EXISTS : createAt(path, mode);
+    // Windows would follow a link there, and so would Deno's sandbox.
+    return !isFailure(lstat(path)) ? EXISTS : createAt(path, mode);
   });
 }
 
@@ -153,7 +153,8 @@ export function rename(scope: Scope, from: string, to: string): Outcome {
 
 export function symLink(scope: Scope, target: string, path: string, replace: boolean): Outcome {
   const make = (path: string): Outcome =>
-    host.files.withFs((fs, spell) => void fs.symlinkSync(spell(target), spell(path)));
+    host.sandbox.linkRefusal?.(path) ??
+      host.files.withFs((fs, spell) => void fs.symlinkSync(spell(target), spell(path)));
   if (target === "") return { ...NOT_FOUND, reason: "a link's target cannot be empty" };
   return atName(scope, path, EXISTS, ({ path, sibling, hadSlash }) => {
     const old = lstat(path);

@@ -63,7 +63,7 @@ export async function runTests([command, ...args]: string[]): Promise<Counts> {
 }
 
 /** Runs the lanes named on the command line, or all, and sets the exit status. `deno` names `deno:*` too. */
-export async function runLanes(lanes: Lane[]): Promise<void> {
+export async function runLanes(lanes: Lane[], atOnce = 1): Promise<void> {
   const wanted = process.argv.slice(2);
   const names = (lane: string, name: string): boolean =>
     lane === name || lane.startsWith(`${name}:`);
@@ -72,8 +72,10 @@ export async function runLanes(lanes: Lane[]): Promise<void> {
     throw new Error(`No lane ${unknown}. There are: ${lanes.map(([name]) => name).join(", ")}`);
   }
   const total = { passed: 0, skipped: 0 };
-  for (const [lane, run] of lanes) {
-    if (wanted.length > 0 && !wanted.some((name) => names(lane, name))) continue;
+  const queue = lanes.filter(([lane]) =>
+    wanted.length === 0 || wanted.some((name) => names(lane, name))
+  );
+  async function runLane([lane, run]: Lane): Promise<void> {
     const start = performance.now();
     const report = (verdict: string, detail = ""): void => {
       const seconds = `${((performance.now() - start) / 1000).toFixed(0)} s`;
@@ -92,6 +94,9 @@ export async function runLanes(lanes: Lane[]): Promise<void> {
       process.exitCode = 1;
     }
   }
+  await Promise.all(Array.from({ length: atOnce }, async () => {
+    while (queue.length > 0) await runLane(queue.shift()!);
+  }));
   if (total.passed > 0 && !process.exitCode) {
     console.log(`${total.passed} passed, 0 failed, ${total.skipped} skipped`);
   }

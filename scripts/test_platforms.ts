@@ -1,7 +1,9 @@
-/** Sets up and runs the emulated platforms. `npm run test:platforms -- arm64` runs only that one. */
+/** Sets up and runs the other platforms. `npm run test:platforms -- musl` runs only that one. */
 
 import { runLanes } from "./lanes.ts";
 import { ARM64_LANES } from "./test_arm64.ts";
-import { testWine } from "./test_wine.ts";
+import { MACOS_LANES } from "./test_macos.ts";
+import { MUSL_LANES } from "./test_musl.ts";
+import { WINDOWS_LANES } from "./test_wine.ts";
 
-await runLanes([...ARM64_LANES, ["windows", testWine]]);
+await runLanes([...MUSL_LANES, ...MACOS_LANES, ...ARM64_LANES, ...WINDOWS_LANES]);

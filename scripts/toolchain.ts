@@ -14,7 +14,9 @@ export function installed(path: string): string {
 const EXE = process.platform === "win32" ? ".exe" : "";
 
 export const DENO: string = installed(`deno/deno${EXE}`);
-export const BUN: string = installed("bun/bin/bun.exe");
+// The musl lane names its own. Deno may not be allowed to read the environment.
+export const BUN: string = "Bun" in globalThis && process.env.TESTED_BUN ||
+  installed("bun/bin/bun.exe");
 export const NODE: string = installed(`node/bin/node${EXE}`);
 export const NODE_20: string = installed(`node20/bin/node${EXE}`);
 

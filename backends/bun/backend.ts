@@ -19,9 +19,12 @@ import type { SystemBackend } from "../backend.ts";
 import { nodeBackend } from "../node/backend.ts";
 import { isSameFile } from "../proc_fd.ts";
 
-/** Whether Bun's `realpath` is worth asking. Only Linux and Windows can open a file without reading it. */
+/**
+ * Whether Bun's `realpath` is worth asking. Only Linux and Windows can open a file without
+ * reading it, and for an embedded file it fails, or gives the path back unresolved.
+ */
 export function hasBunShortcut(path: string): boolean {
-  return WINDOWS || LINUX && isAbsolute(path);
+  return WINDOWS || LINUX && isAbsolute(path) && !path.startsWith("/$bunfs/");
 }
 
 /** `name`, if it leads to the same file as `path`. */

@@ -10,8 +10,11 @@ import {
   isExhausted,
   isFailure,
   LINUX,
+  MAX_PATH_BYTES,
+  NO_SHORTCUT,
   NOT_FOUND,
   O_PATH,
+  OS,
   PLATFORM,
   runSync,
   wait,
@@ -19,8 +22,11 @@ import {
 } from "../../core/mod.ts";
 import {
   climbsFromName,
+  decodeCString,
+  encodePath,
   isAbsolute,
   join,
+  namesDirectory,
   ownedText,
   type RawPath,
   textOf,
@@ -37,8 +43,10 @@ import {
   pathOfDescriptor,
 } from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";
-import type { Ffi } from "./binding.ts";
+import { declare, type Ffi } from "./binding.ts";
 import { bindLibc, RESOLVE_NO_MAGICLINKS } from "./calls.ts";
+
+const bindRealpath = /* @__PURE__ */ declare({ realpath: ["pointer", "bytes", "bytes"] });
 
 /** Makes the backend, or returns `undefined` if libc will not load. */
 export function ffiBackend(host: Host): SystemBackend | undefined {
@@ -71,6 +79,16 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
     return probe.code === "EBADF" || probe.code === "ENOTDIR" ? probe : path;
   }
 
+  /** Bun's own `realpath` opens the file, and closing that drops the process's locks on it. */
+  function realPathOnDarwin(path: string): string | Failure {
+    const darwin = bindRealpath(ffi());
+    // It can take a file for a directory.
+    if (!darwin || namesDirectory(path) || climbsFromName(path)) return NO_SHORTCUT;
+    const [name, real] = [encodePath(`${path}\0`), new Uint8Array(MAX_PATH_BYTES)];
+    const result = libc.checked(() => darwin.realpath(name, real) ? 0 : -1);
+    return isFailure(result) ? result : decodeCString(real);
+  }
+
   /**
    * Has the kernel resolve the path, in three calls however deep it is. An
    * `O_PATH` descriptor needs no read permission, does not block on a FIFO,
@@ -79,7 +97,7 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
    * So the path is made absolute, and where `openat2` cannot refuse such links the name is checked.
    */
   function realPath(path: string): string | Failure {
-    if (!LINUX) return own.realPath!(path);
+    if (!LINUX) return OS === "darwin" ? realPathOnDarwin(path) : own.realPath!(path);
     if (path[0] !== "/") {
       const start = libc.getcwd();
       return isFailure(start) ? start : realPath(join(start, path));

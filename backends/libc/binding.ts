@@ -76,3 +76,27 @@ export function declare<const S extends Record<string, Signature>>(
     return isFailure(functions) ? undefined : functions as ReturnType<Binding<S>>;
   };
 }
+
+const MAX_ERROR_CHANGES = 32;
+
+/**
+ * Runs a C function that fails with a negative result, and leaves an error number. The
+ * JavaScript engine shares that number, and may overwrite it before it is read, as when
+ * it stops to compile. So an error counts once it has come twice running.
+ */
+export function confirmed(
+  call: () => number,
+  lastError: () => number,
+  failureFor: (error: number) => Failure,
+): number | Failure {
+  for (let previous, changes = 0; changes < MAX_ERROR_CHANGES;) {
+    const result = call();
+    if (result >= 0) return result;
+    const error = lastError();
+    if (error !== previous) changes++;
+    else if (failureFor(error).code === "EINTR") changes = 0;
+    else return failureFor(error);
+    previous = error;
+  }
+  return { code: "UNKNOWN", reason: "the call failed with a different error at every try" };
+}

@@ -15,7 +15,7 @@ import {
 } from "../../core/mod.ts";
 import { decodeCString, encodeInto, type RawPath } from "../../path/mod.ts";
 import type { Details, Stat } from "../backend.ts";
-import { declare, type Ffi } from "./binding.ts";
+import { confirmed, declare, type Ffi } from "./binding.ts";
 
 /** The C library, once it is bound. */
 export interface Libc {
@@ -58,8 +58,6 @@ export const RESOLVE_NO_MAGICLINKS = 0x02;
 const STATX_BASIC_STATS = 0x7ff;
 const AT_SYMLINK_NOFOLLOW = 0x100;
 const AT_EMPTY_PATH = 0x1000;
-
-const MAX_ERRNO_CHANGES = 32;
 
 /** Unlike `struct stat`, `struct statx` has one layout on every CPU. It is read as 32-bit words. */
 function parseStatx(words: Uint32Array): Stat & Details & { size: number } {
@@ -105,25 +103,11 @@ export function bindLibc(
   /** The front of `output` for each length seen, so a read allocates nothing. */
   let fronts: Uint8Array[] = [];
 
-  /**
-   * The JavaScript engine shares errno, and may overwrite it before it is read, as
-   * when it stops to compile. So an error counts once it has come twice running.
-   */
-  function checked(call: () => number): number | Failure {
-    for (let previous, changes = 0; changes < MAX_ERRNO_CHANGES;) {
-      const result = call();
-      const number = errno[0]!;
-      if (result >= 0) return result;
-      const code = errnoName(number);
-      if (code === "EINTR") continue;
-      if (number === previous) {
-        return { code: code ?? rareName(number) ?? `errno ${number}` };
-      }
-      previous = number;
-      changes++;
-    }
-    return { code: "UNKNOWN", reason: "the call failed with a different error at every try" };
-  }
+  const readErrno = (): number => errno[0]!;
+  const failureFor = (number: number): Failure => ({
+    code: errnoName(number) ?? rareName(number) ?? `errno ${number}`,
+  });
+  const checked: Libc["checked"] = (call) => confirmed(call, readErrno, failureFor);
 
   /** Writes a path and its closing NUL to `input`. Returns false if they do not fit. */
   function setInput(path: RawPath): boolean {

@@ -1,8 +1,8 @@
 /** Windows: the module's file name, and the image name of a process. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { declare } from "../../backends/libc/binding.ts";
-import { type Failure, notFound } from "../../core/mod.ts";
+import { confirmed, declare } from "../../backends/libc/binding.ts";
+import { type Failure, isFailure, notFound } from "../../core/mod.ts";
 import { withoutPrefix } from "../../path/mod.ts";
 import type { Answer, Mechanisms } from "./mechanism.ts";
 
@@ -36,13 +36,18 @@ function windowsFailure(error: number): Failure {
   return { code: "UNKNOWN", reason: `Windows error ${error}` };
 }
 
+/** Runs a function that fails with zero, and returns its result or its error. */
+function checked(kernel32: { GetLastError(): number }, call: () => number): number | Failure {
+  return confirmed(() => call() || -1, () => kernel32.GetLastError(), windowsFailure);
+}
+
 function moduleFileName(backend: SystemBackend): Answer {
   const kernel32 = bindKernel32(backend.ffi?.());
   if (!kernel32) return undefined;
   for (let size = MAX_PATH;; size *= 2) {
     const units = new Uint16Array(size);
-    const length = kernel32.GetModuleFileNameW(null, units, size);
-    if (length === 0) return windowsFailure(kernel32.GetLastError());
+    const length = checked(kernel32, () => kernel32.GetModuleFileNameW(null, units, size));
+    if (isFailure(length)) return length;
     if (length < size) return pathOf(units, length); // A full buffer was cut short.
   }
 }
@@ -50,9 +55,12 @@ function moduleFileName(backend: SystemBackend): Answer {
 function imageName(backend: SystemBackend, pid: number): Answer {
   const kernel32 = bindKernel32(backend.ffi?.());
   if (!kernel32) return undefined;
-  kernel32.GetLastError(); // A runtime may compile a binding at its first call, which resets the error.
-  const handle = kernel32.OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION, 0, pid);
-  if (!handle) return windowsFailure(kernel32.GetLastError());
+  let handle: unknown;
+  const opened = checked(kernel32, () => {
+    handle = kernel32.OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION, 0, pid);
+    return handle ? 1 : 0;
+  });
+  if (isFailure(opened)) return opened;
   try {
     const status = new Uint32Array(1);
     if (kernel32.GetExitCodeProcess(handle, status) && status[0] !== STILL_ACTIVE) {
@@ -60,9 +68,11 @@ function imageName(backend: SystemBackend, pid: number): Answer {
     }
     const units = new Uint16Array(MAX_LONG_PATH);
     const length = Uint32Array.of(units.length);
-    return kernel32.QueryFullProcessImageNameW(handle, 0, units, length)
-      ? pathOf(units, length[0]!)
-      : windowsFailure(kernel32.GetLastError());
+    const named = checked(
+      kernel32,
+      () => kernel32.QueryFullProcessImageNameW(handle, 0, units, length),
+    );
+    return isFailure(named) ? named : pathOf(units, length[0]!);
   } finally {
     kernel32.CloseHandle(handle);
   }

@@ -4,7 +4,14 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { assertEquals, assertLessOrEqual, assertThrows } from "@std/assert";
 import { decodePath, FsError } from "@whence/fs";
-import { assertFails, EMULATED, LINUX, test, WINDOWS } from "../support/harness.ts";
+import {
+  assertFails,
+  EMULATED,
+  LINUX,
+  SIMULATED_KERNEL,
+  test,
+  WINDOWS,
+} from "../support/harness.ts";
 import { at, root } from "../support/sample_tree.ts";
 import { changingOnDisk, fsNamed, ON_DISK } from "../support/subjects.ts";
 import { link } from "../support/trees.ts";
@@ -39,6 +46,8 @@ changingOnDisk(
     }
     assertEquals([...seen].sort(), [LONG, SHORT]);
   },
+  // Under the simulated macOS is NTFS through FUSE, whose rename is not atomic.
+  !WINDOWS && !SIMULATED_KERNEL,
 );
 
 changingOnDisk("no call leaks a descriptor, on success or on failure", {
@@ -81,7 +90,7 @@ for (const name of ON_DISK) {
       assertEquals(await reply, [[
         "target",
         "file: EINVAL",
-        "file/x: ENOTDIR",
+        WINDOWS ? "file/x: ENOENT" : "file/x: ENOTDIR",
         "inner",
         fs.selfExePath(),
       ]]);
@@ -89,5 +98,5 @@ for (const name of ON_DISK) {
       clearInterval(busy);
       await worker.terminate();
     }
-  }, !WINDOWS);
+  });
 }

@@ -3,7 +3,7 @@ import { assertEquals, assertNotEquals, assertRejects, assertThrows } from "@std
 import * as sync from "@whence/fs";
 import { readLink, readLinkAlloc, realPath } from "@whence/fs/promises";
 import { bytes, LINUX, test, UNRESTRICTED, WINDOWS } from "../support/harness.ts";
-import { at, RAW_NAMES } from "../support/sample_tree.ts";
+import { ABOVE_L2, at, RAW_NAMES } from "../support/sample_tree.ts";
 
 const fields = ({ kind, code, syscall, path, message }) => ({ kind, code, syscall, path, message });
 
@@ -11,18 +11,26 @@ test("./promises has every form", async () => {
   assertEquals(await readLink(at("l")), "target");
   assertEquals(await readLink(at("l"), new Uint8Array(6)), bytes("target"));
   assertEquals(await readLinkAlloc(at("l"), { nullTerminated: true }), bytes("target\0"));
-  assertEquals(await realPath(at("l2/..")), at("d1"));
+  assertEquals(await realPath(at("l2/..")), ABOVE_L2);
   assertEquals(
     await realPath(at("l"), new Uint8Array(999), { missing: "last" }),
     bytes(at("target")),
   );
-}, !WINDOWS);
+});
 
 test("./promises rejects with the errors that the synchronous calls throw", async () => {
   for (
     const path of [
       "",
-      ...["missing", "to-file/", "loop/x", "l\0", "\ud800", "n".repeat(9999)].map(at),
+      ...[
+        "missing",
+        "file/x",
+        ...WINDOWS ? [] : ["to-file/"],
+        "loop/x",
+        "l\0",
+        "\ud800",
+        "n".repeat(9999),
+      ].map(at),
     ]
   ) {
     for (const [name, call] of Object.entries({ readLink, readLinkAlloc, realPath })) {
@@ -32,7 +40,7 @@ test("./promises rejects with the errors that the synchronous calls throw", asyn
   }
   await assertRejects(() => readLink(7), TypeError);
   await assertRejects(() => realPath("/", { missing: true }), TypeError);
-}, !WINDOWS);
+});
 
 test("./promises copies its path, and keeps concurrent results apart", async () => {
   const path = bytes(at("l"));
@@ -50,7 +58,7 @@ test("./promises copies its path, and keeps concurrent results apart", async () 
     await Promise.all(paths.map((path) => readLink(path))),
     paths.map((path) => sync.readLink(path)),
   );
-}, !WINDOWS);
+});
 
 test("./promises makes its system calls on another thread", async () => {
   // This link names the thread that reads it.

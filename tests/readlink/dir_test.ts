@@ -14,7 +14,7 @@ import {
   UNRESTRICTED,
   WINDOWS,
 } from "../support/harness.ts";
-import { at, conformance, root } from "../support/sample_tree.ts";
+import { at, conformance, ITS_X, root } from "../support/sample_tree.ts";
 import {
   BACKENDS,
   changing,
@@ -53,7 +53,7 @@ conformance("a Dir is where every kind of read starts", (fs) => {
 
 conformance("a Dir resolves paths and opens others, which outlive it", (fs) => {
   const parent = fs.openDir(root);
-  const child = parent.openDir("l2/..");
+  const child = parent.openDir(WINDOWS ? "to-dir" : "l2/..");
   assertEquals(parent.realPath("l2/new", { missing: "last" }), at("d1/d2/new"));
   assertFails(() => parent.realPath("missing"), "FileNotFound");
   parent.close();
@@ -155,6 +155,8 @@ changingOnDisk(
       rename("d", "moved");
       assertEquals(fs.cwd().realPath("new", { missing: "last" }), `${root}/moved/new`);
     }),
+  // Windows lets no one rename or delete a working directory.
+  !WINDOWS,
 );
 
 changingOnDisk("a Dir's descriptor is close-on-exec", TREE, ({ fs, root }) => {
@@ -185,7 +187,7 @@ for (const name of ON_DISK) {
     inDirectory(root, () => {
       const fs = fsNamed(name);
       const [here, opened] = [fs.cwd(), fs.openDir(".")];
-      assertEquals([here.readLink("x"), fs.readLink("l2/../x")], ["outer", "inner"]);
+      assertEquals([here.readLink("x"), fs.readLink("l2/../x")], ["outer", ITS_X]);
       process.chdir("d1");
       here.close();
       assertEquals([here.readLink("x"), fs.readLinkAt(AT_FDCWD, "../x"), opened.readLink("x")], [
@@ -195,7 +197,7 @@ for (const name of ON_DISK) {
       ]);
       assertEquals([here.realPath(), fs.realPath("../l2")], [at("d1"), at("d1/d2")]);
       opened.close();
-    }), !WINDOWS);
+    }));
 
   test(`readLinkAt() takes a descriptor from node:fs [${name}]`, () => {
     const fs = fsNamed(name);
@@ -219,7 +221,7 @@ for (const name of ON_DISK) {
     const directory = openSync(at("d1"));
     assertFails(() => fsNamed(name).readLinkAt(directory, "x"), "Unsupported");
     closeSync(directory);
-  }, !REAL_DESCRIPTORS && !WINDOWS);
+  }, !REAL_DESCRIPTORS);
 }
 
 changingOnDisk(
@@ -233,4 +235,5 @@ changingOnDisk(
       assertFails(() => fs.realPath("new", { missing: "any" }), "FileNotFound");
       assertFails(() => fs.readLink("l"), "FileNotFound");
     }),
+  !WINDOWS,
 );

@@ -2,11 +2,24 @@ import { Buffer } from "node:buffer";
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";
 import { AT_FDCWD, MAX_PATH_BYTES } from "@whence/fs";
-import { assertFails, bytes, LINUX, resizable, test, UNRESTRICTED } from "../support/harness.ts";
+import {
+  assertFails,
+  bytes,
+  LINUX,
+  LONG_NAME,
+  resizable,
+  SIMULATED_KERNEL,
+  test,
+  THROUGH_FILE,
+  UNRESTRICTED,
+  WINDOWS,
+} from "../support/harness.ts";
 import {
   at,
   conformance,
+  ITS_X,
   MAX_LINKS,
+  ODD_NAME,
   RAW_NAMES,
   root,
   SIZES,
@@ -54,18 +67,19 @@ conformance("readLink() keeps bytes that are not UTF-8, or says that it cannot",
 }, RAW_NAMES);
 
 conformance("readLink() takes a URL, a Buffer and a view at an offset", (fs) => {
-  const path = at("sp ace%#?é");
+  const path = at(ODD_NAME);
   assertEquals(
-    fs.readLink(new URL(`${toFileUrl(root)}/${encodeURIComponent("sp ace%#?é")}`)),
+    fs.readLink(new URL(`${toFileUrl(root)}/${encodeURIComponent(ODD_NAME)}`)),
     "odd",
   );
   assertEquals(fs.readLink(Buffer.from(path)), "odd");
   assertEquals(fs.readLink(bytes(`xx${path}yy`).subarray(2, -2)), "odd");
-  assertEquals(fs.readLink(at("sp ace%#?\udcc3\udca9")), "odd");
+  if (!WINDOWS) assertEquals(fs.readLink(at("sp ace%#?\udcc3\udca9")), "odd");
 });
 
-conformance("readLink() follows a link before `..`", (fs) => {
-  assertEquals(fs.readLink(at("l2/../x")), "inner");
+conformance("readLink() takes `..` as the system does", (fs) => {
+  assertEquals(fs.readLink(at("l2/../x")), ITS_X);
+  if (WINDOWS) return assertEquals(fs.readLink(at("missing/../file/../x")), "outer");
   assertEquals(fs.readLink(at("l2/.././d2/..//../x")), "outer");
   assertFails(() => fs.readLink(at("missing/../x")), "FileNotFound");
   assertFails(() => fs.readLink(at("file/../x")), "NotDir");
@@ -75,17 +89,20 @@ conformance("readLink() names the cause of a failure", (fs) => {
   const causes = {
     "file": "NotLink",
     "d1": "NotLink",
-    "to-dir/": "NotLink",
-    "to-dir/.": "NotLink",
     "l2/..": "NotLink",
-    "to-file/": "NotDir",
-    "to-file/.": "NotDir",
-    "file/x": "NotDir",
+    "file/x": THROUGH_FILE,
     "missing": "FileNotFound",
-    "dangling/": "FileNotFound",
+    // Windows does not follow a link for the sake of a slash.
+    ...!WINDOWS && {
+      "to-dir/": "NotLink",
+      "to-dir/.": "NotLink",
+      "to-file/": "NotDir",
+      "to-file/.": "NotDir",
+      "dangling/": "FileNotFound",
+    },
     "loop/x": "SymLinkLoop",
-    [`chain${MAX_LINKS + 1}/x`]: "SymLinkLoop",
-    ["n".repeat(256)]: "NameTooLong",
+    ...!SIMULATED_KERNEL && { [`chain${MAX_LINKS + 1}/x`]: "SymLinkLoop" },
+    ["n".repeat(256)]: LONG_NAME,
   };
   for (const [path, kind] of Object.entries(causes)) {
     const error = assertFails(() => fs.readLink(at(path)), kind);
@@ -104,18 +121,21 @@ conformance("readLink() refuses a path that no OS call could take", (fs) => {
   assertFails(() => fs.readLink(bytes(at("l\0"))), "BadPathName");
   assertFails(() => fs.readLink(new URL(`${toFileUrl(root)}/l%00x`)), "BadPathName");
   assertFails(() => fs.readLink(new URL(`${toFileUrl(root)}/d1%2Fx`)), "BadPathName");
+  // On Windows, a host makes a share, and a lone surrogate is part of a name.
+  if (WINDOWS) return;
   assertFails(() => fs.readLink(new URL(`file://host${root}/l`)), "BadPathName");
   assertFails(() => fs.readLink(at("\ud800")), "BadPathName", "EILSEQ");
 });
 
 conformance("readLink() takes the longest path, and refuses a longer one briefly", (fs) => {
   const longest = at("l").padStart(MAX_PATH_BYTES - 1, "/");
-  assertEquals(fs.readLink(longest), "target");
+  // Windows's limit is in UTF-16 units, of which MAX_PATH_BYTES allows for the widest.
+  if (!WINDOWS) assertEquals(fs.readLink(longest), "target");
   const huge = 50_000_000;
   for (
     const path of [
       `/${longest}`,
-      "é".repeat(MAX_PATH_BYTES / 2),
+      "é".repeat(MAX_PATH_BYTES / 2 + 0.5),
       "a".repeat(huge),
       new Uint8Array(huge).fill(0xff),
     ]
@@ -155,10 +175,20 @@ conformance("readLinkAbsolute() refuses a relative path", (fs) => {
 
 conformance("tryReadLink() excuses only a missing path and a non-link", (fs) => {
   assertEquals(fs.tryReadLink(at("dangling")), "tmp.test");
-  for (const path of [at("file"), at("d1"), at("to-dir/"), at("missing"), at("missing/x"), ""]) {
+  for (
+    const path of [
+      at("file"),
+      at("d1"),
+      at(WINDOWS ? "d1/" : "to-dir/"),
+      at("missing"),
+      at("missing/x"),
+      "",
+    ]
+  ) {
     assertEquals(fs.tryReadLink(path), undefined);
   }
-  assertFails(() => fs.tryReadLink(at("file/x")), "NotDir");
+  if (WINDOWS) assertEquals(fs.tryReadLink(at("file/x")), undefined);
+  else assertFails(() => fs.tryReadLink(at("file/x")), "NotDir");
   assertFails(() => fs.tryReadLink(at("loop/x")), "SymLinkLoop");
   assertFails(() => fs.tryReadLink(at("l\0")), "BadPathName");
 });

@@ -1,8 +1,16 @@
 import { closeSync, openSync, rmSync } from "node:fs";
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { FsError, MAX_PATH_BYTES } from "@whence/fs";
-import { assertFails, bytes, EMULATED, LINUX } from "../support/harness.ts";
-import { at, conformance, MAX_LINKS, RAW_NAMES, root } from "../support/sample_tree.ts";
+import {
+  assertFails,
+  bytes,
+  EMULATED,
+  LINUX,
+  native,
+  THROUGH_FILE,
+  WINDOWS,
+} from "../support/harness.ts";
+import { ABOVE_L2, at, conformance, MAX_LINKS, RAW_NAMES, root } from "../support/sample_tree.ts";
 import { changing, changingOnDisk } from "../support/subjects.ts";
 import { link, quote, shell } from "../support/trees.ts";
 
@@ -11,16 +19,17 @@ const outcomes = (results) =>
   results.map((result) => result instanceof FsError ? result.kind : result);
 
 conformance("realPath() follows a link before `..`, and may meet a link twice", (fs) => {
-  assertEquals(fs.realPath(at("l2/..")), at("d1"));
+  assertEquals(fs.realPath(at("l2/..")), ABOVE_L2);
   assertEquals(fs.realPath(at("p/1")), at("d/2"));
   assertEquals(fs.realPath(at(".//to-link")), at("file"));
 });
 
 // qemu-user shows its own directory of libraries in place of the root.
 conformance("the root is its own parent", (fs) => {
-  const paths = ["/", "//", "/..", "/../.", at("to-root")];
-  for (const path of paths) assertEquals(fs.realPath(path), "/");
-  assertEquals(fs.realPaths(paths), paths.map(() => "/"));
+  const top = WINDOWS ? root.slice(0, 3) : "/";
+  const paths = [top, `${top}/`, `${top}..`, `${top}../.`, at("to-root")];
+  for (const path of paths) assertEquals(fs.realPath(path), top);
+  assertEquals(fs.realPaths(paths), paths.map(() => top));
 }, !EMULATED);
 
 conformance("realPath() excuses what `missing` says, and no more", (fs) => {
@@ -35,11 +44,20 @@ conformance("realPath() excuses what `missing` says, and no more", (fs) => {
     "file/": ["NotDir", "NotDir", at("file")],
     "file/..": ["NotDir", "NotDir", root],
     "to-file/x": ["NotDir", "NotDir", at("file/x")],
+    // Windows drops dots as text, whatever is before them.
+    ...WINDOWS && {
+      "missing/.": ["FileNotFound", at("missing"), at("missing")],
+      ...Object.fromEntries(
+        ["missing/..", "dangling/..", "file/.."].map((path) => [path, [root, root, root]]),
+      ),
+      "missing/../l2": Array(3).fill(at("d1/d2")),
+      "to-file/x": ["FileNotFound", "NotDir", at("file/x")],
+    },
   };
   for (const [path, expected] of Object.entries(answers)) {
     MODES.forEach((missing, i) => {
       const call = () => fs.realPath(at(path), { missing });
-      if (expected[i].startsWith("/")) assertEquals(call(), expected[i]);
+      if (expected[i].startsWith(root)) assertEquals(call(), expected[i]);
       else assertEquals(assertFails(call, expected[i]).syscall, "realpath");
     });
   }
@@ -81,7 +99,7 @@ conformance("realPath() fills a buffer, or leaves it alone", (fs) => {
 conformance("realPath() refuses a result past the OS limit", (fs) => {
   const path = `${at("size255")}/`.padEnd(MAX_PATH_BYTES - 1, "a/");
   assertFails(() => fs.realPath(path, { missing: "any" }), "NameTooLong");
-});
+}, !WINDOWS);
 
 conformance("a URL that is passed as a string gets a hint", (fs) => {
   const url = `file://${at("l")}`;
@@ -118,12 +136,12 @@ conformance("realPaths() keeps order, and puts each error in its place", (fs) =>
     at("p/2"),
   ];
   const expected = [
-    at("d1"),
+    ABOVE_L2,
     "FileNotFound",
     at("d/2"),
     "BadPathName",
     "FileNotFound",
-    "NotDir",
+    THROUGH_FILE,
     at("d/2"),
   ];
   assertEquals(outcomes(fs.realPaths(paths.values())), expected);
@@ -135,10 +153,10 @@ changing("realPaths() remembers nothing between calls", {
   "a/f": "file",
   "l": link("a"),
 }, ({ fs, root, add, rename }) => {
-  assertEquals(fs.realPaths([`${root}/l/f`]), [`${root}/a/f`]);
+  assertEquals(fs.realPaths([`${root}/l/f`]), [native(`${root}/a/f`)]);
   rename("a", "b");
   add({ "a": link("b") });
-  assertEquals(fs.realPaths([`${root}/l/f`]), [`${root}/b/f`]);
+  assertEquals(fs.realPaths([`${root}/l/f`]), [native(`${root}/b/f`)]);
 });
 
 changingOnDisk("realPath() does not block on a FIFO, or drop a real ` (deleted)`", {
@@ -148,7 +166,7 @@ changingOnDisk("realPath() does not block on a FIFO, or drop a real ` (deleted)`
   shell(`mkfifo ${quote(`${root}/fifo`)}`);
   assertEquals(fs.realPath(`${root}/l`), `${root}/fifo`);
   assertEquals(fs.realPath(`${root}/f (deleted)`), `${root}/f (deleted)`);
-});
+}, !WINDOWS);
 
 changingOnDisk(
   "realPath() gives no path for a deleted file that is still open",
@@ -175,10 +193,10 @@ const CROWD = {
 changing("realPaths() tells apart the many names of one directory", CROWD, ({ fs, root }) => {
   const names = ["a", "link", "b", "gone", "sub", "dangling", "é", "f\ufffd", "c", "a"];
   const real = ["a", "sub", "b", null, "sub", null, "é", null, "c", "a"];
-  const expected = real.map((name) => name ? `${root}/d/${name}` : "FileNotFound");
+  const expected = real.map((name) => name ? native(`${root}/d/${name}`) : "FileNotFound");
   assertEquals(outcomes(fs.realPaths(names.map((name) => `${root}/to-d/${name}`))), expected);
   assertEquals(
     outcomes(fs.realPaths(names.map((name) => `${root}/d/a/${name}`))),
-    names.map(() => "NotDir"),
+    names.map(() => THROUGH_FILE),
   );
 });

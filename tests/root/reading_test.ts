@@ -41,7 +41,7 @@ for (const name of ON_DISK) {
     }
     assertThrows(() => root.stat("f", { follow: "no" }), TypeError);
     root.close();
-  }, !WINDOWS);
+  });
 
   test(`root.readDir() lists a directory, and follows none of its links [${name}]`, () => {
     const root = openOn(name, home, { allowRaces: true });
@@ -62,10 +62,10 @@ for (const name of ON_DISK) {
       assertFails(() => root.readDir(path), "NotDir");
     }
     root.close();
-  }, !WINDOWS);
+  });
 
   test(`root.openRoot() gives a root of its own, which outlives its parent [${name}]`, () => {
-    const parent = openOn(name);
+    const parent = openOn(name, home, { allowRaces: true });
     const [child, same] = [parent.openRoot("to-b/.."), parent.openRoot(".")];
     assertFails(() => parent.openRoot("f"), "NotDir");
     parent.close();
@@ -75,7 +75,7 @@ for (const name of ON_DISK) {
       assertFails(() => child.readFile(path), "AccessDenied", "EXDEV");
     }
     for (const root of [child, same]) root.close();
-  }, !WINDOWS);
+  });
 
   test(`stat, readDir and openRoot refuse every way out, and leak nothing [${name}]`, () => {
     const [root, before] = [openOn(name, home, { allowRaces: true }), countDescriptors()];
@@ -89,7 +89,7 @@ for (const name of ON_DISK) {
     assertRefuses((path) => root.stat(path, { follow: false }));
     assertLessOrEqual(countDescriptors(), before);
     root.close();
-  }, !WINDOWS);
+  });
 
   test(`root.readFile() stops at maxBytes [${name}]`, () => {
     const root = openOn(name);
@@ -102,7 +102,7 @@ for (const name of ON_DISK) {
     }
     assertEquals(["f"].map(root.readFile), [bytes("inside")]);
     root.close();
-  }, !WINDOWS);
+  });
 }
 
 conformance("an absolute path is refused as such, and the error's remedy works", (fs) => {
@@ -211,7 +211,7 @@ changingOnDisk("a root whose directory is gone says so", {
     );
   }
   root.close();
-}, !WINDOWS);
+});
 
 changingOnDisk("a file whose size is wrong is read whole, and held to maxBytes", {}, ({ name }) => {
   const root = openOn(name, `/proc/${process.pid}`);

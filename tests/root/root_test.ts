@@ -1,11 +1,10 @@
-import { fstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { fstatSync, readFileSync } from "node:fs";
 import { assertEquals, assertLessOrEqual, assertStringIncludes, assertThrows } from "@std/assert";
-import { withTempDir } from "../../scripts/toolchain.ts";
-import { isSpecialOnWindows } from "../../root/walk.ts";
 import {
   assertFails,
   bytes,
   LINUX,
+  native,
   O_ACCMODE,
   O_CLOEXEC,
   openFlags,
@@ -25,7 +24,7 @@ import {
   rulesOutRaces,
 } from "../support/hostile_tree.ts";
 import { MAX_LINKS } from "../support/sample_tree.ts";
-import { changing, fsNamed, ON_DISK } from "../support/subjects.ts";
+import { changing, ON_DISK } from "../support/subjects.ts";
 import { link } from "../support/trees.ts";
 
 conformance("root.realPath() follows links and `..` while they stay inside", (fs) => {
@@ -39,7 +38,7 @@ conformance("root.realPath() follows links and `..` while they stay inside", (fs
     [`long${MAX_LINKS}`]: "/f",
   };
   for (const [path, real] of Object.entries(answers)) {
-    assertEquals(root.realPath(path), home + real);
+    assertEquals(root.realPath(path), native(home + real));
   }
   assertRefuses(root.realPath);
   for (const path of Object.keys(OUTWARD)) {
@@ -50,14 +49,14 @@ conformance("root.realPath() follows links and `..` while they stay inside", (fs
 
 conformance("root.realPath() lets a tail be missing, but not climb out", (fs) => {
   const root = fs.openRoot(home);
-  assertEquals(root.realPath("dangling", { missing: "last" }), `${home}/a/new`);
+  assertEquals(root.realPath("dangling", { missing: "last" }), native(`${home}/a/new`));
   assertFails(() => root.realPath("dangling/x", { missing: "last" }), "FileNotFound");
-  assertFails(() => root.realPath("deep0", { missing: "any" }), "NameTooLong");
+  if (!WINDOWS) assertFails(() => root.realPath("deep0", { missing: "any" }), "NameTooLong");
   assertEquals(
     ["dangling/x/y", "x/y/../../to-b", "f/x"].map((path) =>
       root.realPath(path, { missing: "any" })
     ),
-    [`${home}/a/new/x/y`, `${home}/a/b`, `${home}/f/x`],
+    [`${home}/a/new/x/y`, `${home}/a/b`, `${home}/f/x`].map(native),
   );
   for (const path of [...ESCAPES, "x/../..", "x/../out", "f/../..", "dangling/../../../x"]) {
     assertFails(() => root.realPath(path, { missing: "any" }), "AccessDenied", "EXDEV");
@@ -69,7 +68,7 @@ conformance("root.readLink() gives the last link's target, wherever it points", 
   const root = fs.openRoot(home);
   for (
     const [path, target] of Object.entries({ ...OUTWARD, "to-b/up": "../../f", "loop": "loop" })
-  ) assertEquals(root.readLink(path), target);
+  ) assertEquals(root.readLink(path), native(target));
   for (const path of ["f", ".", "to-b/", "to-b/.", "to-b/.."]) {
     assertFails(() => root.readLink(path), "NotLink");
   }
@@ -147,7 +146,7 @@ for (const name of ON_DISK) {
     file[Symbol.dispose]();
     assertThrows(() => fstatSync(fd));
     assertEquals(file.fd, -1);
-  }, !WINDOWS);
+  });
 
   test(`root.openFile() and root.readFile() refuse all else, and leak nothing [${name}]`, () => {
     const [root, before] = [open(), countDescriptors()];
@@ -159,81 +158,16 @@ for (const name of ON_DISK) {
       for (const path of [".", "a", "a/", "to-b", "to-b/", "to-b/.", "to-b/.."]) {
         assertFails(() => call(path), "BadPathName", "EISDIR");
       }
-      assertFails(() => call("fifo"), "BadPathName", "EINVAL");
+      if (!WINDOWS) assertFails(() => call("fifo"), "BadPathName", "EINVAL");
     }
     root.readFile("to-b/up");
     assertLessOrEqual(countDescriptors(), before);
     root.close();
-  }, !WINDOWS);
+  });
 
   test(`root.openFile() refuses a device [${name}]`, () => {
     const root = open("/dev");
     assertFails(() => root.openFile("zero"), "BadPathName", "EINVAL");
     root.close();
   }, !WINDOWS && UNRESTRICTED);
-
-  test(
-    `a Root on Windows refuses drives, shares, devices and streams [${name}]`,
-    () =>
-      withTempDir((base) => {
-        mkdirSync(`${base}/public/a`, { recursive: true });
-        for (const file of ["public/f", "secret"]) writeFileSync(`${base}/${file}`, file);
-        const [strict, root] = [fsNamed(name).openRoot(`${base}/public`), open(`${base}/public`)];
-        assertFails(() => strict.readFile("f"), "Unsupported");
-        assertEquals([strict.realPath("a\\..\\f"), root.readFile("a/../f")], [
-          `${base}\\public\\f`,
-          bytes("public/f"),
-        ]);
-        assertFails(() => strict.readLink("f"), "NotLink");
-        assertFails(() => root.readFile("a"), "BadPathName", "EISDIR");
-        const refused = [
-          "..\\secret",
-          "a/..\\../secret",
-          `${base}\\secret`,
-          "C:f",
-          "\\f",
-          "\\\\host\\share\\f",
-          "\\\\?\\C:\\",
-          "NUL",
-          "a\\com1.txt",
-          "f:stream",
-          "f::$DATA",
-          ".. \\secret",
-          "f.",
-        ];
-        for (const path of refused) {
-          for (
-            const call of [root.readFile, root.readLink, (path) =>
-              root.realPath(path, { missing: "any" })]
-          ) {
-            assertFails(
-              () =>
-                call(path),
-              "AccessDenied",
-              "EXDEV",
-            );
-          }
-        }
-        for (const each of [strict, root]) {
-          each.close();
-        }
-      }),
-    WINDOWS && UNRESTRICTED,
-  );
 }
-
-test("Windows's special names are told from ordinary ones", () => {
-  const special = [
-    "nul",
-    "NUL.txt",
-    "con .a.b",
-    "CONOUT$",
-    "COM1",
-    "lpt\u00b9",
-    "a:b",
-    "...",
-    "a ",
-  ];
-  const ordinary = ["null", "console.js", "com", "com10", ".nul", "a.b", " a"];
-  assertEquals([...special, ...ordinary].filter(isSpecialOnWindows), special);
-});

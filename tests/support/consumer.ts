@@ -1,5 +1,5 @@
 // A project that uses the npm package. TARBALL names one to test, such as dnt's.
-// Without it, `npm pack` makes one.
+// Without it, `npm pack` makes one, which `npm test` passes on as PACKED.
 
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { assertEquals } from "@std/assert";
@@ -11,7 +11,8 @@ import { MANIFEST } from "./sources.ts";
 const { name } = MANIFEST;
 
 export function tarball() {
-  if (process.env.TARBALL) return resolve(process.env.TARBALL);
+  const given = process.env.TARBALL ?? process.env.PACKED;
+  if (given) return resolve(given);
   const directory = built("packed", (path) => {
     mkdirSync(path);
     pack(path);

@@ -13,6 +13,18 @@ export const MAY_USE_FFI = granted("ffi");
 export const LINUX = process.platform === "linux";
 export const WINDOWS = process.platform === "win32";
 
+export const DARWIN = process.platform === "darwin";
+/** In the simulated macOS, the kernel is still Linux. */
+export const SIMULATED_KERNEL = DARWIN && "isSimulated" in process;
+
+/** What a path through a file fails with. Windows does not tell that from a missing directory. */
+export const THROUGH_FILE = WINDOWS ? "FileNotFound" : "NotDir";
+/** What a name that is too long fails with. To Windows it is the name of nothing. */
+export const LONG_NAME = WINDOWS ? "FileNotFound" : "NameTooLong";
+
+/** A path or a target, with this system's separator. */
+export const native = (path) => WINDOWS ? path.replaceAll("/", "\\") : path;
+
 /** Before Deno 2.7.12, `node:fs` gives numbers of its own in place of descriptors. */
 export const REAL_DESCRIPTORS = !globalThis.Deno ||
   Deno.version.deno.localeCompare("2.7.12", "en", { numeric: true }) >= 0;

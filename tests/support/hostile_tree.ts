@@ -3,12 +3,14 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { assertEquals, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";
-import { assertFails, LINUX, MAY_USE_FFI, UNRESTRICTED, WINDOWS } from "./harness.ts";
+import { tryReadLink } from "@whence/fs";
+import { assertFails, DARWIN, LINUX, LONG_NAME, native, UNRESTRICTED, WINDOWS } from "./harness.ts";
 import { MAX_LINKS } from "./sample_tree.ts";
-import { conformanceOn, fsNamed } from "./subjects.ts";
+import { BACKENDS, conformanceOn, fsNamed } from "./subjects.ts";
 import { link, plant, quote, sharedTree, shell } from "./trees.ts";
 
-const LONG = "./".repeat(LINUX ? 1995 : 495);
+const TOP = WINDOWS ? "C:\\" : "/";
+const LONG = "./".repeat(LINUX ? 1995 : WINDOWS ? 50 : 495);
 
 export const TREE = {
   "public/a/b": "dir",
@@ -22,7 +24,7 @@ export const TREE = {
   "public/self": link("."),
   "public/out": link("../public-secret"),
   "public/out-and-back": link("../public/f"),
-  "public/absolute": link("/"),
+  "public/absolute": link(TOP),
   "public/dangling": link("a/new"),
   "public/loop": link("loop"),
   // deep0 leads through every link that is allowed, and each leaves a long tail behind it.
@@ -44,9 +46,9 @@ export const TREE = {
 export const { root: base } = sharedTree("root", (base) => {
   plant(base, TREE);
   writeFileSync(`${base}/public/f`, "inside");
-  shell(`mkfifo ${quote(`${base}/public/fifo`)}`);
+  if (!WINDOWS) shell(`mkfifo ${quote(`${base}/public/fifo`)}`);
 });
-export const home = `${base}/public`;
+export const home = native(`${base}/public`);
 export const conformance = conformanceOn(base, TREE);
 
 export const ESCAPES = [
@@ -69,7 +71,7 @@ export const ESCAPES = [
 export const OUTWARD = {
   "out": "../public-secret",
   "out-and-back": "../public/f",
-  "absolute": "/",
+  "absolute": TOP,
 };
 
 const CAUSES = {
@@ -83,7 +85,7 @@ const CAUSES = {
   "to-f/.": "NotDir",
   "loop/x": "SymLinkLoop",
   [`long${MAX_LINKS + 1}/`]: "SymLinkLoop",
-  ["n".repeat(256)]: "NameTooLong",
+  ["n".repeat(256)]: LONG_NAME,
 };
 
 export function assertRefuses(call) {
@@ -97,12 +99,20 @@ export function assertRefuses(call) {
   assertThrows(() => call(7), TypeError);
 }
 
-export const rulesOutRaces = (name) =>
-  !WINDOWS && (!globalThis.Deno || MAY_USE_FFI && name !== "deno");
+/** Whether a backend opens files free of races here: by FFI, through /proc, or on macOS by `O_NOFOLLOW_ANY`. */
+export function rulesOutRaces(name) {
+  const hasFfi = name.endsWith("-ffi") || name === "top level" && BACKENDS.length > 1;
+  return !WINDOWS && (hasFfi || LINUX && !globalThis.Deno || DARWIN && UNRESTRICTED);
+}
 
 /** Opens a root on a backend, with `allowRaces` only where it is needed. */
 export const openOn = (name, path = home, options) =>
   fsNamed(name).openRoot(path, { allowRaces: !rulesOutRaces(name), ...options });
 
-export const countDescriptors = () =>
-  LINUX && UNRESTRICTED ? readdirSync("/proc/self/fd").length : 0;
+/** Counts the open files of the tests' trees. The runtime opens and closes others of its own. */
+export function countDescriptors() {
+  if (!LINUX || !UNRESTRICTED) return 0;
+  return readdirSync("/proc/self/fd").filter((fd) =>
+    tryReadLink(`/proc/self/fd/${fd}`)?.includes("/whence-")
+  ).length;
+}

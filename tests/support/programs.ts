@@ -2,16 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import {
-  chmodSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, copyFileSync, existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { dirname } from "@std/path";
@@ -287,7 +278,10 @@ export function fillTable() {
 
 export const FEW_DESCRIPTORS = ["prlimit", "--nofile=200:200"];
 
-/** The dynamic loader of this machine's binaries. */
+/** The dynamic loader of the runtimes, which is that of the one that runs the tests. */
 export function loader() {
-  return realpathSync(/\/lib[\w/.-]*\/ld-[\w.-]+/.exec(readFileSync("/bin/sh", "latin1"))[0]);
+  const name = /\[Requesting program interpreter: (.*)\]/.exec(
+    capture(["readelf", "-l", process.execPath]).stdout,
+  )[1];
+  return name;
 }

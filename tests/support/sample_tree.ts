@@ -1,12 +1,14 @@
 // One tree with every awkward case, and conformance tests that read it.
 
 import { MAX_PATH_BYTES } from "@whence/fs";
+import { DARWIN, LINUX, native, WINDOWS } from "./harness.ts";
 import { conformanceOn } from "./subjects.ts";
 import { link, plant, sharedTree } from "./trees.ts";
 
-/** macOS refuses names that are not UTF-8. */
-export const RAW_NAMES = process.platform !== "darwin";
-export const MAX_LINKS = process.platform === "linux" ? 40 : 32;
+/** macOS refuses names that are not UTF-8, and Windows's are not bytes. */
+export const RAW_NAMES = !DARWIN && !WINDOWS;
+export const MAX_LINKS = LINUX ? 40 : WINDOWS ? 63 : 32;
+export const ODD_NAME = WINDOWS ? "sp ace%#é" : "sp ace%#?é";
 export const SIZES = [1, 255, 256, 1023, 1024, 4095].filter((size) => size < MAX_PATH_BYTES);
 export const VERBATIM = [
   "\ufeffbom",
@@ -17,7 +19,7 @@ export const VERBATIM = [
   "😀",
   "x (deleted)",
   "C:\\a",
-];
+].map(native);
 
 const numbered = (items, entry) => Object.fromEntries(items.map(entry));
 
@@ -40,10 +42,10 @@ const TREE = {
   "s": link("d"),
   "d/1": link("../s/2"),
   "d/2": "file",
-  "sp ace%#?é": link("odd"),
-  "raw-target": link("f\udcffb"),
+  [ODD_NAME]: link("odd"),
   ...RAW_NAMES &&
     {
+      "raw-target": link("f\udcffb"),
       "f\udcffb": link("file"),
       "raw\udce9": "dir",
       "raw\udce9/l": link("deep"),
@@ -59,5 +61,7 @@ const TREE = {
 };
 
 export const { root } = sharedTree("sample", (root) => plant(root, TREE));
-export const at = (path) => `${root}/${path}`;
+export const at = (path) => native(`${root}/${path}`);
+/** Where `l2/..` leads, and what `x` there points to. Windows drops `..` as text, before it follows a link. */
+export const [ABOVE_L2, ITS_X] = WINDOWS ? [root, "outer"] : [at("d1"), "inner"];
 export const conformance = conformanceOn(root, TREE);

@@ -23,18 +23,20 @@ export const SYSTEMS = {
 
 export const WITH_FFI = [PROGRAMS.deno, PROGRAMS.bun, PROGRAMS.node];
 
-/** Starts the program as if on `os`, with `bound` as the library on its FFI backend. */
-export async function startOn(os, { program, start }, command = [program.binary()], env = {}) {
-  const { library } = SYSTEMS[os];
-  const simulated = compileC(
-    `${os}.so`,
-    "simulated_libc.c",
+/** Builds the C library of `os`. */
+export function simulatedLibc(os) {
+  const flags = [
     `-D${os.toUpperCase()}`,
     "-shared",
     "-fPIC",
     "-fsemantic-interposition",
-    `-Wl,-soname,${library}`,
-  );
+    `-Wl,-soname,${SYSTEMS[os].library}`,
+  ];
+  return compileC(`${os}.so`, "simulated_libc.c", ...flags);
+}
+
+/** Starts the program as if on `os`, with `bound` as the library on its FFI backend. */
+export async function startOn(os, { program, start }, command = [program.binary()], env = {}) {
   const main = built(`${os}.mjs`, (path) =>
     writeFileSync(
       path,
@@ -54,7 +56,7 @@ export async function startOn(os, { program, start }, command = [program.binary(
   // dlopen finds a loaded library by its soname. With glibc first, it overrides nothing.
   const app = await start(command, {
     args: program.args().with(-1, main),
-    env: { LD_PRELOAD: `libc.so.6 ${simulated}`, ...env },
+    env: { LD_PRELOAD: `libc.so.6 ${simulatedLibc(os)}`, ...env },
   });
   if (program.hasFfi) {
     await app.run((fs) =>

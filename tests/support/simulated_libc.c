@@ -160,6 +160,25 @@ int darwin_fstatat(int dir, const char *path, struct darwin_stat *out, int flags
   return 0;
 }
 
+// realpath(3) gives each name as its directory lists it.
+char *realpath(const char *path, char *real) {
+  char *(*linux_realpath)(const char *, char *) = dlsym(RTLD_DEFAULT, "realpath"), given[4096], *rest = given;
+  if (!linux_realpath(path, given)) return fail(errno), NULL;
+  if (strlen(given) >= 1024) return fail(ENAMETOOLONG), NULL;
+  strcpy(real, "/");
+  for (char *name; (name = strtok_r(rest, "/", &rest));) {
+    DIR *directory = opendir(real);
+    struct stat wanted;
+    struct dirent *entry = NULL;
+    if (directory && fstatat(dirfd(directory), name, &wanted, 0) == 0) {
+      while ((entry = readdir(directory)) && (entry->d_ino != wanted.st_ino || strcasecmp(entry->d_name, name))) {}
+    }
+    strcat(strcat(real, real[1] ? "/" : ""), entry ? entry->d_name : name);
+    if (directory) closedir(directory);
+  }
+  return real;
+}
+
 DIR *darwin_fdopendir(int) INODE64(fdopendir);
 DIR *darwin_fdopendir(int fd) { return ((DIR * (*)(int)) dlsym(RTLD_DEFAULT, "fdopendir"))(fd); }
 

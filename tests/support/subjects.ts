@@ -53,7 +53,7 @@ function inMemfs(root, tree) {
   return { fs: whence.createFs(whence.backendFromFs(volume)), root, add, rename };
 }
 
-/** Ways to hold a tree in memory: the example backend, and real memfs. */
+/** Ways to hold a tree in memory: the example backend, and real memfs. Neither takes Windows's paths. */
 export const IN_MEMORY = { memory: inExample, ...memfs && { memfs: inMemfs } };
 
 /**
@@ -64,7 +64,7 @@ export const IN_MEMORY = { memory: inExample, ...memfs && { memfs: inMemfs } };
 export function conformanceOn(root, tree) {
   return (title, body, when = true) => {
     for (const name of ON_DISK) {
-      test(`${title} [${name}]`, () => body(fsNamed(name)), when && !WINDOWS);
+      test(`${title} [${name}]`, () => body(fsNamed(name)), when);
     }
     for (const [name, hold] of Object.entries(IN_MEMORY)) {
       test(`${title} [${name}]`, () => body(hold(root, tree).fs, name), when && !WINDOWS);
@@ -80,7 +80,7 @@ export function changingOnDisk(title, tree, body, when = true) {
         plant(root, tree);
         const rename = (from, to) => renameSync(`${root}/${from}`, `${root}/${to}`);
         return body({ fs: fsNamed(name), name, root, add: (more) => plant(root, more), rename });
-      }), when && UNRESTRICTED && !WINDOWS);
+      }), when && UNRESTRICTED);
   }
 }
 

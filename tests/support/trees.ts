@@ -2,11 +2,19 @@
 
 import { spawnSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "@std/path";
+import { join, resolve } from "@std/path";
 import { makeTempDir, remove } from "../../scripts/toolchain.ts";
-import { bytes, WINDOWS } from "./harness.ts";
+import { bytes, native, WINDOWS } from "./harness.ts";
 
 export const link = (target) => ({ target });
 export const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -22,7 +30,29 @@ export function shell(script) {
   return { stdout, stderr };
 }
 
+/** Windows has no `sh`, and a link there must say whether it is to a directory. */
+function plantOnWindows(root, tree) {
+  mkdirSync(root, { recursive: true });
+  for (const [path, kind] of Object.entries(tree)) {
+    if (kind === "dir") mkdirSync(join(root, path), { recursive: true });
+    else if (kind === "file") writeFileSync(join(root, path), "");
+    else {
+      const isToDirectory = isDirectory(resolve(root, path, "..", kind.target));
+      symlinkSync(native(kind.target), join(root, path), isToDirectory ? "dir" : "file");
+    }
+  }
+}
+
+function isDirectory(path) {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 export function plant(root, tree) {
+  if (WINDOWS) return plantOnWindows(root, tree);
   const commands = Object.entries(tree).map(([path, kind]) => {
     if (kind === "dir") return `mkdir -p -- ${quote(path)}`;
     return kind === "file" ? `: > ${quote(path)}` : `ln -s -- ${quote(kind.target)} ${quote(path)}`;
@@ -36,7 +66,6 @@ export function plant(root, tree) {
  * because most of them cannot write.
  */
 export function sharedTree(name, build) {
-  if (WINDOWS) return {};
   const kept = globalThis.Deno?.args[0];
   const base = kept ?? makeTempDir();
   if (!kept) {
@@ -44,7 +73,7 @@ export function sharedTree(name, build) {
     if (globalThis.Deno) addEventListener("unload", () => remove(base));
     else process.once("exit", () => remove(base));
   }
-  const root = `${base}/${name}`;
+  const root = join(base, name);
   if (!existsSync(`${root}.json`)) {
     mkdirSync(root);
     writeFileSync(`${root}.json`, JSON.stringify(build(root) ?? null));

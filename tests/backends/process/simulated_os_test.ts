@@ -223,25 +223,21 @@ scenario("simulated darwin: an older directory put in the binary's place is noti
   assert(opened === "ENOENT" || opened === ino, `It opened ${opened}`);
 });
 
-scenario("simulated darwin: the system's realpath, which changes case, is not asked", [
-  ...WITH_FFI,
+scenario("simulated darwin: every form takes its spelling from the system's realpath", [
   PROGRAMS.node20,
 ], async (context) => {
-  plant(context.root, { "name": "dir" });
+  // This realpath composes accents, as a disk that holds the composed name would have it.
+  plant(context.root, { "cafe\u0301": "dir", "caf\u00e9": "dir" });
   const app = await startOn("darwin", context);
-  const answers = await app.run(async (fs) => {
-    const shout = (real) => real.replace("name", "NAME");
-    const [owner, method] = globalThis.Deno
-      ? [Deno, "realPathSync"]
-      : [process.getBuiltinModule("fs").realpathSync, "native"];
-    const original = owner[method];
-    owner[method] = (path) => shout(original(path));
-    return [
-      ...subjects().flatMap((fs) => [fs.realPath("name"), ...fs.realPaths(["name"])]),
-      await fs.promises.realPath("name"),
-    ];
-  });
-  assertEquals(new Set(answers), new Set([`${context.root}/name`]));
+  const answers = await app.run(async (fs, name) => {
+    const { realpath, realpathSync } = process.getBuiltinModule("fs");
+    const { native } = realpathSync;
+    realpathSync.native = (path) => native(path).normalize();
+    realpath.native = (path, callback) => callback(null, realpathSync.native(path));
+    const forms = [fs, fs.openDir("."), fs.openRoot(".")].map((from) => from.realPath(name));
+    return [...forms, ...fs.realPaths([name]), await fs.promises.realPath(name)];
+  }, "cafe\u0301");
+  assertEquals(new Set(answers), new Set([`${context.root}/caf\u00e9`]));
 });
 
 scenario("code is never loaded from the working directory", [PROGRAMS.bun], async (context) => {

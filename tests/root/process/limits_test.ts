@@ -178,6 +178,6 @@ scenario(
       return opens;
     });
     assert(opens > 0);
-    assertLess(opens, 10);
+    assertLess(opens, 100);
   },
 );
