@@ -80,6 +80,8 @@ export interface Self {
   /** Opens a file to read it, or to see whether it can be written, even where `node:fs` will not load. */
   openFile(path: string, write: boolean): OpenFile | Failure;
   details(path: string): Details | Failure;
+  /** Whether the times in {@linkcode details} are coarser than the OS's. */
+  readonly roundsTimes?: boolean;
 }
 
 export interface OpenFile {

@@ -21,13 +21,22 @@ export function fileFlags(): number {
   return PLATFORM.O_NONBLOCK | PLATFORM.O_NOCTTY;
 }
 
-export function lstat(path: string): FileInfo | Failure {
-  const info = infoOf(host.files.withFs((fs, spell) => fs.lstatSync(spell(path))));
-  // On Windows, Deno takes any reparse point for a link, such as a file that OneDrive keeps.
-  const isMistaken = WINDOWS && !isFailure(info) && info.kind === "symlink" &&
-    failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL");
-  return isMistaken ? infoOf(host.files.withFs((fs, spell) => fs.statSync(spell(path)))) : info;
+/** The part of `fs.Stats` that is used. */
+export interface Stats extends Omit<FileInfo, "kind"> {
+  readonly uid: number;
+  readonly gid: number;
+  isSymbolicLink(): boolean;
 }
+
+export function lstats(path: string): Stats | Failure {
+  const stats = host.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
+  // On Windows, Deno takes any reparse point for a link, such as a file that OneDrive keeps.
+  const isMistaken = WINDOWS && !isFailure(stats) && stats.isSymbolicLink() &&
+    failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL");
+  return isMistaken ? host.files.withFs((fs, spell) => fs.statSync(spell(path))) : stats;
+}
+
+export const lstat = (path: string): FileInfo | Failure => infoOf(lstats(path));
 
 export function fstat(fd: number): FileInfo | Failure {
   return infoOf(host.files.withFs((fs) => fs.fstatSync(fd)));

@@ -5,7 +5,7 @@ import { host } from "../backends/detect.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import { attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
 import { ifRegular, infoOf } from "./mechanism.ts";
-import { fileFlags } from "./node_fs.ts";
+import { fileFlags, lstats, type Stats } from "./node_fs.ts";
 
 /** Makes a new file, and opens it for writing. */
 export function createAt(path: string, mode: number, isSynchronous = false): Handle | Failure {
@@ -40,10 +40,8 @@ function whyNotWritable(path: string): Failure | undefined {
   return ["EACCES", "EPERM", "EROFS"].includes(file.code) ? file : undefined;
 }
 
-type Ownership = { mode: number; uid: number; gid: number };
-
 /** Gives a new file the old one's owner and group, as far as that is allowed, and then its mode. */
-function inherit(fs: NodeFs, fd: number, path: string, old: Ownership, mode?: number): void {
+function inherit(fs: NodeFs, fd: number, path: string, old: Stats, mode?: number): void {
   // Node's sandbox disables the calls that take a descriptor. There, races are allowed.
   const byPath = !host.sandbox.isAbsent() || host.files.whyNoDescriptors;
   const own = fs.fstatSync(fd);
@@ -66,11 +64,11 @@ export function replaceFile(
   mode?: number,
 ): Failure | undefined {
   const { files, sandbox } = host;
-  const stats = files.withFs((fs, spell) => fs.lstatSync(spell(path), { throwIfNoEntry: false }));
-  const info = stats && ifRegular(infoOf(stats));
+  const stats = lstats(path);
+  const info = failedWith(stats, "ENOENT") ? undefined : ifRegular(infoOf(stats));
   const refused = isFailure(info) ? info : info && whyNotWritable(path);
   if (refused) return refused;
-  const old = stats as Ownership | undefined;
+  const old = isFailure(stats) ? undefined : stats;
   const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
   if (bytes.length > (files.fatalSize?.() ?? Infinity)) return { code: "EFBIG" };
 

@@ -34,6 +34,7 @@ function onMusl(...args: string[]): Promise<Counts> {
       libraries,
       "env",
       `TESTED_BUN=${bun}`,
+      `TESTED_LIBRARIES=${libraries}`,
       bun,
       "test",
       ...args,

@@ -33,7 +33,7 @@ function inChroot(script: string): void {
 }
 
 function setUpWine(): void {
-  if (existsSync(`${CHROOT}/usr/bin/x86_64-w64-mingw32-gcc`) && existsSync(`${CHROOT}/ready`)) {
+  if (existsSync(`${CHROOT}/ready`)) {
     return;
   }
   installDebianPackages("debootstrap");

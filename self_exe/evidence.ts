@@ -4,8 +4,8 @@ import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.t
 import { defaultBackend, fallbackFor, host } from "../backends/detect.ts";
 import type { OpenFile } from "../backends/host.ts";
 import { declare } from "../backends/libc/binding.ts";
-import { AT_FDCWD, attempt, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
-import { encodePath, isWellFormed, ownedText } from "../path/mod.ts";
+import { AT_FDCWD, attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
+import { encodePath, ownedText } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
 import type { Tolerance } from "../realpath/walk.ts";
 
@@ -25,11 +25,10 @@ export function realPathOf(
   return backend.refusal?.(path) ?? resolve(backend, path, missing);
 }
 
-/** Describes a file, or a link itself. libc's times are finer than Deno's. */
+/** Describes a file, or a link itself. */
 export function detailsOf(path: string): Details | Failure {
-  return host.sandbox.refusal(path) ??
-    defaultBackend().libc?.statx(AT_FDCWD, path) ??
-    host.self.details(path);
+  const libc = host.self.roundsTimes ? defaultBackend().libc : undefined;
+  return host.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? host.self.details(path);
 }
 
 // `off_t` is as wide as `size_t` in every build of Deno and Bun.
@@ -52,9 +51,9 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
 }
 
 function open(path: string, write: boolean): OpenFile | Failure {
+  const file = host.sandbox.refusal(path) ?? host.self.openFile(path, write);
   // On Deno, libc is the only way to a name that is not UTF-8.
-  return host.sandbox.refusal(path) ??
-    (!isWellFormed(path) && openWithLibc(path, write) || host.self.openFile(path, write));
+  return failedWith(file, "ENOTSUP") && openWithLibc(path, write) || file;
 }
 
 /** Reads up to `length` bytes at `position`; fewer only at the end of the file. */

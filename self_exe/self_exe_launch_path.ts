@@ -99,7 +99,9 @@ function fromArgv(backend: SystemBackend, exe: string | undefined): string | und
 function find(backend: SystemBackend): string | undefined {
   const found = findSelfPath(backend);
   const exe = isFailure(found) ? undefined : found;
-  const record = LINUX ? execNameFromProc() : undefined;
+  const noted = LINUX ? execNameFromProc() : undefined;
+  // musl's loader leaves its own name there.
+  const record = noted && isLoader(noted) ? undefined : noted;
   if (record === undefined && backend.avoidsFfi) {
     return fromArgv(backend, exe) ?? fromRecord(backend, recordedByFfi(backend), exe);
   }

@@ -14,8 +14,8 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
-      # Several tests mount, or drop privileges.
-      - run: sudo env "PATH=$PATH" HOME=/root sh -c 'chown -R root . && bash .ci/run'
+      # Several tests mount, or drop privileges. The runner's home is closed to other users.
+      - run: sudo env "PATH=$PATH" HOME=/root sh -c 'chmod o+x /home/runner && chown -R root . && bash .ci/run'
 
   desktop:
     strategy:
@@ -27,6 +27,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
+      # Windows's runner is an administrator, and so may make links.
       - run: npm start
       - run: npm test -- deno bun node20 node
 
@@ -70,13 +71,22 @@ jobs:
         with: { node-version: 24 }
       - run: node scripts/setup.mjs tools
       - run: |
-          mkdir -p "$RUNNER_TEMP/pkg"
-          cp -r examples/assets "$RUNNER_TEMP/pkg"
-          tools/node_modules/.bin/deno compile --no-check --allow-read --output "$RUNNER_TEMP/pkg/greet" examples/greet.ts
-          ln -s pkg/greet "$RUNNER_TEMP/tool"
-          cd / && "$RUNNER_TEMP/tool" > "$RUNNER_TEMP/output"
-          grep -F "$RUNNER_TEMP/pkg/greet (standalone)" "$RUNNER_TEMP/output"
-          grep -F "Hello from the file beside the program." "$RUNNER_TEMP/output"
+          # Away from package.json, whose node_modules Deno would embed whole.
+          deno="$PWD/tools/node_modules/deno/deno"
+          mkdir -p "$RUNNER_TEMP/source" "$RUNNER_TEMP/beside"
+          git archive HEAD | tar -x -C "$RUNNER_TEMP/source" --exclude='package*.json' --exclude=tools
+          cd "$RUNNER_TEMP/source"
+          "$deno" compile --no-check --allow-read --output ../beside/greet examples/greet.ts
+          "$deno" compile --no-check --allow-read --include examples/assets --output ../whole examples/greet.ts
+          cd ..
+          mv source/examples/assets beside
+          rm -r source
+          ln -s beside/greet tool
+          ./tool | grep -F "asset:   $RUNNER_TEMP/beside/assets/greeting.txt"
+          ./tool | grep -F "$RUNNER_TEMP/beside/greet (standalone)"
+          ./whole | grep -F "/deno-compile-whole/"
+          ./whole | grep -F "Hello from an asset."
+          test "$(stat -c %s whole)" -lt 200000000
 
   dnt:
     runs-on: ubuntu-latest

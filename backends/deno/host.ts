@@ -91,6 +91,7 @@ export const denoHost: Host = {
     signature: () => deno.version.v8,
     openFile,
     details,
+    roundsTimes: true,
   },
   program: {
     isStandalone,

@@ -68,15 +68,44 @@ function readCString(read: ReadAt, address: number): string {
   return decodeCString(Uint8Array.from(bytes));
 }
 
-/** `AT_EXECFN`, and whether the kernel started a loader, asked of libc. */
+// Addresses that are read from memory are passed as integers, as each runtime has its own form of pointer.
+const bindLinkMap = /* @__PURE__ */ declare({
+  dlopen: ["pointer", "pointer", "int"],
+  dlinfo: ["int", "pointer", "int", "bytes"],
+  memcpy: ["pointer", "bytes", "size", "size"],
+  strncpy: ["pointer", "bytes", "size", "size"],
+});
+
+// From <dlfcn.h>.
+const RTLD_LAZY = 1;
+const RTLD_DI_LINKMAP = 2;
+
+/** Copies a C string. The last byte stays zero, so the copy always ends in a NUL. */
+function copied(copy: (to: Uint8Array, size: bigint) => unknown): string {
+  const bytes = new Uint8Array(MAX_PATH_BYTES + 1);
+  copy(bytes, BigInt(MAX_PATH_BYTES));
+  return decodeCString(bytes);
+}
+
+/** musl's loader leaves `AT_EXECFN` naming itself, and puts the path that it was given in the program's `link_map`. */
+function nameInLinkMap(backend: SystemBackend): string | undefined {
+  const libc = ARCH.includes("64") ? bindLinkMap(backend.ffi?.()) : undefined;
+  const words = new BigUint64Array(2);
+  if (!libc || libc.dlinfo(libc.dlopen(null, RTLD_LAZY), RTLD_DI_LINKMAP, words) !== 0) {
+    return undefined;
+  }
+  libc.memcpy(words, words[0]!, 16n); // `l_addr` and `l_name`
+  return copied((to, size) => libc.strncpy(to, words[1]!, size)) || undefined;
+}
+
+/** The path that the program was run by, and whether the kernel started a loader, asked of libc. */
 export function execNameFromLibc(
   backend: SystemBackend,
 ): { name: string; behindLoader: boolean } | undefined {
   const libc = bindAuxv(backend.ffi?.());
   const pointer = libc?.getauxval(BigInt(AT_EXECFN));
   if (!libc || !pointer) return undefined;
-  // The last byte stays zero, so the copy always ends in a NUL.
-  const bytes = new Uint8Array(MAX_PATH_BYTES + 1);
-  libc.strncpy(bytes, pointer, BigInt(MAX_PATH_BYTES));
-  return { name: decodeCString(bytes), behindLoader: !libc.getauxval(BigInt(AT_BASE)) };
+  const name = copied((to, size) => libc.strncpy(to, pointer, size));
+  const behindLoader = !libc.getauxval(BigInt(AT_BASE));
+  return { name: behindLoader && nameInLinkMap(backend) || name, behindLoader };
 }

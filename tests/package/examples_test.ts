@@ -1,10 +1,10 @@
-// Every `ts` block in the JSDoc, the README and docs/ is type-checked and run as a Deno script.
+// Every `ts` block in the JSDoc is type-checked and run as a Deno script.
 
 import { mkdirSync, writeFileSync } from "node:fs";
 import { assertGreater } from "@std/assert";
 import { capture, DENO, ROOT, withTempDir } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
-import { filesIn, read, SOURCES } from "../support/sources.ts";
+import { read, SOURCES } from "../support/sources.ts";
 import { link, plant } from "../support/trees.ts";
 
 /** The directory that mod.ts says the examples run in. */
@@ -16,7 +16,7 @@ const TREE = {
 };
 
 function examplesIn(path) {
-  const text = path.endsWith(".md") ? read(path) : read(path).replace(/^ *\* ?/gm, "");
+  const text = read(path).replace(/^ *\* ?/gm, "");
   return [...text.matchAll(/^```ts\n([^]*?)^```/gm)].map((
     [, code],
     i,
@@ -28,7 +28,7 @@ test("every example in the documentation compiles and runs", () =>
     plant(cwd, TREE);
     mkdirSync(`${cwd}/assets`);
     writeFileSync(`${cwd}/assets/greeting.txt`, "Hello");
-    const examples = [...SOURCES, "README.md", ...filesIn("docs")].flatMap(examplesIn);
+    const examples = SOURCES.flatMap(examplesIn);
     assertGreater(examples.length, 50);
     // The npm copy of @std has no types.
     const untyped = (code) => code.replace(/^import .*"@std/gm, "// @ts-ignore\n$&");

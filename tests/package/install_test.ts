@@ -1,42 +1,73 @@
 // Runs the README's install commands as they are written, on the last commit.
 
-import { existsSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync } from "node:fs";
 import { assert, assertEquals, assertLess } from "@std/assert";
+import { basename } from "@std/path";
 import {
   BUN,
   capture,
   DENO,
   installed,
+  NODE,
   NODE_20,
   ROOT,
   withTempDir,
 } from "../../scripts/toolchain.ts";
-import { assertDoesMainJob, tarball, writeProject } from "../support/consumer.ts";
+import { tarball, writeProgram, writeProject } from "../support/consumer.ts";
 import { test } from "../support/harness.ts";
 import { read } from "../support/sources.ts";
 
-const RUNTIMES = {
-  npm: [NODE_20],
-  Bun: [BUN],
-  pnpm: [NODE_20],
-  Deno: [DENO, "run", "--allow-read"],
+const lineOf = (tool) => new RegExp(`^\\| ${tool} +\\| \`(.+?)\``, "m").exec(read("README.md"))[1];
+const fromGit = (tool) =>
+  new RegExp(`\`(${tool} [^\`]*git\\+file:[^\`]*)\``).exec(read("README.md"))[1];
+const YARN_4 = [NODE, installed("@yarnpkg/cli-dist/bin/yarn.js")];
+
+/** Each tool's own `init`, the README's line, and the runtime. */
+const INSTALLS = {
+  "npm": ["npm init --yes", lineOf("npm"), [NODE_20]],
+  "npm, from git": ["npm init --yes", fromGit("npm"), [NODE_20]],
+  "Bun": ["bun init --yes", lineOf("Bun"), [BUN]],
+  "Bun, from git": ["bun init --yes", fromGit("bun"), [BUN]],
+  "pnpm": ["pnpm init", lineOf("pnpm"), [NODE_20]],
+  "Yarn 1": [
+    `yarn() { node ${installed("yarn/bin/yarn.js")} "$@"; }; yarn init --yes`,
+    lineOf("Yarn"),
+    [NODE_20],
+  ],
+  "Yarn 4": [`yarn() { ${YARN_4.join(" ")} "$@"; }; yarn init --yes`, lineOf("Yarn"), [
+    ...YARN_4,
+    "node",
+  ]],
+  "Deno": ["deno init", lineOf("Deno"), [DENO, "run", "--allow-read"]],
 };
 
-for (const [tool, runtime] of Object.entries(RUNTIMES)) {
-  test(`the README's command installs the package [${tool}]`, () =>
-    withTempDir((root) => {
-      const [, command] = new RegExp(`^\\| ${tool} +\\| \`(.+?)\``, "m").exec(read("README.md"));
-      const [checkout, cwd] = [`${root}/checkout`, `${root}/project`];
-      capture(["git", "clone", "--quiet", ROOT, checkout]);
-      writeProject(cwd);
-      const env = {
-        ...process.env,
-        PATH: `${installed(".bin")}:${process.env.PATH}`,
-        BUN_INSTALL_CACHE_DIR: `${root}/bun`,
-      };
-      capture(["sh", "-c", command.replaceAll("/path/to/checkout", checkout)], { cwd, env });
-      assertDoesMainJob(...runtime, `${cwd}/main.mjs`);
-    }), !process.env.TARBALL && existsSync(`${ROOT}/.git`));
+for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
+  test(
+    `the README's command installs the package, after the tool's own init [${tool}]`,
+    () =>
+      withTempDir((root) => {
+        const [checkout, cwd] = [`${root}/checkout`, `${root}/project`];
+        capture(["git", "clone", "--quiet", ROOT, checkout]);
+        // This is what `npm pack` there would make.
+        copyFileSync(tarball(), `${checkout}/${basename(tarball())}`);
+        mkdirSync(cwd);
+        const env = {
+          ...process.env,
+          PATH: `${installed(".bin")}:${process.env.PATH}`,
+          BUN_INSTALL_CACHE_DIR: `${root}/bun`,
+          YARN_CACHE_FOLDER: `${root}/yarn`,
+          YARN_GLOBAL_FOLDER: `${root}/yarn-global`,
+          YARN_ENABLE_TELEMETRY: "0",
+          YARN_ENABLE_IMMUTABLE_INSTALLS: "false",
+        };
+        const script = `${init}\n${line.replaceAll("/path/to/checkout", checkout)}`;
+        capture(["sh", "-ec", script], { cwd, env, timeout: 150_000 });
+        writeProgram(cwd);
+        assertEquals(capture([...runtime, "main.mjs"], { cwd, env }).stdout, "asset.txt found\n");
+      }),
+    !process.env.TARBALL && existsSync(`${ROOT}/.git`),
+    180_000,
+  );
 }
 
 test("an install from git fetches under 40 MB, even unpacked", () => {

@@ -30,8 +30,12 @@ const MAIN_JOB = `
 
 export function writeProject(directory) {
   mkdirSync(directory, { recursive: true });
+  writeFileSync(`${directory}/package.json`, '{"private": true}');
+  writeProgram(directory);
+}
+
+export function writeProgram(directory) {
   const files = {
-    "package.json": '{"private": true}',
     "asset.txt": "found",
     "main.mjs":
       `import * as fs from "${name}"; import * as promises from "${name}/promises"; ${MAIN_JOB}`,

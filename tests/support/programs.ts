@@ -278,10 +278,10 @@ export function fillTable() {
 
 export const FEW_DESCRIPTORS = ["prlimit", "--nofile=200:200"];
 
-/** The dynamic loader of the runtimes, which is that of the one that runs the tests. */
-export function loader() {
+/** The dynamic loader of a program. The runtimes have that of the one that runs the tests. */
+export function loader(program = process.execPath) {
   const name = /\[Requesting program interpreter: (.*)\]/.exec(
-    capture(["readelf", "-l", process.execPath]).stdout,
+    capture(["readelf", "-l", program]).stdout,
   )[1];
   return name;
 }

@@ -109,7 +109,9 @@ scenario(
   async ({ root, install, start }) => {
     copyFileSync(loader(), `${root}/runner`);
     const [path, decoy] = [install(), install("decoy")];
-    const app = await start([`${root}/runner`, path]);
+    // A copy of musl's loader does not find its own list of directories.
+    const env = { LD_LIBRARY_PATH: process.env.TESTED_LIBRARIES ?? "" };
+    const app = await start([`${root}/runner`, path], { env });
     await app.run((_fs, decoy) => void (globalThis.mapped = Bun.mmap(decoy)), decoy);
     await app.assertExe(path, "present");
     assertEquals((await app.call("selfExeInfo")).source, "loader");

@@ -34,7 +34,12 @@ scenario(
     const app = await start();
     const path = `${root}/cat`;
     // Reading another process's memory takes root, or being its parent.
-    for (const [source, prefix] of [["procfs", []], ...IS_ROOT ? [["loader", [loader()]]] : []]) {
+    for (
+      const [source, prefix] of [
+        ["procfs", []],
+        ...IS_ROOT ? [["loader", [loader("/bin/sh")]]] : [],
+      ]
+    ) {
       copyFileSync("/bin/cat", path);
       await whileRunning([...prefix, path], async (pid) => {
         assertEquals(await app.call("processExeInfo", pid), { path, state: "present", source });

@@ -1,0 +1,102 @@
+// Follows the README and the manual as a new user would: from the tarball, in an empty project,
+// with only the files that the README's `sh` block makes.
+
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { assert, assertEquals, assertGreater } from "@std/assert";
+import { dirname, join } from "@std/path";
+import { BUN, capture, DENO, NODE, NODE_20, ROOT } from "../../scripts/toolchain.ts";
+import { BUNDLERS } from "../support/bundlers.ts";
+import { test } from "../support/harness.ts";
+import { inProject } from "../support/launchers.ts";
+import { filesIn, read } from "../support/sources.ts";
+
+const PAGES = ["README.md", ...filesIn("docs")];
+const [, SET_UP] = /^```sh\n([^]*?)^```/m.exec(read("README.md"));
+
+/** A program starts with its name and its flags for Deno, and is followed by its output. */
+const PROGRAMS = PAGES.flatMap((
+  page,
+) => [
+  ...read(page).matchAll(
+    /^```js\n(\/\/ (\S+) \(Deno: (.*)\)\n[^]*?)^```\n\n```text\n([^]*?)^```/gm,
+  ),
+])
+  .map(([, code, name, flags, output]) => ({
+    code,
+    name,
+    flags: flags.match(/--\S+/g) ?? [],
+    output,
+  }));
+
+test("every block of the manual is one that is run, and every link in it leads to a file", () => {
+  const blocks = PAGES.flatMap((page) => read(page).match(/^```\w+/gm) ?? []);
+  assertGreater(PROGRAMS.length, 10);
+  assertEquals(blocks.length, 2 * PROGRAMS.length + 1);
+  const links = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([\w./-]+)\)/g)].map(([, path]) => join(dirname(page), path))
+  );
+  assertEquals(links.filter((path) => !existsSync(`${ROOT}/${path}`)), []);
+});
+
+for (const { code, name, flags, output } of PROGRAMS) {
+  inProject(`${name} prints what the manual says, on every runtime`, ({ root, write }) => {
+    write({ [name]: code });
+    for (const runtime of [[NODE_20], [NODE], [BUN], [DENO, "run", "--no-prompt", ...flags]]) {
+      capture(["sh", "-ec", `rm -rf assets releases uploads current\n${SET_UP}`], { cwd: root });
+      const printed = capture([...runtime, name], {
+        cwd: root,
+        env: { ...process.env, NO_COLOR: "1" },
+      });
+      assertEquals(
+        printed,
+        { stdout: output.replaceAll("/home/me/demo", root), stderr: "" },
+        runtime[0],
+      );
+    }
+  });
+}
+
+inProject(
+  "the program that starts a copy works compiled, as CommonJS and under --watch",
+  async (context) => {
+    const { root, write, run } = context;
+    const { code, output } = PROGRAMS.find(({ name }) => name === "copy.mjs");
+    write({
+      "copy.mjs": code,
+      "watched.mjs": `${code} if (process.argv[2] !== "work") process.exit(7);`,
+    });
+    run([BUN, "build", "--compile", "copy.mjs", "--outfile=compiled"]);
+    BUNDLERS.esbuild(context, "copy.mjs", "copy.cjs");
+    for (
+      const command of [[`${root}/compiled`], [NODE_20, "copy.cjs"], [BUN, "copy.cjs"]]
+    ) assertEquals(run(command), output);
+    for (const flag of ["--watch", "--hot"]) {
+      const watcher = spawn(BUN, [flag, "watched.mjs"], {
+        cwd: root,
+        timeout: 20_000,
+        killSignal: "SIGKILL",
+      });
+      const [[printed], [status]] = await Promise.all([
+        once(watcher.stdout, "data"),
+        once(watcher, "exit"),
+      ]);
+      assert(String(printed).includes(output));
+      assertEquals(status, 7);
+    }
+  },
+);
+
+inProject("on Bun, the node backend does without FFI", ({ write, run }) => {
+  write({
+    "main.mjs": `import { createFs } from "@whence/fs";
+      const { getBuiltinModule } = process, loaded = new Set();
+      process.getBuiltinModule = (name) => (loaded.add(name), getBuiltinModule(name));
+      const fs = createFs("node");
+      fs.openWritableRoot(".").writeFile("f", fs.realPath(".") + fs.selfExeInfo().state + fs.selfExeLaunchPath());
+      fs.openRoot(fs.findAsset(new URL(".", import.meta.url))).readDir(fs.tryReadLink(fs.assetPath("f")));
+      console.log([...loaded].join());`,
+  });
+  assertEquals(run([BUN, "main.mjs"]), "node:fs\n");
+});
