@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
-import { embeddingOf } from "../backends/embedded.ts";
+import { type Embedding, embeddingOf } from "../backends/embedded.ts";
 import { isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
 import {
   checkPathText,
@@ -49,6 +49,8 @@ const FOR_BROWSERS =
 const HOW_TO_EMBED =
   `embed it (Bun: --asset; Deno: --include; pkg, and Node with "useVfs": "assets"), or `;
 
+const canEmbed = ({ isInside, kind }: Embedding): boolean => isInside && kind !== "absent";
+
 /** The same place as `path` beside the real entry script, if that was started through a link. */
 function besideRealScript(backend: SystemBackend, path: string): string {
   const entry = host.program.entry();
@@ -56,6 +58,19 @@ function besideRealScript(backend: SystemBackend, path: string): string {
   if (typeof script !== "string") return path;
   const real = followScript(backend, script);
   return isFailure(real) ? path : followWay(parentOf(real), wayBetween(parentOf(script), path));
+}
+
+/** The places to look, in order. A later one is worked out only if it is needed. */
+function* placesFor(
+  backend: SystemBackend,
+  path: string,
+  embedding?: Embedding,
+): Generator<string> {
+  // Just outside the tree of `deno compile` is the temporary directory, where anyone can write.
+  if (!embedding || canEmbed(embedding)) yield path;
+  if (!embedding) return yield besideRealScript(backend, path);
+  const home = parentOf(orThrow(findSelfPath(backend), FIND_ASSET, path));
+  for (const way of embedding.ways) yield followWay(home, way);
 }
 
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {
@@ -66,33 +81,20 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
   if (!isAbsolute(path)) {
     throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
   }
-  const tried = new Set<string>();
-  function ifExists(place: string): string | undefined {
-    if (tried.has(place)) return undefined;
-    tried.add(place);
-    // The answer is for the runtime's own API, so that is what must see it.
-    const files = backend.isCustom ? backend : host.backend;
-    const found = (place === path ? undefined : files.refusal?.(place)) ?? files.stat(place);
-    return isMissing(found) ? undefined : orThrow(found, FIND_ASSET, place) && place;
-  }
-
+  // The answer is for the runtime's own API, so that is what must see it.
+  const files = backend.isCustom ? backend : host.backend;
   const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
-  // Just outside the tree of `deno compile` is the temporary directory, where anyone can write.
-  const isEmbeddable = embedding?.isInside && embedding.kind !== "absent";
-  let found = !embedding || isEmbeddable ? ifExists(path) : undefined;
-  if (!embedding) return found ?? ifExists(besideRealScript(backend, path)) ?? fail();
-  for (const way of embedding.ways) {
-    found ??= ifExists(followWay(parentOf(orThrow(findSelfPath(backend), FIND_ASSET, path)), way));
+  const tried: string[] = [];
+  for (const place of placesFor(backend, path, embedding)) {
+    if (tried.includes(place)) continue;
+    tried.push(place);
+    // Only the caller's own path may lead to a prompt.
+    const found = place !== path && files.refusal?.(place) || files.stat(place);
+    if (!isFailure(found)) return place;
+    if (!isMissing(found)) throw pathError(FIND_ASSET, place, found);
   }
-  return found ?? fail();
-
-  function fail(): never {
-    const places = [...tried];
-    const remedy = `${isEmbeddable ? HOW_TO_EMBED : ""}copy it to ${places.at(-1)}`;
-    throw pathError(
-      FIND_ASSET,
-      path,
-      notFound(`it is not at ${places.join(", nor at ")}; ${remedy}`),
-    );
-  }
+  const remedy = `${embedding && canEmbed(embedding) ? HOW_TO_EMBED : ""}copy it to ${
+    tried.at(-1)
+  }`;
+  throw pathError(FIND_ASSET, path, notFound(`it is not at ${tried.join(", nor at ")}; ${remedy}`));
 }

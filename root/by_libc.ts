@@ -98,11 +98,9 @@ export function byLibc(anchor: Anchor, libc: Libc): Mechanism {
   }
 
   function entriesFrom(fd: number | Failure): DirEntry[] | Failure {
-    return isFailure(fd)
-      ? fd
-      : entriesAt(libc, backend.ffi?.(), fd, (entries) =>
-        withKinds(entries, (name) =>
-          stat(fd, name)));
+    if (isFailure(fd)) return fd;
+    const look = (name: string): FileInfo | Failure => stat(fd, name);
+    return entriesAt(libc, backend.ffi?.(), fd, (entries) => withKinds(entries, look));
   }
 
   function beneath<T>(

@@ -23,36 +23,46 @@ const CHUNK = 1 << 18;
 /** Room for a read that will probably find the end of the file. */
 const PAST_THE_END = 4096;
 
-const tooBig = (reason: string): Failure => ({ code: "EFBIG", reason });
+function allocate(size: number): Uint8Array | Failure {
+  const bytes = attempt(() => new Uint8Array(size));
+  return isFailure(bytes)
+    ? { code: "EFBIG", reason: "the file is larger than the runtime can hold" }
+    : bytes;
+}
 
-/** Reads a file to its end, into memory of its own and of the exact size. */
-export function readAll({ fd, info, load }: Source, maxBytes: number): Uint8Array | Failure {
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  function allocate(size: number): Uint8Array | Failure {
-    const bytes = attempt(() => new Uint8Array(size));
-    return isFailure(bytes) ? tooBig("the file is larger than the runtime can hold") : bytes;
-  }
-  // The size is only a guess: a file may grow, and those in /proc claim to be empty.
-  for (let size = info.size || PAST_THE_END;; size = Math.max(PAST_THE_END, length - info.size)) {
-    if (Math.max(info.size, length) > maxBytes) {
-      return tooBig(`the file is larger than maxBytes, ${maxBytes}`);
-    }
-    const chunk = load ? load() : allocate(size);
-    if (isFailure(chunk)) return chunk;
-    if (load) return new Uint8Array(chunk);
-    const filled = fill(fd, chunk);
-    if (isFailure(filled)) return filled;
-    if (filled > 0) chunks.push(chunk.subarray(0, filled));
-    length += filled;
-    if (filled < size && length <= maxBytes) break;
-  }
-  if (chunks[0]?.buffer.byteLength === length && chunks.length === 1) return chunks[0];
+/** Joins chunks into memory of the exact size. */
+function joined(chunks: Uint8Array[], length: number): Uint8Array | Failure {
+  if (chunks[0]!.length === length && chunks[0]!.buffer.byteLength === length) return chunks[0]!;
   const whole = allocate(length);
-  if (!isFailure(whole)) {
-    chunks.reduce((start, chunk) => (whole.set(chunk, start), start + chunk.length), 0);
+  if (isFailure(whole)) return whole;
+  let start = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, start);
+    start += chunk.length;
   }
   return whole;
+}
+
+/** Reads a file to its end, into memory of its own. */
+export function readAll({ fd, info, load }: Source, maxBytes: number): Uint8Array | Failure {
+  const tooBig = { code: "EFBIG", reason: "the file is larger than maxBytes" };
+  if (info.size > maxBytes) return tooBig;
+  if (load) {
+    const content = load();
+    return isFailure(content) ? content : new Uint8Array(content);
+  }
+  // The size is only a guess: a file may grow, and those in /proc claim to be empty.
+  const chunks: Uint8Array[] = [];
+  for (let length = 0;;) {
+    const chunk = allocate(length === 0 && info.size || Math.max(PAST_THE_END, length - info.size));
+    if (isFailure(chunk)) return chunk;
+    const filled = fill(fd, chunk);
+    if (isFailure(filled)) return filled;
+    chunks.push(chunk.subarray(0, filled));
+    length += filled;
+    if (length > maxBytes) return tooBig;
+    if (filled < chunk.length) return joined(chunks, length);
+  }
 }
 
 /** Reads until `buffer` is full or the file ends, and returns how much that was. */

@@ -7,6 +7,13 @@ import { attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/
 import { ifRegular, infoOf } from "./mechanism.ts";
 import { fileFlags, lstats, type Stats } from "./node_fs.ts";
 
+/** Makes a change through `node:fs`, and gives nothing, or why it was not made. */
+export function change(
+  call: (fs: NodeFs, spell: (path: string) => string) => void,
+): Failure | undefined {
+  return host.files.withFs((fs, spell) => void call(fs, spell));
+}
+
 /** Makes a new file, and opens it for writing. */
 export function createAt(path: string, mode: number, isSynchronous = false): Handle | Failure {
   return host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } }) =>
@@ -22,11 +29,12 @@ export function viaTemporary(
 ): Failure | undefined {
   // Nothing of the target's name is in it, as that may be as long as a name can be.
   const temporary = sibling(`.whence-${Math.random().toString(36).slice(2)}.tmp`);
-  const failure = make(temporary) ??
-    host.files.withFs((fs, spell) => void fs.renameSync(spell(temporary), spell(path)));
-  if (failure && failure.code !== "EEXIST") {
-    host.files.withFs((fs, spell) => fs.unlinkSync(spell(temporary)));
-  }
+  const unmade = make(temporary);
+  // If the name was taken, what is there is someone else's.
+  if (unmade?.code === "EEXIST") return unmade;
+  const failure = unmade ??
+    change((fs, spell) => fs.renameSync(spell(temporary), spell(path)));
+  if (failure) change((fs, spell) => fs.unlinkSync(spell(temporary)));
   return failure;
 }
 

@@ -1,7 +1,7 @@
 /** The changes that a writable root makes. Each walks to a directory, and acts on one name there. */
 
-import { host } from "../backends/detect.ts";
 import type { Handle } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
 import { canUseProc } from "../backends/proc_fd.ts";
 import {
   failedWith,
@@ -17,7 +17,7 @@ import { viaProc } from "./by_proc.ts";
 import { IS_DIRECTORY } from "./mechanism.ts";
 import { lstat } from "./node_fs.ts";
 import { stat } from "./open_root.ts";
-import { createAt, replaceFile, viaTemporary } from "./replace.ts";
+import { change, createAt, replaceFile, viaTemporary } from "./replace.ts";
 import { type Scope, walk, WHAT_RACES_MEAN } from "./scope.ts";
 import type { Level, Steps } from "./walk.ts";
 
@@ -102,19 +102,18 @@ export function createFile(scope: Scope, path: string, mode = 0o666): Handle | F
   return atName(scope, path, EXISTS, ({ path, hadSlash }) => {
     if (hadSlash) return IS_DIRECTORY;
     // Windows would follow a link there, and so would Deno's sandbox.
-    return !isFailure(lstat(path)) ? EXISTS : createAt(path, mode);
+    return isFailure(lstat(path)) ? createAt(path, mode) : EXISTS;
   });
 }
 
 export function makeDir(scope: Scope, path: string, recursive: boolean, mode = 0o777): Outcome {
-  const make = (path: string): Outcome =>
-    host.files.withFs((fs, spell) => void fs.mkdirSync(spell(path), mode));
-  if (!recursive) return atName(scope, path, EXISTS, (place) => make(place.path));
+  const make = (path: string): Outcome => change((fs, spell) => fs.mkdirSync(spell(path), mode));
+  if (!recursive || path === "") return atName(scope, path, EXISTS, (place) => make(place.path));
 
   // A path that will turn out to lead outside must make nothing on its way.
   const { mechanism } = scope;
   const trial = walk(scope, mechanism, `${path}/`, () => undefined, false, "any");
-  if (path === "" || failedWith(trial, "EXDEV")) return path === "" ? NOT_FOUND : trial;
+  if (failedWith(trial, "EXDEV")) return trial;
   const enter: Steps["enter"] = (at, name, isGiven) => {
     const fd = mechanism.enter(at, name);
     if (!isGiven || !failedWith(fd, "ENOENT")) return fd;
@@ -132,41 +131,33 @@ export function remove(scope: Scope, path: string): Outcome {
     const info = lstat(path);
     if (isFailure(info)) return info;
     if (info.kind === "directory") {
-      return host.files.withFs((fs, spell) => void fs.rmdirSync(spell(path)));
+      return change((fs, spell) => fs.rmdirSync(spell(path)));
     }
-    return hadSlash ? NOT_DIR : host.files.withFs((fs, spell) => void fs.unlinkSync(spell(path)));
+    return hadSlash ? NOT_DIR : change((fs, spell) => fs.unlinkSync(spell(path)));
   });
 }
 
 export function rename(scope: Scope, from: string, to: string): Outcome {
   return atName(scope, from, NO_NAME, (source) =>
     atName(scope, to, NO_NAME, (target) => {
-      const info = source.hadSlash || target.hadSlash ? lstat(source.path) : undefined;
-      if (isFailure(info) || info && info.kind !== "directory") {
-        return isFailure(info) ? info : NOT_DIR;
+      if (source.hadSlash || target.hadSlash) {
+        const info = lstat(source.path);
+        if (isFailure(info)) return info;
+        if (info.kind !== "directory") return NOT_DIR;
       }
-      return host.files.withFs((fs, spell) =>
-        void fs.renameSync(spell(source.path), spell(target.path))
-      );
+      return change((fs, spell) => fs.renameSync(spell(source.path), spell(target.path)));
     }));
 }
 
 export function symLink(scope: Scope, target: string, path: string, replace: boolean): Outcome {
   const make = (path: string): Outcome =>
     host.sandbox.linkRefusal?.(path) ??
-      host.files.withFs((fs, spell) => void fs.symlinkSync(spell(target), spell(path)));
+      change((fs, spell) => fs.symlinkSync(spell(target), spell(path)));
   if (target === "") return { ...NOT_FOUND, reason: "a link's target cannot be empty" };
   return atName(scope, path, EXISTS, ({ path, sibling, hadSlash }) => {
     const old = lstat(path);
-    if (isFailure(old)) {
-      return hadSlash || old.code !== "ENOENT"
-        ? old
-        : replace
-        ? viaTemporary(path, sibling, make)
-        : make(path);
-    }
-    return replace && old.kind === "symlink" && !hadSlash
-      ? viaTemporary(path, sibling, make)
-      : EXISTS;
+    if (isFailure(old) && (hadSlash || old.code !== "ENOENT")) return old;
+    if (!isFailure(old) && (hadSlash || !replace || old.kind !== "symlink")) return EXISTS;
+    return replace ? viaTemporary(path, sibling, make) : make(path);
   });
 }

@@ -3,7 +3,15 @@
  * Debian trixie chroot of about 1.5 GB. That takes root.
  */
 
-import { cpSync, existsSync, linkSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { assertEquals } from "@std/assert";
 import { CACHE, installDebianPackages, runtimeBuild } from "./install.ts";
 import { countsIn, type Lane } from "./lanes.ts";
@@ -103,7 +111,8 @@ function testStarts(): void {
   const forWindows = ["--target=bun-windows-x64", `--compile-executable-path=${STAGE}/bun.exe`];
   compile(example, `${installed}/greet.exe`, ...forWindows);
   compile(example, `${installed}/whole.exe`, "--asset=examples/assets", ...forWindows);
-  wine(`with_links.exe node.exe -e "fs.symlinkSync('pkg/ünï 😀', 'current', 'dir')"`);
+  // Wine itself follows a link that was made on the Linux side, also to start a program.
+  symlinkSync("pkg/ünï 😀", `${STAGE}/current`);
   const [real, linked] = ["C:\\test\\pkg\\ünï 😀", "C:\\test\\current"];
   const starts: Record<string, [directory: string, running: string]> = {
     [`'${linked}\\greet.exe'`]: [real, `${real}\\greet.exe (standalone)`],
@@ -113,7 +122,7 @@ function testStarts(): void {
     "node.exe current/greet.mjs": [real, "C:\\test\\node.exe (a runtime)"],
   };
   for (const [command, [directory, running]] of Object.entries(starts)) {
-    assertEquals(wine(`with_links.exe ${command}`).trim().split(/\r?\n/), [
+    assertEquals(wine(command).trim().split(/\r?\n/), [
       `asset:   ${directory}\\assets\\greeting.txt`,
       "says:    Hello from an asset.",
       `running: ${running}`,

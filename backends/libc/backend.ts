@@ -7,6 +7,7 @@ import {
   AT_FDCWD,
   failedWith,
   type Failure,
+  fileTypeOf,
   isExhausted,
   isFailure,
   LINUX,
@@ -136,6 +137,18 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
   const isStandalone = program.isStandalone();
   const isEmbedded = (path: RawPath): boolean => isStandalone && isVirtual(program, textOf(path));
 
+  /** Looks at each name from a descriptor, so that the kernel walks to the directory only once. */
+  function nonLinksAmong(directory: string, names: readonly string[]): boolean[] {
+    const fd = LINUX && sandbox.isUnrestricted() &&
+      libc.open(AT_FDCWD, directory, PLATFORM.O_DIRECTORY);
+    if (typeof fd !== "number") return [];
+    const found = names.map((name) => libc.statx(fd, name));
+    libc.close(fd);
+    return found.map((stats) =>
+      !!stats && !isFailure(stats) && fileTypeOf(stats.mode) !== "symlink"
+    );
+  }
+
   return {
     name,
     get capabilities() {
@@ -156,7 +169,8 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
     },
     realPath: (path) =>
       isEmbedded(path) ? own.realPath!(path) : forbids(AT_FDCWD, path) ?? realPath(path),
-    nonLinksAmong: own.nonLinksAmong,
+    // A listing is faster still, but not through Deno's API.
+    nonLinksAmong: own.nonLinksAmong ?? nonLinksAmong,
     refusal: sandbox.refusal,
     libc,
     ffi,

@@ -1,6 +1,7 @@
 /** What Node knows of the process. */
 
 import { attempt, isFailure } from "../../core/mod.ts";
+import { join, parentOf } from "../../path/mod.ts";
 import type { Host, Program, Self, Tree } from "../host.ts";
 import { nodeBackend } from "./backend.ts";
 import { nodeFfi } from "./ffi.ts";
@@ -65,20 +66,23 @@ function entry(): ReturnType<Program["entry"]> {
 const isStandalone = (): boolean =>
   "pkg" in process || process.getBuiltinModule("node:sea").isSea();
 
-/** Undocumented: where `useVfs` mounts its tree. https://github.com/nodejs/node/blob/v26.10.0/doc/api/vfs.md */
-const VFS = /^((?:\/dev\/null|\\\\\.\\nul)[\\/]vfs[\\/])(\d+(?=[\\/]|$))?/i;
+/**
+ * Undocumented: `useVfs` mounts its tree at `/dev/null/vfs/ID`.
+ * https://github.com/nodejs/node/blob/main/lib/internal/vfs/router.js
+ */
+const VFS = /^(\/dev\/null|\\\\\.\\nul)[\\/][^\\/]+[\\/][^\\/]+/i;
 const PKG = /^([a-z]:)?[\\/]snapshot[\\/][^\\/]+/i;
 
 function treeFor(path: string): Tree | undefined {
   const { pkg } = process as { pkg?: { entrypoint: string } };
-  if (pkg) {
-    // There is a second top directory only if the program's files had none in common.
-    const top = PKG.exec(path)?.[0];
-    const root = top && nodeFs().existsSync(top) ? top : PKG.exec(pkg.entrypoint)?.[0];
-    return root ? { root, entry: pkg.entrypoint, kind: "virtual" } : undefined;
+  const top = (pkg ? PKG : VFS).exec(path)?.[0];
+  if (top && isStandalone()) {
+    // A path that has climbed out of the tree is under a name that does not exist.
+    const root = nodeFs().existsSync(top)
+      ? top
+      : PKG.exec(pkg?.entrypoint ?? "")?.[0] ?? join(parentOf(top), "0");
+    return { root, entry: pkg?.entrypoint, kind: "virtual" };
   }
-  const [, mounts, id = "0"] = VFS.exec(path) ?? [];
-  if (mounts && isStandalone()) return { root: mounts + id, kind: "virtual" };
   // Without `useVfs`, the one module has the executable's own name.
   return path === process.execPath && isStandalone()
     ? { root: path, kind: "extracted" }
