@@ -1,7 +1,7 @@
-import type { SystemBackend } from "../backends/backend.ts";
+import type { Stat, SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
 import { type Embedding, embeddingOf } from "../backends/embedded.ts";
-import { isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
+import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
 import {
   checkPathText,
   followWay,
@@ -84,14 +84,18 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
   // The answer is for the runtime's own API, so that is what must see it.
   const files = backend.isCustom ? backend : host.backend;
   const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
+  // Only the caller's own path may lead to a prompt.
+  const look = (place: string): Stat | Failure =>
+    place !== path && files.refusal?.(place) || files.stat(place);
   const tried: string[] = [];
   for (const place of placesFor(backend, path, embedding)) {
     if (tried.includes(place)) continue;
+    if (files.exists?.(place) ?? !isFailure(look(place))) return place;
     tried.push(place);
-    // Only the caller's own path may lead to a prompt.
-    const found = place !== path && files.refusal?.(place) || files.stat(place);
-    if (!isFailure(found)) return place;
-    if (!isMissing(found)) throw pathError(FIND_ASSET, place, found);
+  }
+  for (const place of tried) {
+    const found = look(place);
+    if (!isMissing(found)) orThrow(found, FIND_ASSET, place);
   }
   const remedy = `${embedding && canEmbed(embedding) ? HOW_TO_EMBED : ""}copy it to ${
     tried.at(-1)

@@ -158,6 +158,8 @@ export interface SystemBackend extends Backend {
    * links, faster than a look at each. It may leave any of them out.
    */
   nonLinksAmong?(directory: string, names: readonly string[]): readonly boolean[];
+  /** Whether `stat` would succeed, without the cost of an exception if not. */
+  exists?(path: string): boolean;
   /** The calls under an FFI backend, which check no permission. */
   readonly libc?: Libc;
   /** The way to call C, loaded on demand. */

@@ -53,5 +53,6 @@ export const bunBackend: SystemBackend = {
   openDir: nodeBackend.openDir,
   realPath: (path) =>
     hasBunShortcut(path) ? ifSameFile(nodeBackend.realPath!(path), path) : NO_SHORTCUT,
+  exists: nodeBackend.exists,
   nonLinksAmong: nodeBackend.nonLinksAmong,
 };

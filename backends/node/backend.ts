@@ -124,6 +124,7 @@ export const nodeBackend: SystemBackend = {
       : at(dir, path, openDirByPath);
   },
   realPath: (path) => hasShortcut(path) ? nativeRealPath(path) : NO_SHORTCUT,
+  exists: (path) => nodeFiles.withFs((fs) => fs.existsSync(nodePath(path))) === true,
   nonLinksAmong,
   refusal: nodeSandbox.refusal,
 };

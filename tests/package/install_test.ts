@@ -28,7 +28,8 @@ const INSTALLS = {
   "npm, from git": ["npm init --yes", fromGit("npm"), [NODE_20]],
   "Bun": ["bun init --yes", lineOf("Bun"), [BUN]],
   "Bun, from git": ["bun init --yes", fromGit("bun"), [BUN]],
-  "pnpm": ["pnpm init", lineOf("pnpm"), [NODE_20]],
+  // Left to itself, this `init` would have the newest pnpm downloaded, in place of the pinned one.
+  "pnpm": ["pnpm init --no-init-package-manager", lineOf("pnpm"), [NODE_20]],
   "Yarn 1": [
     `yarn() { node ${installed("yarn/bin/yarn.js")} "$@"; }; yarn init --yes`,
     lineOf("Yarn"),
