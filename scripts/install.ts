@@ -50,9 +50,11 @@ export function installDebianPackages(...names: string[]): void {
   run(["sh", join(ROOT, "scripts", "apt_install.sh"), ...names]);
 }
 
-/** The tests and the benchmark build a few small C programs, and one test sets a file capability. */
+/** The tests and the benchmark build a few small C programs. As root, tests set a file capability and make a disk. */
 export function needSystemTools(): void {
   if (process.platform !== "linux") return;
   if (spawnSync("cc", ["--version"]).error) installDebianPackages("gcc", "libc6-dev");
-  if (process.getuid?.() === 0 && spawnSync("setcap").error) installDebianPackages("libcap2-bin");
+  if (process.getuid?.() !== 0) return;
+  if (spawnSync("setcap").error) installDebianPackages("libcap2-bin");
+  if (spawnSync("mkfs.ext4").error) installDebianPackages("e2fsprogs");
 }

@@ -1,7 +1,7 @@
 /** Runs the suite, and the process tests of Bun, on Bun's build for musl over Debian's musl. */
 
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { installDebianPackages, runtimeBuild } from "./install.ts";
+import { installDebianPackages, needSystemTools, runtimeBuild } from "./install.ts";
 import { type Counts, type Lane, runTests } from "./lanes.ts";
 import { SUITE, TEST_FILES } from "./suite.ts";
 import { capture, ROOT, withTempDir } from "./toolchain.ts";
@@ -10,6 +10,7 @@ const CPU = process.arch === "arm64" ? "aarch64" : "x86_64";
 const SEARCH_PATH = `/etc/ld-musl-${CPU}.path`;
 
 function onMusl(...args: string[]): Promise<Counts> {
+  needSystemTools();
   installDebianPackages("musl-tools", "g++");
   const build = `@oven/bun-linux-${process.arch === "arm64" ? "aarch64" : "x64"}-musl`;
   const bun = `${runtimeBuild("bun", build)}/bin/bun`;

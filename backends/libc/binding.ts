@@ -83,16 +83,18 @@ const MAX_ERROR_CHANGES = 32;
  * Runs a C function that fails with a negative result, and leaves an error number. The
  * JavaScript engine shares that number, and may overwrite it before it is read, as when
  * it stops to compile. So an error counts once it has come twice running.
+ *
+ * @param lastError Holds the number. A function would be one more chance for the engine to stop.
  */
 export function confirmed(
   call: () => number,
-  lastError: () => number,
+  lastError: Int32Array,
   failureFor: (error: number) => Failure,
 ): number | Failure {
   for (let previous, changes = 0; changes < MAX_ERROR_CHANGES;) {
     const result = call();
     if (result >= 0) return result;
-    const error = lastError();
+    const error = lastError[0]!;
     if (error !== previous) changes++;
     else if (failureFor(error).code === "EINTR") changes = 0;
     else return failureFor(error);

@@ -103,11 +103,10 @@ export function bindLibc(
   /** The front of `output` for each length seen, so a read allocates nothing. */
   let fronts: Uint8Array[] = [];
 
-  const readErrno = (): number => errno[0]!;
   const failureFor = (number: number): Failure => ({
     code: errnoName(number) ?? rareName(number) ?? `errno ${number}`,
   });
-  const checked: Libc["checked"] = (call) => confirmed(call, readErrno, failureFor);
+  const checked: Libc["checked"] = (call) => confirmed(call, errno, failureFor);
 
   /** Writes a path and its closing NUL to `input`. Returns false if they do not fit. */
   function setInput(path: RawPath): boolean {

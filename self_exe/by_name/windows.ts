@@ -38,7 +38,13 @@ function windowsFailure(error: number): Failure {
 
 /** Runs a function that fails with zero, and returns its result or its error. */
 function checked(kernel32: { GetLastError(): number }, call: () => number): number | Failure {
-  return confirmed(() => call() || -1, () => kernel32.GetLastError(), windowsFailure);
+  const lastError = new Int32Array(1);
+  function callAndAsk(): number {
+    const result = call();
+    lastError[0] = kernel32.GetLastError();
+    return result || -1;
+  }
+  return confirmed(callAndAsk, lastError, windowsFailure);
 }
 
 function moduleFileName(backend: SystemBackend): Answer {

@@ -231,7 +231,7 @@ const CONTENT = Uint8Array.from({ length: 600_000 }, (_, i) => i % 251);
 function withFile(title, body) {
   changingOnDisk(title, { "empty": "file" }, async ({ name, root: base }) => {
     writeFileSync(`${base}/f`, CONTENT);
-    const root = openOn(name, base);
+    const root = openOn(name, base, { allowRaces: true });
     try {
       await body(root, `${base}/f`);
     } finally {

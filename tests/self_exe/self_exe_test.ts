@@ -1,9 +1,9 @@
-// An ordinary start. The other kinds are in tests/process.
+// An ordinary start. The other kinds are in process/.
 
 import { fstatSync, readSync, realpathSync, statSync } from "node:fs";
-import { assertEquals, assertThrows } from "@std/assert";
+import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { dirname } from "@std/path";
-import { assertFails, bytes, test } from "../support/harness.ts";
+import { assertFails, bytes, test, WINDOWS } from "../support/harness.ts";
 import { fsNamed, ON_DISK } from "../support/subjects.ts";
 
 const exe = realpathSync.native(process.execPath);
@@ -35,6 +35,15 @@ for (const name of ON_DISK) {
     assertThrows(() => fstatSync(fd));
     assertEquals(file.fd, -1);
   });
+
+  test(
+    `processExeInfo() reads Windows's own error for a process that is not there [${name}]`,
+    () => {
+      const { message } = assertFails(() => fsNamed(name).processExeInfo(2 ** 30), "FileNotFound");
+      assertStringIncludes(message, "no such process");
+    },
+    WINDOWS && name.endsWith("-ffi"),
+  );
 
   test(`processExeInfo() refuses what is not a pid [${name}]`, () => {
     for (const bad of [0, -1, 1.5, "1", undefined]) {
