@@ -93,12 +93,12 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
     if (files.exists?.(place) ?? !isFailure(look(place))) return place;
     tried.push(place);
   }
+  // A place that could not be looked at has an error of its own.
   for (const place of tried) {
     const found = look(place);
     if (!isMissing(found)) orThrow(found, FIND_ASSET, place);
   }
-  const remedy = `${embedding && canEmbed(embedding) ? HOW_TO_EMBED : ""}copy it to ${
-    tried.at(-1)
-  }`;
-  throw pathError(FIND_ASSET, path, notFound(`it is not at ${tried.join(", nor at ")}; ${remedy}`));
+  const embed = embedding && canEmbed(embedding) ? HOW_TO_EMBED : "";
+  const reason = `it is not at ${tried.join(", nor at ")}; ${embed}copy it to ${tried.at(-1)}`;
+  throw pathError(FIND_ASSET, path, notFound(reason));
 }

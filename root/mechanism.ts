@@ -29,13 +29,10 @@ export const MAY_RACE: Failure = /* @__PURE__ */ unsupported(
 );
 
 /** Takes what matters from an `fs.Stats`, or from anything like one. */
-export function infoOf(
-  stats: Omit<FileInfo, "kind"> & { isSymbolicLink?(): boolean } | Failure,
-): FileInfo | Failure {
+export function infoOf(stats: Omit<FileInfo, "kind"> | Failure): FileInfo | Failure {
   if (isFailure(stats)) return stats;
   const { mode, size, mtimeMs } = stats;
-  // On Windows, Deno's `mode` does not show a link.
-  return { kind: stats.isSymbolicLink?.() ? "symlink" : fileTypeOf(mode), size, mtimeMs, mode };
+  return { kind: fileTypeOf(mode), size, mtimeMs, mode };
 }
 
 /** Refuses a link that is to be followed, which has the walk do so. */

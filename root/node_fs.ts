@@ -25,15 +25,18 @@ export function fileFlags(): number {
 export interface Stats extends Omit<FileInfo, "kind"> {
   readonly uid: number;
   readonly gid: number;
-  isSymbolicLink(): boolean;
 }
+
+/** From `<sys/stat.h>`. */
+const S_IFLNK = 0o120000;
 
 export function lstats(path: string): Stats | Failure {
   const stats = host.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
-  // On Windows, Deno takes any reparse point for a link, such as a file that OneDrive keeps.
-  const isMistaken = WINDOWS && !isFailure(stats) && stats.isSymbolicLink() &&
-    failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL");
-  return isMistaken ? host.files.withFs((fs, spell) => fs.statSync(spell(path))) : stats;
+  if (!WINDOWS || isFailure(stats) || !stats.isSymbolicLink()) return stats;
+  // On Windows, Deno calls any reparse point a link, such as a file that OneDrive keeps, and shows none in `mode`.
+  return failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL")
+    ? host.files.withFs((fs, spell) => fs.statSync(spell(path)))
+    : Object.assign(stats, { mode: stats.mode & 0o7777 | S_IFLNK });
 }
 
 export const lstat = (path: string): FileInfo | Failure => infoOf(lstats(path));
