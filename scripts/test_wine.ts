@@ -119,7 +119,7 @@ function testStarts(): void {
     [`'${linked}\\whole.exe'`]: ["B:\\~BUN\\root", `${real}\\whole.exe (standalone)`],
     "deno.exe run --allow-read current/greet.mjs": [linked, "C:\\test\\deno.exe (a runtime)"],
     "bun.exe current/greet.mjs": [real, "C:\\test\\bun.exe (a runtime)"],
-    "node.exe current/greet.mjs": [real, "C:\\test\\node.exe (a runtime)"],
+    "node.exe current/greet.mjs": [linked, "C:\\test\\node.exe (a runtime)"],
   };
   for (const [command, [directory, running]] of Object.entries(starts)) {
     assertEquals(wine(command).trim().split(/\r?\n/), [
