@@ -90,6 +90,9 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
     return isFailure(result) ? result : decodeCString(real);
   }
 
+  /** The kernel hands out the same few numbers again and again, so each link is encoded once. */
+  const fdLinks: Uint8Array[] = [];
+
   /**
    * Has the kernel resolve the path, in three calls however deep it is. An
    * `O_PATH` descriptor needs no read permission, does not block on a FIFO,
@@ -106,7 +109,7 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
     const strictly = libc.openat2(AT_FDCWD, path, O_PATH, RESOLVE_NO_MAGICLINKS);
     const fd = strictly ?? libc.open(AT_FDCWD, path, O_PATH);
     if (isFailure(fd)) return isExhausted(fd) ? own.realPath!(path) : fd;
-    const name = ownedText(libc.readLink(AT_FDCWD, fdLink(fd)));
+    const name = ownedText(libc.readLink(AT_FDCWD, fdLinks[fd] ??= encodePath(fdLink(fd))));
     libc.close(fd);
     if (isFailure(name)) return own.realPath!(path);
     const isSure = strictly !== undefined && !name.endsWith(DELETED_MARK);

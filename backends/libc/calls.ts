@@ -125,12 +125,17 @@ export function bindLibc(
     fronts = [];
   }
 
+  // A closure for each call would be an allocation, which reading into a buffer promises not to make.
+  let inputDir = 0;
+  const readInput = (): number => readlinkat(inputDir, input, output, outputSize);
+
   return {
     checked,
     readLink(dir, path) {
       if (!setInput(path)) return TOO_LONG;
+      inputDir = dir;
       for (;;) {
-        const length = checked(() => readlinkat(dir, input, output, outputSize));
+        const length = checked(readInput);
         if (isFailure(length)) return length;
         if (length < output.length) return fronts[length] ??= output.subarray(0, length);
         grow(); // A full buffer may have cut the target short.
