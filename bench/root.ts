@@ -140,6 +140,10 @@ function crowded(count: number): Contestant {
   }
   return timed([String(count)], 1, (path) => own.readDir(path));
 }
-report("`readDir` of 1,000,000 entries", "100,000", crowded(1_000_000), crowded(100_000), 3);
+const million = crowded(1_000_000);
+const listing = (count: number): Contestant =>
+  timed([`${scratch}/${count}`], 1, (path) => fs.readdirSync(path, { withFileTypes: true }));
+report("`readDir` of 1,000,000 entries", "100,000", million, crowded(100_000), 5);
+report("`fs.readdirSync` of 1,000,000 entries", "100,000", listing(1_000_000), listing(100_000), 5);
 
 fs.rmSync(scratch, { recursive: true });

@@ -3,6 +3,7 @@
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
+import { unclearedBytes } from "../backends/node/fs.ts";
 import { attempt, attemptAsync, type Failure, failureOf, isFailure } from "../core/mod.ts";
 import { checkOptions, countOption } from "../path/mod.ts";
 import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
@@ -19,7 +20,8 @@ export interface Source extends Handle {
 
 /** No runtime reads 2 GiB in one call. */
 const MAX_READ = 1 << 30;
-const CHUNK = 1 << 18;
+/** The size of the chunks of Bun's own streams. */
+const CHUNK = 1 << 19;
 /** Room for a read that will probably find the end of the file. */
 const PAST_THE_END = 4096;
 
@@ -79,17 +81,16 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
 
 /** Reads at most `length` bytes, off the main thread. */
 function readAt(fd: number, position: number, length: number): Promise<Uint8Array | Failure> {
-  const buffer = new Uint8Array(length);
-  return attemptAsync(() =>
-    new Promise((resolve, reject) => {
-      const failure = host.files.withFs((fs) =>
-        fs.read(fd, buffer, 0, length, position, (error, count) =>
-          error ? reject(error) : resolve(buffer.subarray(0, count)))
-      );
-      if (failure) {
-        resolve(failure);
-      }
-    }), failureOf);
+  return new Promise((resolve) => {
+    const failure = host.files.withFs((fs) => {
+      // Clearing the memory first would take a third of the time, so only what is left over is cleared.
+      const buffer = unclearedBytes(length);
+      fs.read(fd, buffer, 0, length, position, (error, count) => {
+        resolve(error ? failureOf(error) : buffer.fill(0, count).subarray(0, count));
+      });
+    });
+    if (failure) resolve(failure);
+  });
 }
 
 /** Streams a range of a file, and closes it. */
@@ -111,7 +112,9 @@ function streamOf(
       Math.max(source.info.size - position, PAST_THE_END),
     );
     if (length <= 0) return new Uint8Array();
-    if (!source.load) return reading = readAt(file.fd, position, length);
+    if (!source.load) {
+      return reading = attemptAsync(() => readAt(file.fd, position, length), failureOf);
+    }
     content ??= source.load();
     return isFailure(content)
       ? content
@@ -125,7 +128,8 @@ function streamOf(
       position += isFailure(chunk) ? 0 : chunk.length;
       const isOver = isFailure(chunk) || chunk.length === 0 || position >= end;
       if (isOver) file.close();
-      if (orThrowInside(chunk, READ_FILE, path).length > 0) controller.enqueue(chunk as Uint8Array);
+      const bytes = orThrowInside(chunk, READ_FILE, path);
+      if (bytes.length > 0) controller.enqueue(bytes);
       if (isOver) controller.close();
     },
     async cancel() {

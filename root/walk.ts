@@ -166,12 +166,10 @@ export function walkBeneath<T>(
       const result = found ? here<T | number>(step) : NOT_FOUND;
       if (isFailure(result)) failure = recover(result, name, path);
       else if (isLast) return result as T;
-      else {trail.push({
-          name,
-          path,
-          fd: result as number,
-          found: found!.set(name, new Map()).get(name),
-        });}
+      else {
+        found!.set(name, new Map());
+        trail.push({ name, path, fd: result as number, found: found!.get(name) });
+      }
     }
     const end = trail.at(-1)!;
     return failure ??

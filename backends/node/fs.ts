@@ -24,6 +24,13 @@ export function nodeFs(): NodeFs {
   return fs ??= load();
 }
 
+/** Memory of its own, which may still hold what the process had there before. */
+export function unclearedBytes(size: number): Uint8Array {
+  return new Uint8Array(
+    process.getBuiltinModule("node:buffer").Buffer.allocUnsafeSlow(size).buffer,
+  );
+}
+
 /** A path as `node:fs` takes it: as bytes if it has a lone surrogate, which would be replaced. */
 export function nodePath(path: RawPath): string {
   // Bun takes no empty buffer.

@@ -226,7 +226,7 @@ changingOnDisk("a file whose size is wrong is read whole, and held to maxBytes",
   root.close();
 }, LINUX);
 
-const CONTENT = Uint8Array.from({ length: 600_000 }, (_, i) => i % 251);
+const CONTENT = Uint8Array.from({ length: 1_200_000 }, (_, i) => i % 251);
 
 function withFile(title, body) {
   changingOnDisk(title, { "empty": "file" }, async ({ name, root: base }) => {
@@ -244,11 +244,11 @@ withFile("file.stream() gives the file, or a range of it", async (root) => {
   const ranges = [
     undefined,
     { start: 5 },
-    { end: 300_000 },
-    { start: 262_143, end: 262_146 },
+    { end: 600_000 },
+    { start: 524_287, end: 524_290 },
     { start: 9, end: 9 },
     { start: 9, end: 2 },
-    { start: 599_999, end: 1e9 },
+    { start: 1_199_999, end: 1e9 },
     { start: 1e9 },
   ];
   for (const range of ranges) {
@@ -267,6 +267,19 @@ withFile("file.stream() gives the file, or a range of it", async (root) => {
   assertEquals(file.stat(), { ...root.stat("f"), mtimeMs: file.stat().mtimeMs });
   file.close();
   for (const call of [file.stat, file.stream]) assertFails(call, "BadFileDescriptor");
+});
+
+withFile("a short chunk shows nothing of the memory behind it", async (root, path) => {
+  for (let size = 100; size < 100_000; size *= 2) {
+    // This leaves used memory of the size that the stream will ask for.
+    Array.from({ length: 50 }, () => new Uint8Array(size + 4096).fill(0xff).buffer.transfer?.(0));
+    writeFileSync(path, CONTENT.subarray(0, size + 4096));
+    const reader = root.openFile("f").stream().getReader();
+    writeFileSync(path, "abc");
+    const { value } = await reader.read();
+    await reader.cancel();
+    assertEquals([...new Uint8Array(value.buffer).filter(Boolean)], [97, 98, 99]);
+  }
 });
 
 const ENDINGS = {
