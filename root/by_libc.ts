@@ -39,25 +39,28 @@ const bindDup2 = /* @__PURE__ */ declare({
   ioctl: ["int", "int", "size"],
 });
 
+/** Has `node:fs` open something that the sandbox allows, which is at worst the root. */
+function openAnything(locateRoot: Anchor["locate"]): Handle | Failure {
+  if (!host.sandbox.refusal("/dev/null")) return host.files.open("/dev/null");
+  const root = locateRoot();
+  return isFailure(root) ? root : host.files.open(grantablePart(root), PLATFORM.O_DIRECTORY);
+}
+
 /**
- * Deno's `node:fs` takes no descriptor but its own. So it opens something that it may,
- * which is at worst the root, and `fd` is copied over that. The file's path is not used again.
+ * Deno's `node:fs` takes no descriptor but its own. So it opens something else,
+ * and `fd` is copied over that. The file's path is not used again.
  */
 function copyForNodeFs(
   { backend, locate }: Anchor,
   fd: number,
   isRegular: boolean,
 ): Handle | Failure {
-  const { files, sandbox } = host;
+  const { files } = host;
   // Older versions have no descriptor to copy over, and can only open the file through /proc.
   if (files.whyNoDescriptors) {
     return isRegular && canUseProc(host) ? files.open(fdLink(fd)) : MAY_RACE;
   }
-  const root = sandbox.refusal("/dev/null") && locate();
-  if (isFailure(root)) return root;
-  const file = root
-    ? files.open(grantablePart(root), PLATFORM.O_DIRECTORY)
-    : files.open("/dev/null");
+  const file = openAnything(locate);
   if (isFailure(file)) return file;
   const ffi = backend.ffi?.();
   const darwin = OS === "darwin" ? bindDup2(ffi) : undefined;
@@ -82,21 +85,25 @@ export function byLibc(anchor: Anchor, libc: Libc): Mechanism {
     return canUseProc(host) ? lstat(viaProc({ path: "", fd }, name)) : MAY_RACE;
   }
 
-  // These two take over what an open has returned.
-
+  /** Takes over what an open has returned, and keeps it if it is a regular file. */
   function fileFrom(fd: number | Failure): Source | Failure {
     if (isFailure(fd)) return keepIfRegular(fd);
     const stats = libc.statx(fd, "");
     const info = stats && ifRegular(infoOf(stats));
+    if (isFailure(info)) {
+      libc.close(fd);
+      return info;
+    }
     let file: Handle | Failure = { fd, close: () => libc.close(fd) };
-    if (isFailure(info) || host.files.tracksDescriptors) {
-      file = isFailure(info) ? info : copyForNodeFs(anchor, fd, info !== undefined);
+    if (host.files.tracksDescriptors) {
+      file = copyForNodeFs(anchor, fd, info !== undefined);
       libc.close(fd);
     }
     // Without `statx`, only `node:fs` can say what has been opened.
-    return !info || isFailure(file) ? keepIfRegular(file) : { ...file, info: info as FileInfo };
+    return !info || isFailure(file) ? keepIfRegular(file) : { ...file, info };
   }
 
+  /** Takes over what an open has returned, and lists and closes it. */
   function entriesFrom(fd: number | Failure): DirEntry[] | Failure {
     if (isFailure(fd)) return fd;
     const look = (name: string): FileInfo | Failure => stat(fd, name);
@@ -112,7 +119,8 @@ export function byLibc(anchor: Anchor, libc: Libc): Mechanism {
     // The kernel would not stop at what a sandbox forbids.
     if (!host.sandbox.isUnrestricted()) return undefined;
     const fd = libc.openat2(root, path, flags, RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS);
-    return typeof fd === "number" ? use(fd) : fd && VERDICTS.includes(fd.code) ? fd : undefined;
+    if (typeof fd === "number") return use(fd);
+    return fd && VERDICTS.includes(fd.code) ? fd : undefined;
   }
 
   const enter: Mechanism["enter"] = (at, name) =>

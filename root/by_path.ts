@@ -41,17 +41,17 @@ function whyElsewhere(
   directory: string,
   path: string,
 ): Failure | undefined {
-  const [home, real] = [backend.realPath!(directory), backend.realPath!(path)];
+  const home = backend.realPath!(directory);
   if (!isFailure(home)) {
-    return isFailure(real)
-      ? real.code === "ENOENT" ? REDIRECTS : real
-      : parentOf(real) === home
-      ? undefined
-      : REDIRECTS;
+    const real = backend.realPath!(path);
+    if (isFailure(real)) return real.code === "ENOENT" ? REDIRECTS : real;
+    return parentOf(real) === home ? undefined : REDIRECTS;
   }
   // A volume that Windows cannot name is not the target of any such junction.
   const [from, to] = [backend.stat(directory), backend.stat(path)];
-  return isFailure(from) ? from : isFailure(to) ? to : from.dev === to.dev ? undefined : REDIRECTS;
+  if (isFailure(from)) return from;
+  if (isFailure(to)) return to;
+  return from.dev === to.dev ? undefined : REDIRECTS;
 }
 
 function readLinkAt(backend: SystemBackend, at: Level, name: string): RawPath | Failure {

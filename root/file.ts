@@ -56,7 +56,8 @@ export function readAll({ fd, info, load }: Source, maxBytes: number): Uint8Arra
   // The size is only a guess: a file may grow, and those in /proc claim to be empty.
   const chunks: Uint8Array[] = [];
   for (let length = 0;;) {
-    const chunk = allocate(length === 0 && info.size || Math.max(PAST_THE_END, length - info.size));
+    const isFirst = length === 0 && info.size > 0;
+    const chunk = allocate(isFirst ? info.size : Math.max(PAST_THE_END, length - info.size));
     if (isFailure(chunk)) return chunk;
     const filled = fill(fd, chunk);
     if (isFailure(filled)) return filled;
@@ -73,7 +74,8 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
   while (filled < buffer.length) {
     const part = buffer.subarray(filled, filled + MAX_READ);
     const count = host.files.withFs((fs) => fs.readSync(fd, part, 0, part.length, null));
-    if (isFailure(count) || count === 0) return count || filled;
+    if (isFailure(count)) return count;
+    if (count === 0) break;
     filled += count;
   }
   return filled;
@@ -154,16 +156,14 @@ export function rootFile(opened: Source, path: string): RootFile {
   const close = (): void => take()?.close();
   const file: RootFile = {
     fd: opened.fd,
-    stat: () =>
-      orThrowInside(
-        !source ? CLOSED : source.load ? { ...source.info } : fstat(source.fd),
-        STAT,
-        path,
-      ),
+    stat() {
+      const { fd, info, load } = orThrowInside(source ?? CLOSED, STAT, path);
+      return load ? { ...info } : orThrowInside(fstat(fd), STAT, path);
+    },
     stream(range) {
-      const { start, end } = checkOptions(range);
-      const bounds = [countOption("start", start, 0), countOption("end", end, Infinity)] as const;
-      return streamOf(orThrowInside(take() ?? CLOSED, READ_FILE, path), path, ...bounds);
+      const start = countOption("start", checkOptions(range).start, 0);
+      const end = countOption("end", range?.end, Infinity);
+      return streamOf(orThrowInside(take() ?? CLOSED, READ_FILE, path), path, start, end);
     },
     close,
     [Symbol.dispose]: close,

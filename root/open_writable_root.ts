@@ -118,10 +118,8 @@ function writableRootOf(scope: Scope): WritableRoot {
       return disposable(run(scope, CREATE_FILE, path, (text) => createFile(scope, text, mode)));
     },
     makeDir(path, options) {
-      const [recursive, mode] = [
-        flagOption("recursive", checkOptions(options).recursive),
-        modeOf(options),
-      ];
+      const recursive = flagOption("recursive", checkOptions(options).recursive);
+      const mode = modeOf(options);
       run(scope, MAKE_DIR, path, (text) => makeDir(scope, text, recursive, mode));
     },
     remove: (path) => run(scope, REMOVE, path, (text) => remove(scope, text)),

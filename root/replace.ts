@@ -59,7 +59,8 @@ function inherit(fs: NodeFs, fd: number, path: string, old: Stats, mode?: number
     );
   const keepsGroup = own.uid !== old.uid && chown(old.uid) || own.gid === old.gid || chown(own.uid);
   // A different group gets no more than everyone had. As after any write, setuid and setgid are gone.
-  mode ??= old.mode & (keepsGroup ? 0o777 : 0o707 | old.mode << 3 & 0o70);
+  const groupBits = keepsGroup ? 0o070 : (old.mode & 0o007) << 3;
+  mode ??= old.mode & (0o707 | groupBits);
   if (byPath) fs.chmodSync(path, mode);
   else fs.fchmodSync(fd, mode);
 }
@@ -73,9 +74,11 @@ export function replaceFile(
 ): Failure | undefined {
   const { files, sandbox } = host;
   const stats = lstats(path);
-  const info = failedWith(stats, "ENOENT") ? undefined : ifRegular(infoOf(stats));
-  const refused = isFailure(info) ? info : info && whyNotWritable(path);
-  if (refused) return refused;
+  if (!failedWith(stats, "ENOENT")) {
+    const info = ifRegular(infoOf(stats));
+    const refused = isFailure(info) ? info : whyNotWritable(path);
+    if (refused) return refused;
+  }
   const old = isFailure(stats) ? undefined : stats;
   const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
   if (bytes.length > (files.fatalSize?.() ?? Infinity)) return { code: "EFBIG" };

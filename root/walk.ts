@@ -140,7 +140,8 @@ export function walkBeneath<T>(
     let failure = follow(path);
     // A link's names go on top of the caller's, of which this many are left.
     let given = pending.length;
-    for (let name: string; !failure && (name = pending.pop()!) !== undefined;) {
+    while (!failure && pending.length > 0) {
+      const name = pending.pop()!;
       const { path: parent, found } = trail.at(-1)!;
       const isGiven = pending.length < given;
       if (isGiven) given--;

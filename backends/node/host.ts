@@ -1,7 +1,6 @@
 /** What Node knows of the process. */
 
 import { attempt, isFailure } from "../../core/mod.ts";
-import { join, parentOf } from "../../path/mod.ts";
 import type { Host, Program, Self, Tree } from "../host.ts";
 import { nodeBackend } from "./backend.ts";
 import { nodeFfi } from "./ffi.ts";
@@ -66,10 +65,7 @@ function entry(): ReturnType<Program["entry"]> {
 const isStandalone = (): boolean =>
   "pkg" in process || process.getBuiltinModule("node:sea").isSea();
 
-/**
- * Undocumented: `useVfs` mounts its tree at `/dev/null/vfs/ID`.
- * https://github.com/nodejs/node/blob/main/lib/internal/vfs/router.js
- */
+/** `useVfs` mounts its tree at `/dev/null/vfs/NAME`: https://nodejs.org/api/vfs.html#vfsvfsbase */
 const VFS = /^(\/dev\/null|\\\\\.\\nul)[\\/][^\\/]+[\\/][^\\/]+/i;
 const PKG = /^([a-z]:)?[\\/]snapshot[\\/][^\\/]+/i;
 
@@ -78,9 +74,10 @@ function treeFor(path: string): Tree | undefined {
   const top = (pkg ? PKG : VFS).exec(path)?.[0];
   if (top && isStandalone()) {
     // A path that has climbed out of the tree is under a name that does not exist.
+    // Only the way from the root matters then, so any sibling can stand for it.
     const root = nodeFs().existsSync(top)
       ? top
-      : PKG.exec(pkg?.entrypoint ?? "")?.[0] ?? join(parentOf(top), "0");
+      : PKG.exec(pkg?.entrypoint ?? "")?.[0] ?? `${top}-root`;
     return { root, entry: pkg?.entrypoint, kind: "virtual" };
   }
   // Without `useVfs`, the one module has the executable's own name.
