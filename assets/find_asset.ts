@@ -6,10 +6,12 @@ import {
   checkPathText,
   followWay,
   isAbsolute,
+  join,
   orThrow,
   parentOf,
   pathError,
   type PathLike,
+  SEPARATOR,
   wayBetween,
 } from "../path/mod.ts";
 import { findSelfPath } from "../self_exe/find.ts";
@@ -88,7 +90,9 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
   const look = (place: string): Stat | Failure =>
     place !== path && files.refusal?.(place) || files.stat(place);
   const tried: string[] = [];
-  for (const place of placesFor(backend, path, embedding)) {
+  for (const each of placesFor(backend, path, embedding)) {
+    // A last slash is kept, as the caller may append a name to it.
+    const place = path.endsWith(SEPARATOR) ? join(each, "") : each;
     if (tried.includes(place)) continue;
     if (files.exists?.(place) ?? !isFailure(look(place))) return place;
     tried.push(place);

@@ -99,7 +99,9 @@ const MAKE_LINK: Operation = ["make link", "symlink"];
 
 function modeOf(options: { mode?: number } | undefined): number | undefined {
   const { mode } = checkOptions(options);
-  if (mode === undefined || typeof mode === "number" && mode === (mode & 0o7777)) return mode;
+  if (mode === undefined) return undefined;
+  // A mode from `stat` has the file's type above its permissions.
+  if (typeof mode === "number" && mode === (mode & 0o177777)) return mode & 0o7777;
   throw wrongType("mode option", "permission bits, such as 0o644", mode);
 }
 

@@ -4,6 +4,7 @@ import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { canUseProc } from "../backends/proc_fd.ts";
 import {
+  explained,
   failedWith,
   type Failure,
   isFailure,
@@ -42,6 +43,8 @@ export function reachOf({ anchor, fd, options }: Scope): Reach | Failure {
 }
 
 const EXISTS: Failure = { code: "EEXIST" };
+const NOT_A_LINK: Failure = { code: "EEXIST", reason: "only a link is replaced, and this is none" };
+const INTO_ITSELF = "a directory would move into itself, or the file system takes no such name";
 const NO_NAME: Failure = {
   code: "EINVAL",
   reason: "the path ends at the root, or with dots, and not with a name",
@@ -145,7 +148,8 @@ export function rename(scope: Scope, from: string, to: string): Outcome {
         if (isFailure(info)) return info;
         if (info.kind !== "directory") return NOT_DIR;
       }
-      return change((fs, spell) => fs.renameSync(spell(source.path), spell(target.path)));
+      const failure = change((fs, spell) => fs.renameSync(spell(source.path), spell(target.path)));
+      return failure?.code === "EINVAL" ? explained(INTO_ITSELF, failure) : failure;
     }));
 }
 
@@ -156,8 +160,12 @@ export function symLink(scope: Scope, target: string, path: string, replace: boo
   if (target === "") return { ...NOT_FOUND, reason: "a link's target cannot be empty" };
   return atName(scope, path, EXISTS, ({ path, sibling, hadSlash }) => {
     const old = lstat(path);
-    if (isFailure(old) && (hadSlash || old.code !== "ENOENT")) return old;
-    if (!isFailure(old) && (hadSlash || !replace || old.kind !== "symlink")) return EXISTS;
+    if (isFailure(old)) {
+      if (hadSlash || old.code !== "ENOENT") return old;
+    } else {
+      if (hadSlash || !replace) return EXISTS;
+      if (old.kind !== "symlink") return NOT_A_LINK;
+    }
     return replace ? viaTemporary(path, sibling, make) : make(path);
   });
 }

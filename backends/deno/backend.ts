@@ -125,7 +125,10 @@ export const denoBackend: SystemBackend = {
       ? read(textOf(path))
       : throughProc({ sandbox: denoSandbox, files: denoFiles }, dir, textOf(path), read);
   },
-  stat: (path) => statOf(denoCall(deno.statSync, path)),
+  stat(path) {
+    const stat = statOf(denoCall(deno.statSync, path));
+    return !isFailure(stat) && !stat.isDirectory && namesDirectory(path) ? NOT_DIR : stat;
+  },
   dirPath: (dir) => dir === AT_FDCWD ? workingDirectory() : NO_DESCRIPTOR_PATH,
   openDir(_dir, path) {
     // Deno keeps the descriptor to itself, so the handle can only be held.

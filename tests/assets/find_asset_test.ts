@@ -1,6 +1,6 @@
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";
-import { assertFails, bytes } from "../support/harness.ts";
+import { assertFails, bytes, WINDOWS } from "../support/harness.ts";
 import { at, conformance } from "../support/sample_tree.ts";
 import { changing } from "../support/subjects.ts";
 
@@ -17,6 +17,11 @@ conformance(
     }
   },
 );
+
+conformance("findAsset() keeps a last slash, and then takes only a directory", (fs) => {
+  assertEquals(fs.findAsset(`${at("d1")}/`), `${at("d1")}/`);
+  assertFails(() => fs.findAsset(`${at("file")}/`), "FileNotFound");
+}, !WINDOWS);
 
 conformance("findAsset() names the place that it tried, or why it could not look", (fs) => {
   for (const path of ["missing", "dangling", "file/x"].map(at)) {

@@ -178,11 +178,13 @@ changingOnDisk("root.readDir() gives exact names, or says that it cannot", {
 }, ({ fs, name, root: base }) => {
   const root = openOn(name, base, { allowRaces: true });
   if (!fs.backendInfo().capabilities.rawBytes) assertFails(() => root.readDir("d"), "Unsupported");
-  else {assertEquals(listed(root.readDir("d")), {
+  else {
+    assertEquals(listed(root.readDir("d")), {
       "f\udcff": "directory",
       "g\ufffd": "file",
       "\ufeffé": "symlink",
-    });}
+    });
+  }
   root.close();
 }, RAW_NAMES);
 

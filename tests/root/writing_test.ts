@@ -76,7 +76,8 @@ writing("a mode is kept or set, and a FIFO is refused", ({ root, at }) => {
   chmodSync(at("f"), 0o4767);
   root.writeFile("f", "a");
   assertEquals(modeOf(at("f")), 0o767);
-  for (const path of ["f", "g"]) root.writeFile(path, "a", { mode: 0o600 });
+  root.writeFile("f", "a", { mode: 0o600 });
+  root.writeFile("g", "a", { mode: root.stat("f").mode });
   root.createFile("h", { mode: 0o400 }).close();
   root.makeDir("i/j", { recursive: true, mode: 0o700 });
   assertEquals(["f", "g", "h", "i", "i/j"].map(at).map(modeOf), [
@@ -120,6 +121,11 @@ writing("root.makeDir() makes one directory, or all that the caller named", ({ r
   assertFails(() => root.stat("b"), "FileNotFound");
 });
 
+writing("root.rename() says that a directory cannot move into itself", ({ root }) => {
+  const error = assertFails(() => root.rename("d", "to-d/x"), "BadPathName", "EINVAL");
+  assertStringIncludes(error.message, "into itself");
+}, !WINDOWS);
+
 writing("remove, rename and symLink act on the last name itself", ({ root, at }) => {
   root.rename("out", "d/moved");
   assertFails(() => root.remove("d"), "BadPathName", "ENOTEMPTY");
@@ -135,7 +141,12 @@ writing("remove, rename and symLink act on the last name itself", ({ root, at })
     "z",
   ]);
   root.writeFile("g", "");
-  assertFails(() => root.symLink("x", "g", { replace: true }), "BadPathName", "EEXIST");
+  const taken = assertFails(
+    () => root.symLink("x", "g", { replace: true }),
+    "BadPathName",
+    "EEXIST",
+  );
+  assertStringIncludes(taken.message, "only a link is replaced");
   for (
     const call of [root.remove, (path) => root.rename(path, "x"), (path) => root.rename("g", path)]
   ) {
@@ -208,8 +219,10 @@ conformance("openWritableRoot() is Unsupported where a race cannot be ruled out"
   const open = () => fs.openWritableRoot(home, { allowRaces: custom !== undefined }).close();
   const isSandboxed = globalThis.Deno?.permissions.querySync({ name: "write" }).state === "prompt";
   if (!custom && !isSandboxed && rulesOutRaces(fs.backendInfo().name)) open();
-  else {assertStringIncludes(
+  else {
+    assertStringIncludes(
       assertFails(open, "Unsupported").message,
       custom ? "custom backend" : "allowRaces",
-    );}
+    );
+  }
 });

@@ -79,6 +79,17 @@ for (const [name, build] of Object.entries(COMPILERS)) {
     }, "out");
   });
 
+  inProject(`a directory keeps its last slash, wherever it is found [${name}]`, (context) => {
+    const main = program("./assets/").replace("url))", 'url)) + "g.txt"');
+    context.write({ ...SOURCE, "src/main.mjs": main });
+    const embeds = name !== "Node";
+    build(context, "src/main.mjs", embeds);
+    return shipped(context, ({ home, start }) => {
+      put(`${home}/assets/g.txt`, "beside");
+      assertEquals(start("app"), embeds ? "own" : "beside");
+    });
+  });
+
   if (name === "Node") continue;
   inProject(
     `an embedded asset is found, and wins over one beside the binary [${name}]`,
