@@ -21,22 +21,16 @@ const OUR_FAULTS = ["SystemResources", "FileSystem", "Unsupported", "Unexpected"
 // The option matters only where a race cannot be ruled out. Remove it if others can write here.
 const root = openRoot(findAsset(new URL("./public", import.meta.url)), { allowRaces: true });
 
-/** The one byte range that a header asks for. Any other header is ignored, as HTTP allows. */
-function rangeOf(
-  header: string | undefined,
-  size: number,
-): { start: number; end: number } | undefined {
-  const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/.exec(header ?? "") ?? [];
-  if (!first) return last ? { start: Math.max(size - +last, 0), end: size } : undefined;
-  return last && +last < +first
-    ? undefined
-    : { start: +first, end: last ? Math.min(+last + 1, size) : size };
+/** The start and end of the one byte range that a header asks for. HTTP lets any other be ignored. */
+function rangeOf(size: number, header = ""): [number, number] | undefined {
+  const [, first, last] = /^bytes=(\d{0,15})-(\d{0,15})$/.exec(header) ?? [];
+  if (!first) return last ? [Math.max(size - +last, 0), size] : undefined;
+  if (!last) return [+first, size];
+  return +first <= +last ? [+first, Math.min(+last + 1, size)] : undefined;
 }
 
-async function serve(
-  { method, url, headers }: IncomingMessage,
-  response: ServerResponse,
-): Promise<unknown> {
+async function serve(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
+  const { method, url, headers } = request;
   if (method !== "GET" && method !== "HEAD") {
     return response.writeHead(405, { allow: "GET, HEAD" }).end();
   }
@@ -44,10 +38,9 @@ async function serve(
   using file = root.openFile(path);
   const { size, mtimeMs } = file.stat();
   const modified = new Date(mtimeMs).toUTCString();
-  const range = (headers["if-range"] ?? modified) === modified
-    ? rangeOf(headers.range, size)
-    : undefined;
-  const { start, end } = range ?? { start: 0, end: size };
+  const isCurrent = (headers["if-range"] ?? modified) === modified;
+  const range = isCurrent ? rangeOf(size, headers.range) : undefined;
+  const [start, end] = range ?? [0, size];
   if (range && start >= end) {
     return response.writeHead(416, { "content-range": `bytes */${size}` }).end();
   }
