@@ -70,14 +70,14 @@ const VFS = /^(\/dev\/null|\\\\\.\\nul)[\\/][^\\/]+[\\/][^\\/]+/i;
 const PKG = /^([a-z]:)?[\\/]snapshot[\\/][^\\/]+/i;
 
 function treeFor(path: string): Tree | undefined {
-  const { pkg } = process as { pkg?: { entrypoint: string } };
+  const { pkg } = process as { pkg?: { entrypoint?: string } };
   const top = (pkg ? PKG : VFS).exec(path)?.[0];
   if (top && isStandalone()) {
     // A path that has climbed out of the tree is under a name that does not exist.
     // Only the way from the root matters then, so any sibling can stand for it.
     const root = nodeFs().existsSync(top)
       ? top
-      : PKG.exec(pkg?.entrypoint ?? "")?.[0] ?? `${top}-root`;
+      : PKG.exec(pkg?.entrypoint ?? path)?.[0] ?? `${top}-root`;
     return { root, entry: pkg?.entrypoint, kind: "virtual" };
   }
   // Without `useVfs`, the one module has the executable's own name.
