@@ -50,6 +50,11 @@ export interface Files {
    * @param access From `fs.constants`, for more than reading.
    */
   open(path: string, flags?: number, access?: number, mode?: number): Handle | Failure;
+  /**
+   * Memory of its own to read into, which may still hold what the process had
+   * there before. Call it inside {@linkcode withFs}.
+   */
+  unclearedBytes(size: number): Uint8Array;
   /** The size past which writing a file would end the process, where it does not just fail. */
   fatalSize?(): number | undefined;
   /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */

@@ -22,7 +22,12 @@ export const noHost: Host = {
   unusable,
   loadFfi: nothing,
   sandbox: { isAbsent: no, isUnrestricted: no, mayUseFfi: no, refusal: fail },
-  files: { withFs: fail, open: fail, errnoName: nothing },
+  files: {
+    withFs: fail,
+    open: fail,
+    unclearedBytes: (size) => new Uint8Array(size),
+    errnoName: nothing,
+  },
   self: {
     pid: () => 0,
     startTime: nothing,

@@ -3,7 +3,6 @@
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
-import { unclearedBytes } from "../backends/node/fs.ts";
 import { attempt, attemptAsync, type Failure, failureOf, isFailure } from "../core/mod.ts";
 import { checkOptions, countOption } from "../path/mod.ts";
 import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
@@ -86,7 +85,7 @@ function readAt(fd: number, position: number, length: number): Promise<Uint8Arra
   return new Promise((resolve) => {
     const failure = host.files.withFs((fs) => {
       // Clearing the memory first would take a third of the time, so only what is left over is cleared.
-      const buffer = unclearedBytes(length);
+      const buffer = host.files.unclearedBytes(length);
       fs.read(fd, buffer, 0, length, position, (error, count) => {
         resolve(error ? failureOf(error) : buffer.fill(0, count).subarray(0, count));
       });

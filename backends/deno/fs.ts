@@ -86,6 +86,7 @@ export const denoFiles: Files = {
     const fd = denoFiles.withFs((fs) => fs.openSync(spell(path), known | access, mode));
     return isFailure(fd) ? fd : { fd, close: () => fs!.closeSync(fd) };
   },
+  unclearedBytes: nodeFiles.unclearedBytes,
   // Unlike Node and Bun, Deno does not ignore the signal that comes with the limit.
   fatalSize() {
     if (!LINUX || !denoSandbox.isUnrestricted()) return undefined;

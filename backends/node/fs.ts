@@ -24,13 +24,6 @@ export function nodeFs(): NodeFs {
   return fs ??= load();
 }
 
-/** Memory of its own, which may still hold what the process had there before. */
-export function unclearedBytes(size: number): Uint8Array {
-  return new Uint8Array(
-    process.getBuiltinModule("node:buffer").Buffer.allocUnsafeSlow(size).buffer,
-  );
-}
-
 /** A path as `node:fs` takes it: as bytes if it has a lone surrogate, which would be replaced. */
 export function nodePath(path: RawPath): string {
   // Bun takes no empty buffer.
@@ -60,6 +53,10 @@ export const nodeFiles: Files = {
       fs.openSync(nodePath(path), flags | access | closeOnExec, mode)
     );
     return isFailure(fd) ? fd : { fd, close: () => nodeFs().closeSync(fd) };
+  },
+  unclearedBytes(size) {
+    const { Buffer } = process.getBuiltinModule("node:buffer");
+    return new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
   },
   errnoName(errno) {
     const numbers = process.getBuiltinModule("node:os").constants.errno;
