@@ -51,7 +51,7 @@ const FOR_BROWSERS =
 const HOW_TO_EMBED =
   `embed it (Bun: --asset; Deno: --include; pkg, and Node with "useVfs": "assets"), or `;
 
-const canEmbed = ({ isInside, kind }: Embedding): boolean => isInside && kind !== "absent";
+const canEmbed = ({ isInside, tree }: Embedding): boolean => isInside && tree.kind !== "absent";
 
 /** The same place as `path` beside the real entry script, if that was started through a link. */
 function besideRealScript(backend: SystemBackend, path: string): string {
@@ -72,7 +72,11 @@ function* placesFor(
   if (!embedding || canEmbed(embedding)) yield path;
   if (!embedding) return yield besideRealScript(backend, path);
   const home = parentOf(orThrow(findSelfPath(backend), FIND_ASSET, path));
-  for (const way of embedding.ways) yield followWay(home, way);
+  // The executable stands for the tree's root, or for the entry module's directory.
+  const { root, entry } = embedding.tree;
+  yield followWay(home, wayBetween(root, path));
+  const fromEntry = entry && wayBetween(parentOf(entry), path);
+  if (fromEntry && fromEntry.up <= 1) yield followWay(home, fromEntry);
 }
 
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {

@@ -41,15 +41,18 @@ export interface Way {
   readonly down: string[];
 }
 
+const isName = (name: string): boolean => name !== "" && name !== ".";
+
 /** The way from one absolute path to another, by their names alone. */
 export function wayBetween(directory: string, path: string): Way {
-  const isName = (name: string): boolean => name !== "" && name !== ".";
-  const folded = (name: string): string => WINDOWS ? name.toUpperCase() : name;
-  const [from, names] = [namesOf(directory).filter(isName), namesOf(path)];
-  let [shared, next] = [0, 0];
+  const from = namesOf(directory).filter(isName);
+  const names = namesOf(path);
+  let shared = 0;
+  let next = 0;
   for (; shared < from.length && next < names.length; next++) {
-    if (!isName(names[next]!)) continue;
-    if (folded(names[next]!) !== folded(from[shared]!)) break;
+    const name = names[next]!;
+    if (!isName(name)) continue;
+    if (WINDOWS ? name.toUpperCase() !== from[shared]!.toUpperCase() : name !== from[shared]) break;
     shared++;
   }
   return { up: from.length - shared, down: names.slice(next) };

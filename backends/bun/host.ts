@@ -45,7 +45,8 @@ function provenExePath(): string | undefined {
   if (path !== process.execPath || path.includes("\ufffd") || path.endsWith(DELETED_MARK)) {
     return undefined;
   }
-  const [running, found] = [bun.file("/proc/self/exe"), bun.file(path)];
+  const running = bun.file("/proc/self/exe");
+  const found = bun.file(path);
   const isSame = running.size === found.size && running.lastModified === found.lastModified;
   return isSame && running.size > MIN_BUN_BYTES ? path : undefined;
 }

@@ -53,7 +53,8 @@ function entry(): ReturnType<Program["entry"]> {
   if (argument === "-") return "no-file";
 
   const resolver = process.getBuiltinModule("node:module") as unknown as Resolver;
-  const [cache, key] = [resolver._pathCache ?? {}, `${argument}\0`];
+  const cache = resolver._pathCache ?? {};
+  const key = `${argument}\0`;
   const preloads = hasFlag(/ (-r|--require)[= ]/);
   // Yarn's Plug'n'Play replaces the resolver, and leaves the cache empty.
   const script = process.versions.pnp
