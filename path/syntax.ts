@@ -42,6 +42,7 @@ export interface Way {
 }
 
 const isName = (name: string): boolean => name !== "" && name !== ".";
+const folded = (name: string): string => WINDOWS ? name.toUpperCase() : name;
 
 /** The way from one absolute path to another, by their names alone. */
 export function wayBetween(directory: string, path: string): Way {
@@ -52,7 +53,7 @@ export function wayBetween(directory: string, path: string): Way {
   for (; shared < from.length && next < names.length; next++) {
     const name = names[next]!;
     if (!isName(name)) continue;
-    if (WINDOWS ? name.toUpperCase() !== from[shared]!.toUpperCase() : name !== from[shared]) break;
+    if (folded(name) !== folded(from[shared]!)) break;
     shared++;
   }
   return { up: from.length - shared, down: names.slice(next) };
@@ -125,7 +126,7 @@ export function fullPath(base: string, path: string): string | undefined {
   const names: string[] = [];
   for (const name of full.slice(root.length).split(/[\\/]/)) {
     if (name === "..") names.pop();
-    else if (name !== "" && name !== ".") names.push(name);
+    else if (isName(name)) names.push(name);
   }
   return `${root.replaceAll("/", "\\")}\\${names.join("\\")}`;
 }
