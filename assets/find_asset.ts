@@ -1,21 +1,27 @@
 import type { Stat, SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
-import { type Embedding, embeddingOf } from "../backends/embedded.ts";
-import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
+import { embeddingOf } from "../backends/embedded.ts";
+import type { Tree } from "../backends/host.ts";
+import {
+  type Failure,
+  isFailure,
+  isMissing,
+  notFound,
+  type Operation,
+  WINDOWS,
+} from "../core/mod.ts";
 import {
   checkPathText,
-  followWay,
+  classOf,
   isAbsolute,
   join,
   orThrow,
-  parentOf,
   pathError,
   type PathLike,
   SEPARATOR,
-  wayBetween,
 } from "../path/mod.ts";
-import { findSelfPath } from "../self_exe/find.ts";
-import { followScript, pathOfScript } from "./directory.ts";
+import { adviceFor, FOR_BROWSERS, INLINED } from "./advice.ts";
+import { farFromTree, nearTree, onDisk, type Places } from "./places.ts";
 
 /**
  * Finds a file or a directory that ships with the program, however that is built.
@@ -24,7 +30,8 @@ import { followScript, pathOfScript } from "./directory.ts";
  *
  * It looks at the location itself, so an embedded file wins. Then it looks at the
  * same place beside the real executable, or beside the real script if Deno was
- * started through a link. Nothing is kept between calls. Deno needs `--allow-read`.
+ * started through a link. A compiled Bun program has lost its modules' folders, so
+ * there `../x` is also `x`. Nothing is kept between calls. Deno needs `--allow-read`.
  *
  * @param location A `file:` URL or an absolute path.
  * @returns An absolute path that exists, for `node:fs` or {@linkcode openRoot}.
@@ -46,67 +53,65 @@ export function findAsset(location: PathLike): string {
 
 const FIND_ASSET: Operation = ["find asset", "stat"];
 
-const FOR_BROWSERS =
-  "the bundler has made the URL one for browsers, as Next does with webpack; build with Turbopack";
-const HOW_TO_EMBED =
-  `embed it (Bun: --asset; Deno: --include; pkg, and Node with "useVfs": "assets"), or `;
-
-const canEmbed = ({ isInside, tree }: Embedding): boolean => isInside && tree.kind !== "absent";
-
-/** The same place as `path` beside the real entry script, if that was started through a link. */
-function besideRealScript(backend: SystemBackend, path: string): string {
-  const entry = host.program.entry();
-  const script = typeof entry === "string" ? undefined : pathOfScript(entry.script);
-  if (typeof script !== "string") return path;
-  const real = followScript(backend, script);
-  return isFailure(real) ? path : followWay(parentOf(real), wayBetween(parentOf(script), path));
+/** The URL of a build machine that ran another system, as one that this system can read. */
+function forThisSystem(url: URL): URL {
+  const isForeign = WINDOWS ? !url.host && !/^\/[a-z]:/i.test(url.pathname) : url.host !== "";
+  return isForeign ? new URL(`file://${WINDOWS ? "/B:" : ""}${url.pathname}`) : url;
 }
 
-/** The places to look, in order. A later one is worked out only if it is needed. */
-function* placesFor(
-  backend: SystemBackend,
-  path: string,
-  embedding?: Embedding,
-): Generator<string> {
-  // Just outside the tree of `deno compile` is the temporary directory, where anyone can write.
-  if (!embedding || canEmbed(embedding)) yield path;
-  if (!embedding) return yield besideRealScript(backend, path);
-  const home = parentOf(orThrow(findSelfPath(backend), FIND_ASSET, path));
-  // The executable stands for the tree's root, or for the entry module's directory.
-  const { root, entry } = embedding.tree;
-  yield followWay(home, wayBetween(root, path));
-  const fromEntry = entry && wayBetween(parentOf(entry), path);
-  if (fromEntry && fromEntry.up <= 1) yield followWay(home, fromEntry);
+function pathOf(location: PathLike): string {
+  const { protocol } = Object(location) as Partial<URL>;
+  if (protocol === "") throw pathError(FIND_ASSET, String(location), notFound(FOR_BROWSERS));
+  if (protocol === "data:") throw new TypeError(INLINED);
+  const isOfBuild = protocol === "file:" && bunTree()?.bunUrls === "of-build";
+  const path = checkPathText(isOfBuild ? forThisSystem(location as URL) : location, FIND_ASSET);
+  if (isAbsolute(path)) return path;
+  throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
+}
+
+/** The tree of a compiled Bun program, which is the same for every path. */
+function bunTree(): Tree | undefined {
+  const tree = host.program.treeFor(SEPARATOR);
+  return !isFailure(tree) && tree?.bunUrls ? tree : undefined;
+}
+
+/** The places for a location, and the standalone program's tree if they come from that. */
+function search(backend: SystemBackend, path: string, isUrl: boolean): [Places, Tree?] {
+  const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
+  if (embedding) return [nearTree(backend, path, embedding), embedding.tree];
+  const tree = isUrl && !backend.isCustom ? bunTree() : undefined;
+  return tree ? [farFromTree(backend, path, tree), tree] : [onDisk(backend, path)];
 }
 
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {
-  if ((location as URL)?.protocol === "") {
-    throw pathError(FIND_ASSET, String(location), notFound(FOR_BROWSERS));
-  }
-  const path = checkPathText(location, FIND_ASSET);
-  if (!isAbsolute(path)) {
-    throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
-  }
+  const path = pathOf(location);
+  const [places, tree] = search(backend, path, classOf(location) === "URL");
   // The answer is for the runtime's own API, so that is what must see it.
   const files = backend.isCustom ? backend : host.backend;
-  const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
   // Only the caller's own path may lead to a prompt.
   const look = (place: string): Stat | Failure =>
-    place !== path && files.refusal?.(place) || files.stat(place);
+    (place === path ? undefined : files.refusal?.(place)) ?? files.stat(place);
+
   const tried: string[] = [];
-  for (const each of placesFor(backend, path, embedding)) {
+  let unknownPlace: Failure | undefined;
+  for (const each of places) {
+    if (isFailure(each)) {
+      unknownPlace = each;
+      continue;
+    }
     // A last slash is kept, as the caller may append a name to it.
     const place = path.endsWith(SEPARATOR) ? join(each, "") : each;
     if (tried.includes(place)) continue;
     if (files.exists?.(place) ?? !isFailure(look(place))) return place;
     tried.push(place);
   }
+
+  if (unknownPlace) throw pathError(FIND_ASSET, path, unknownPlace);
   // A place that could not be looked at has an error of its own.
   for (const place of tried) {
     const found = look(place);
     if (!isMissing(found)) orThrow(found, FIND_ASSET, place);
   }
-  const embed = embedding && canEmbed(embedding) ? HOW_TO_EMBED : "";
-  const reason = `it is not at ${tried.join(", nor at ")}; ${embed}copy it to ${tried.at(-1)}`;
-  throw pathError(FIND_ASSET, path, notFound(reason));
+  const advice = adviceFor(backend, path, tried, tree);
+  throw pathError(FIND_ASSET, path, notFound(`it is not at ${tried.join(", nor at ")}; ${advice}`));
 }

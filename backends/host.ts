@@ -104,6 +104,8 @@ export interface Program {
   entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited" | "unrecorded";
   /** Whether the runtime, with nothing to load, can prove that a script's path is free of links. */
   isRealScript?(path: string): boolean;
+  /** The modules that a compiled Bun program has loaded from disk. */
+  modulesOnDisk?(): string[];
 }
 
 /** Where a standalone program's modules believe that they are. */
@@ -113,4 +115,9 @@ export interface Tree {
   readonly entry?: string;
   /** Whether the files are seen only by the runtime, are unpacked on disk, or were left behind at the build. */
   readonly kind: "virtual" | "extracted" | "absent";
+  /**
+   * On Bun, where a module's URL says that it is: at the top of the tree, whatever folder it was
+   * in; in its place in the tree (`bun compile`); or on the build machine (CommonJS output).
+   */
+  readonly bunUrls?: "at-top" | "in-place" | "of-build";
 }

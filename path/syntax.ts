@@ -44,6 +44,11 @@ export interface Way {
 const isName = (name: string): boolean => name !== "" && name !== ".";
 const folded = (name: string): string => WINDOWS ? name.toUpperCase() : name;
 
+/** The names of an absolute path, after its `/` or its drive. */
+export function namesBelowTop(path: string): string[] {
+  return namesOf(WINDOWS ? path.slice(rootOf(path).length) : path).filter(isName);
+}
+
 /** The way from one absolute path to another, by their names alone. */
 export function wayBetween(directory: string, path: string): Way {
   const from = namesOf(directory).filter(isName);

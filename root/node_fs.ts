@@ -32,7 +32,12 @@ const S_IFLNK = 0o120000;
 
 export function lstats(path: string): Stats | Failure {
   const stats = host.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
-  if (!WINDOWS || isFailure(stats) || !stats.isSymbolicLink()) return stats;
+  if (isFailure(stats)) return stats;
+  // What `deno compile` embeds has no type in its mode.
+  if (stats.isFile()) stats.mode |= 0o100000;
+  if (stats.isDirectory()) stats.mode |= 0o40000;
+  if (!stats.isSymbolicLink()) return stats;
+  if (!WINDOWS) return Object.assign(stats, { mode: stats.mode | S_IFLNK });
   // On Windows, Deno calls any reparse point a link, such as a file that OneDrive keeps, and shows none in `mode`.
   return failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL")
     ? host.files.withFs((fs, spell) => fs.statSync(spell(path)))

@@ -68,6 +68,12 @@ function scopeAt(anchor: Anchor, options: Scope["options"], spellings: string[])
   return { anchor, options, spellings, ...mechanismFor(anchor), isOpen: true };
 }
 
+/** Bun cannot resolve an embedded path, and embeds no links. */
+function realIfKnown(path: string): string {
+  const real = host.backend.realPath!(path);
+  return isFailure(real) ? path.replace(/[\\/]+$/, "") : real;
+}
+
 export function openScope(backend: SystemBackend, path: PathLike, given?: RootOptions): Scope {
   const { allowRaces, allowAbsolute } = checkOptions(given);
   const options = {
@@ -77,7 +83,7 @@ export function openScope(backend: SystemBackend, path: PathLike, given?: RootOp
   const text = checkPathText(path, OPEN_ROOT);
   const isEmbedded = !backend.isCustom && isVirtual(host.program, text);
   const anchor = isEmbedded
-    ? embeddedAt(text.replace(/[\\/]+$/, ""))
+    ? embeddedAt(realIfKnown(text))
     : openFrom(workingDirectory(backend), text);
   return scopeAt(orThrow(anchor, OPEN_ROOT, text), options, [text].filter(isAbsolute));
 }
@@ -98,7 +104,8 @@ export function closeScope(scope: Scope): void {
 
 /** The names that an absolute path has after the root's own. Only text is compared, so nothing outside is looked at. */
 function inside(scope: Scope, path: string, isTarget: boolean): string[] | Failure {
-  if (!scope.options.allowAbsolute) {
+  // `deno compile` makes the target of every embedded link absolute.
+  if (!scope.options.allowAbsolute && !(isTarget && scope.anchor.isEmbedded)) {
     const what = isTarget ? "a link on the way has an absolute target" : "the path is absolute";
     return escape(
       `${what}; to follow one that starts with the root's own path, pass { allowAbsolute: true }`,

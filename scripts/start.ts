@@ -5,7 +5,7 @@ import { join } from "@std/path";
 import { bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "./toolchain.ts";
 
 await withTempDir((directory) => {
-  const example = join(ROOT, "examples", "greet.ts");
+  const example = join(ROOT, "examples", "src", "greet.ts");
   const installed = join(directory, "pkg", "1.0");
   cpSync(join(ROOT, "examples", "assets"), join(installed, "assets"), { recursive: true });
   for (const name of ["bin", "elsewhere"]) mkdirSync(join(directory, name));
@@ -18,11 +18,12 @@ await withTempDir((directory) => {
   }
 
   const exe = process.platform === "win32" ? ".exe" : "";
-  const embedded = compile(example, join(installed, `whole${exe}`), "--asset=examples/assets");
-  start("A compiled Bun program with its asset embedded", [], embedded, `whole${exe}`);
+  const flags = ["--bytecode", "--asset=examples/assets"];
+  const embedded = compile(example, join(installed, `whole${exe}`), ...flags);
+  start("src/greet.ts as Bun bytecode, with its asset embedded", [], embedded, `whole${exe}`);
   const beside = compile(example, join(installed, `greet${exe}`));
-  start("A compiled Bun program with its asset beside it", [], beside, `greet${exe}`);
+  start("Compiled by Bun, with its asset beside it", [], beside, `greet${exe}`);
   const config = `--config=${join(ROOT, "deno.json")}`;
   start("A Deno script", [DENO, "run", "--allow-read", config], example, "greet.ts");
-  start("A Node script", [NODE], bundle(example, join(installed, "greet.mjs")), "greet.mjs");
+  start("A Node script", [NODE], bundle(example, join(installed, "lib", "greet.mjs")), "greet.mjs");
 });

@@ -106,20 +106,26 @@ function testStarts(): void {
   stage();
   const installed = `${STAGE}/pkg/ünï 😀`;
   cpSync(`${ROOT}/examples/assets`, `${installed}/assets`, { recursive: true });
-  const example = `${ROOT}/examples/greet.ts`;
-  bundle(example, `${installed}/greet.mjs`);
+  const example = `${ROOT}/examples/src/greet.ts`;
+  bundle(example, `${installed}/lib/greet.mjs`);
   const forWindows = ["--target=bun-windows-x64", `--compile-executable-path=${STAGE}/bun.exe`];
   compile(example, `${installed}/greet.exe`, ...forWindows);
   compile(example, `${installed}/whole.exe`, "--asset=examples/assets", ...forWindows);
+  // As bytecode, the modules' URLs are those of this machine, which name no drive.
+  const asBytecode = ["--bytecode", ...forWindows];
+  compile(example, `${installed}/greet_code.exe`, ...asBytecode);
+  compile(example, `${installed}/whole_code.exe`, "--asset=examples/assets", ...asBytecode);
   // Wine itself follows a link that was made on the Linux side, also to start a program.
   symlinkSync("pkg/ünï 😀", `${STAGE}/current`);
   const [real, linked] = ["C:\\test\\pkg\\ünï 😀", "C:\\test\\current"];
   const starts: Record<string, [directory: string, running: string]> = {
     [`'${linked}\\greet.exe'`]: [real, `${real}\\greet.exe (standalone)`],
     [`'${linked}\\whole.exe'`]: ["B:\\~BUN\\root", `${real}\\whole.exe (standalone)`],
-    "deno.exe run --allow-read current/greet.mjs": [linked, "C:\\test\\deno.exe (a runtime)"],
-    "bun.exe current/greet.mjs": [real, "C:\\test\\bun.exe (a runtime)"],
-    "node.exe current/greet.mjs": [linked, "C:\\test\\node.exe (a runtime)"],
+    [`'${linked}\\greet_code.exe'`]: [real, `${real}\\greet_code.exe (standalone)`],
+    [`'${linked}\\whole_code.exe'`]: ["B:\\~BUN\\root", `${real}\\whole_code.exe (standalone)`],
+    "deno.exe run --allow-read current/lib/greet.mjs": [linked, "C:\\test\\deno.exe (a runtime)"],
+    "bun.exe current/lib/greet.mjs": [real, "C:\\test\\bun.exe (a runtime)"],
+    "node.exe current/lib/greet.mjs": [linked, "C:\\test\\node.exe (a runtime)"],
   };
   for (const [command, [directory, running]] of Object.entries(starts)) {
     assertEquals(wine(command).trim().split(/\r?\n/), [
@@ -132,7 +138,7 @@ function testStarts(): void {
   writeFileSync(
     `${STAGE}/list.mjs`,
     `import { findAsset, openRoot } from "${ROOT}/mod.ts";
-    const root = openRoot(findAsset(new URL("./assets", import.meta.url)));
+    const root = openRoot(findAsset(new URL("../../assets", import.meta.url)));
     console.log(root.readDir()[0].name, root.readFile("./greeting.txt").length);`,
   );
   compile(`${STAGE}/list.mjs`, `${STAGE}/list.exe`, "--asset=examples/assets", ...forWindows);

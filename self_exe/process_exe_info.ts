@@ -15,7 +15,7 @@ import { mechanisms } from "./by_name/find.ts";
 import { reading, realPathOf } from "./evidence.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { findSelf } from "./find.ts";
-import { inspect, readExeLink, SELF } from "./linux/exe_link.ts";
+import { inspect, procOf, readExeLink, SELF } from "./linux/exe_link.ts";
 
 const NO_PROCESS = /* @__PURE__ */ notFound("no such process");
 
@@ -77,7 +77,7 @@ function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
   if (host.unusable) return host.unusable;
   if (pid === host.self.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
-  const info = LINUX ? findOnLinux(backend, `/proc/${pid}`) : findElsewhere(backend, pid);
+  const info = LINUX ? findOnLinux(backend, procOf(pid)) : findElsewhere(backend, pid);
   return failedWith(info, "ESRCH") ? NO_PROCESS : info;
 }
 

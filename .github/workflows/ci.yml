@@ -73,20 +73,24 @@ jobs:
       - run: |
           # Away from package.json, whose node_modules Deno would embed whole.
           deno="$PWD/tools/node_modules/deno/deno"
-          mkdir -p "$RUNNER_TEMP/source" "$RUNNER_TEMP/beside"
+          mkdir -p "$RUNNER_TEMP/source" "$RUNNER_TEMP/beside/bin"
           git archive HEAD | tar -x -C "$RUNNER_TEMP/source" --exclude='package*.json' --exclude=tools
           cd "$RUNNER_TEMP/source"
-          "$deno" compile --no-check --allow-read --output ../beside/greet examples/greet.ts
-          "$deno" compile --no-check --allow-read --include examples/assets --output ../whole examples/greet.ts
+          "$deno" compile --no-check --allow-read --output ../beside/bin/greet examples/src/greet.ts
+          "$deno" compile --no-check --allow-read --include examples/assets --output ../whole examples/src/greet.ts
+          "$deno" compile --no-check --allow-read --allow-net=127.0.0.1 --include examples/public --output ../serve examples/serve.ts
           cd ..
+          cp source/examples/public/index.html expected.html
           mv source/examples/assets beside
           rm -r source
-          ln -s beside/greet tool
+          ln -s beside/bin/greet tool
           ./tool | grep -F "asset:   $RUNNER_TEMP/beside/assets/greeting.txt"
-          ./tool | grep -F "$RUNNER_TEMP/beside/greet (standalone)"
+          ./tool | grep -F "$RUNNER_TEMP/beside/bin/greet (standalone)"
           ./whole | grep -F "/deno-compile-whole/"
           ./whole | grep -F "Hello from an asset."
           test "$(stat -c %s whole)" -lt 200000000
+          timeout 60 ./serve 8000 &
+          curl --fail --silent --show-error --retry 20 --retry-delay 1 --retry-connrefused http://127.0.0.1:8000/ | cmp - expected.html
 
   dnt:
     runs-on: ubuntu-latest

@@ -1,7 +1,8 @@
 /** What Bun knows of the process, where that differs from Node. */
 
 import { attempt, isFailure, LINUX, WINDOWS } from "../../core/mod.ts";
-import type { Host } from "../host.ts";
+import { isAbsolute, wayBetween } from "../../path/mod.ts";
+import type { Host, Tree } from "../host.ts";
 import { nodeFiles } from "../node/fs.ts";
 import { nodeSelf } from "../node/host.ts";
 import { DELETED_MARK } from "../proc_fd.ts";
@@ -51,15 +52,20 @@ function provenExePath(): string | undefined {
   return isSame && running.size > MIN_BUN_BYTES ? path : undefined;
 }
 
-/** A path with a link in it. If the resolver leaves this as it is, it is not following links. */
-const LINKED = LINUX ? "/proc/thread-self/exe" : "/etc/hosts";
+/**
+ * Whether the resolver changes a path that is known to have a link in it. File tracers such as
+ * nft would ship both of these files, if a variable were set to the choice between them.
+ */
+function followsLinks(): boolean {
+  const isChanged = (linked: string): boolean => (resolved(linked) ?? linked) !== linked;
+  return LINUX ? isChanged("/proc/thread-self/exe") : isChanged("/etc/hosts");
+}
 
 function isRealScript(path: string): boolean {
   const keepsLinks = process.env.NODE_PRESERVE_SYMLINKS ||
     process.execArgv.join().includes("--preserve-symlinks");
   // On Windows the resolver keeps short names, such as `PROGRA~1`.
-  return !WINDOWS && !keepsLinks && !isStandalone() && resolved(path) === path &&
-    (resolved(LINKED) ?? LINKED) !== LINKED;
+  return !WINDOWS && !keepsLinks && !isStandalone() && resolved(path) === path && followsLinks();
 }
 
 /** Documented, but for Windows's form: https://bun.com/docs/bundler/executables */
@@ -71,6 +77,32 @@ function mainFile(): string {
 
 const isStandalone = (): boolean =>
   bun.isStandaloneExecutable ?? mainFile().startsWith(EMBEDDED_ROOT);
+
+/**
+ * Undocumented: only CommonJS output, which `--bytecode` implies, has a `process.mainModule`. Only
+ * `bun compile` leaves the entry its own name, where `bun build` gives it the executable's.
+ * https://github.com/oven-sh/bun/blob/main/src/standalone_graph/StandaloneModuleGraph.rs
+ */
+function treeFor(): Tree | undefined {
+  if (!isStandalone()) return undefined;
+  const entry = mainFile();
+  let bunUrls: Tree["bunUrls"] = "at-top";
+  if (process.mainModule) bunUrls = "of-build";
+  else if (bun.isMainThread && /\.[cm]?[jt]sx?$/.test(entry)) bunUrls = "in-place";
+  return { root: EMBEDDED_ROOT, entry, kind: "virtual", bunUrls };
+}
+
+/**
+ * Undocumented: `_cache` lists ES modules too. `bun compile` would warn of a `createRequire`.
+ * https://github.com/oven-sh/bun/blob/main/src/js/builtins/CommonJS.ts
+ */
+function modulesOnDisk(): string[] {
+  if (!isStandalone()) return [];
+  const { _cache = {} } = process.getBuiltinModule("node:module") as { _cache?: object };
+  return Object.keys(_cache).filter((path) =>
+    isAbsolute(path) && wayBetween(EMBEDDED_ROOT, path).up > 0
+  );
+}
 
 export const bunHost: Host = {
   name: "bun",
@@ -92,13 +124,13 @@ export const bunHost: Host = {
   },
   program: {
     isStandalone,
-    treeFor: () =>
-      isStandalone() ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual" } : undefined,
+    treeFor,
     entry() {
       if (!bun.isMainThread) return "worker";
       // Standing in for `node`, Bun leaves this as it was typed: a directory, or with no extension.
       return bun.main === "" ? "no-file" : { script: resolved(bun.main) ?? bun.main };
     },
     isRealScript,
+    modulesOnDisk,
   },
 };

@@ -34,7 +34,8 @@ export function denoFailure(thrown: unknown): Failure {
   }
   if (name === "InvalidData") return { ...NOT_UNICODE, cause: thrown };
   // On Windows, Deno takes any reparse point for a link, and then cannot read most of them.
-  if (/^Unsupported reparse point|os error 439[0-4]\)/.test(message)) {
+  // A file that `deno compile` has embedded is "not a symlink", with no code.
+  if (/^Unsupported reparse point|os error 439[0-4]\)|^not a symlink/.test(message)) {
     return { ...NOT_LINK, cause: thrown };
   }
   return failureOf(thrown);

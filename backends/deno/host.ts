@@ -1,9 +1,10 @@
 /** What Deno knows of the process. */
 
 import { type Failure, isFailure, unsupported, WINDOWS } from "../../core/mod.ts";
-import { fileUrlToBytes, namesOf, ownedText } from "../../path/mod.ts";
+import { fileUrlToBytes, join, namesOf, ownedText, parentOf } from "../../path/mod.ts";
 import type { Details } from "../backend.ts";
 import type { Host, OpenFile, Tree } from "../host.ts";
+import type { DenoFileInfo } from "./api.ts";
 import { denoBackend } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
 import { denoCall, denoExecPath, denoFiles, denoNodeFs } from "./fs.ts";
@@ -46,20 +47,40 @@ const firstModule = (): URL =>
       "about:blank",
   );
 
+/** Describes a path on the library's own account. A compiled program may always read its own tree. */
+function statQuietly(path: string): DenoFileInfo | Failure {
+  return denoSandbox.refusal(path) ?? denoCall(deno.statSync, path);
+}
+
 /**
- * Undocumented: `deno compile` puts its files under `deno-compile-NAME`, a directory that
- * is not on disk, or with `--self-extracting` under one that is named by a hash.
+ * Undocumented: `deno compile` puts its files under `deno-compile-NAME`, a directory that is on no
+ * device. With `--self-extracting`, it is one on disk that is named by a hash, and holds `.done`.
  * https://github.com/denoland/deno/blob/v2.9.5/cli/rt/binary.rs
  */
+function treeAround(path: string): Tree | undefined {
+  for (let root = path; root !== parentOf(root); root = parentOf(root)) {
+    const name = namesOf(root).pop()!;
+    if (name.startsWith("deno-compile-")) {
+      const info = statQuietly(root);
+      if (!isFailure(info) && info.dev === 0) return { root, kind: "virtual" };
+    } else if (/^[\da-f]{16}$/.test(name) && !isFailure(statQuietly(join(root, ".done")))) {
+      return { root, kind: "extracted" };
+    }
+  }
+}
+
+let ownTree: Tree | undefined;
+
 function treeFor(path: string): Tree | Failure | undefined {
   const module = isStandalone() && firstModule();
   if (!module || module.protocol.startsWith("http")) return undefined;
-  const file = module.protocol === "file:" ? ownedText(fileUrlToBytes(module, WINDOWS)) : path;
+  // An `npm:` module does not say where the tree is, but a path in the tree does.
+  if (module.protocol !== "file:") return treeAround(path);
+  const file = ownedText(fileUrlToBytes(module, WINDOWS));
   if (isFailure(file)) return file;
-  const virtual = /^.*?[\\/]deno-compile-[^\\/]+/.exec(file)?.[0];
-  const root = virtual ?? /^.*?[\\/][\da-f]{16}(?=[\\/])/.exec(file)?.[0];
-  return root
-    ? { root, entry: inWorker() ? undefined : file, kind: virtual ? "virtual" : "extracted" }
+  ownTree ??= treeAround(file);
+  return ownTree
+    ? { ...ownTree, entry: inWorker() ? undefined : file }
     : unsupported("Deno does not show which of this compiled program's files are embedded");
 }
 

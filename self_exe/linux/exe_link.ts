@@ -9,7 +9,10 @@ import { kept } from "../kept.ts";
 import { hasInterpreter } from "./auxv.ts";
 import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
 
-export const SELF = "/proc/self";
+export const procOf = (pid: number | "self"): string => `/proc/${pid}`;
+
+// A file tracer such as nft would follow a constant that it can read, and ship the runtime.
+export const SELF: string = /* @__PURE__ */ procOf("self");
 
 /** A link to the running program's file, and what it said. */
 export interface ExeLink {

@@ -67,12 +67,12 @@ export const BUNDLERS = {
 };
 
 /** The files that nft says a program needs. */
-export function trace({ run }, input) {
+export function trace({ run }, input, base) {
   return JSON.parse(
     callTool(
       run,
       "@vercel/nft",
-      `tool.nodeFileTrace(["${input}"]).then(({ fileList }) => console.log(JSON.stringify([...fileList])))`,
+      `tool.nodeFileTrace(["${input}"], { base: "${base}", processCwd: process.cwd() }).then(({ fileList }) => console.log(JSON.stringify([...fileList])))`,
     ),
   );
 }

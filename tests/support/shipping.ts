@@ -1,8 +1,9 @@
 // One source file that reads its asset, and a way to run a build of it far from that source.
 
-import { cpSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { assertThrows } from "@std/assert";
-import { capture, remove, withTempDir } from "../../scripts/toolchain.ts";
+import { dirname } from "@std/path";
+import { capture, remove, ROOT, withTempDir } from "../../scripts/toolchain.ts";
 
 /** A module whose `text` is the content of the asset at `path`. */
 export const reader = (path = "./assets/g.txt") =>
@@ -41,3 +42,16 @@ export function remedyOf(start) {
   );
   return { message, place };
 }
+
+export function put(path, text) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
+
+/**
+ * SIMULATED: code that makes Deno a compiled program, with `files` embedded at `root`, and
+ * then runs `module`. Without a root, nothing is embedded. See deno_compile.mjs.
+ */
+export const asCompiledByDeno = (module, root, files) =>
+  `import { simulateCompiled } from "${ROOT}/tests/support/deno_compile.mjs";
+  simulateCompiled(${JSON.stringify(root)}, ${JSON.stringify(files)}); await import("${module}");`;

@@ -1,18 +1,12 @@
 // One unchanged source file reads its asset, however it is built and started.
 
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { dirname } from "@std/path";
-import { BUN, DENO, NODE, NODE_20 } from "../../../scripts/toolchain.ts";
+import { cpSync, symlinkSync } from "node:fs";
+import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { BUN, NODE, NODE_20, nodeTool, TSC } from "../../../scripts/toolchain.ts";
 import { BUNDLERS, pkg, trace } from "../../support/bundlers.ts";
 import { COMMANDS, inProject } from "../../support/launchers.ts";
 import { buildSea } from "../../support/programs.ts";
-import { program, reader, remedyOf, shipped, SOURCE } from "../../support/shipping.ts";
-
-function put(path, text) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
-}
+import { program, put, reader, remedyOf, shipped, SOURCE } from "../../support/shipping.ts";
 
 for (const [name, command] of Object.entries(COMMANDS)) {
   inProject(
@@ -105,52 +99,6 @@ for (const [name, build] of Object.entries(COMPILERS)) {
   );
 }
 
-// SIMULATED: `deno compile` needs a download. As in Deno's cli/rt, the modules are under
-// a root in the temporary directory, and `Deno.build.standalone` is set.
-for (const thread of ["main", "worker"]) {
-  inProject(
-    `simulated deno compile: embedded, then beside the binary, and never in the temporary directory [${thread}]`,
-    ({ root, write, run }) => {
-      const ask =
-        `Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } });
-      const { findAsset } = await import("@whence/fs");
-      const find = (location) => { try { return findAsset(location); } catch (error) { return error.kind; } };
-      const urls = ["./both", "./beside", "../above", "../planted"].map((path) => new URL(path, import.meta.url));
-      console.log(JSON.stringify([...urls, import.meta.dirname + "/../planted"].map(find)));
-      close();`;
-      write({
-        "tmp/deno-compile-app/main.mjs": thread === "main"
-          ? ask
-          : 'new Worker(import.meta.resolve("./worker.mjs"), { type: "module" });',
-        "tmp/deno-compile-app/worker.mjs": ask,
-        ...Object.fromEntries(
-          [
-            "tmp/deno-compile-app/both",
-            "tmp/above",
-            "tmp/planted",
-            "opt/bin/both",
-            "opt/bin/beside",
-            "opt/above",
-          ].map((path) => [path, ""]),
-        ),
-      });
-      cpSync(DENO, `${root}/opt/bin/app`);
-      assertEquals(
-        JSON.parse(
-          run([`${root}/opt/bin/app`, ...COMMANDS.Deno.slice(1), "tmp/deno-compile-app/main.mjs"]),
-        ),
-        [
-          `${root}/tmp/deno-compile-app/both`,
-          `${root}/opt/bin/beside`,
-          `${root}/opt/above`,
-          "FileNotFound",
-          "FileNotFound",
-        ],
-      );
-    },
-  );
-}
-
 const WITH_DEPENDENCY = {
   ...SOURCE,
   "src/main.mjs":
@@ -198,8 +146,57 @@ for (const bundler of ["esbuild", "Bun"]) {
 inProject("nft ships the assets of the application and of a dependency", (context) => {
   const { root, write } = context;
   write(WITH_DEPENDENCY);
-  const files = trace(context, "src/main.mjs");
-  assert(!files.some((file) => file.startsWith("..")), String(files));
-  for (const file of files) cpSync(`${root}/${file}`, `${root}/dist/${file}`);
+  // Nitro traces from the top of the file system, where our own literals could name something.
+  const files = trace(context, "src/main.mjs", "/").map((file) => `/${file}`);
+  assert(files.every((file) => file.startsWith(`${root}/`)), String(files));
+  for (const file of files) cpSync(file, file.replace(root, `${root}/dist`));
   return shipped(context, ({ start }) => assertEquals(start("src/main.mjs", NODE), "own theirs"));
+});
+
+inProject(
+  "where a bundler makes the module's URL up, as Nuxt does, the advice works",
+  (context) => {
+    const { root, write, run } = context;
+    write({
+      "before.mjs": program("../migrations/1.sql").replace(
+        "import.meta.url",
+        '"file:///_entry.js"',
+      ),
+      "after.mjs": 'import { assetPath } from "@whence/fs"; console.log(assetPath("1.sql"));',
+    });
+    assertThrows(
+      () => run([NODE, "before.mjs"]),
+      Error,
+      'entry script, and use assetPath("1.sql")',
+    );
+    assertEquals(run([NODE, "after.mjs"]), `${root}/1.sql\n`);
+  },
+);
+
+inProject("Vite's library mode puts a file in its URL, and the advice works", (context) => {
+  const { root, write, run } = context;
+  const build = (main) => {
+    write({
+      ...SOURCE,
+      "src/main.mjs": main,
+      "vite.config.mjs":
+        'export default { build: { lib: { entry: "src/main.mjs", formats: ["es"], fileName: "app" }, rollupOptions: { external: [/^node:/, "@whence/fs"] } } };',
+    });
+    run([...nodeTool("vite/bin/vite.js"), "build"]);
+  };
+  build(program());
+  assertThrows(() => run([NODE, "dist/app.mjs"]), Error, "new URL(/* @vite-ignore */");
+  build(program().replace("new URL(", "new URL(/* @vite-ignore */ "));
+  put(`${root}/dist/assets/g.txt`, "copied");
+  assertEquals(run([NODE, "dist/app.mjs"]), "copied\n");
+});
+
+inProject("CommonJS from tsc finds its asset by __dirname", ({ write, run }) => {
+  write({
+    "src/main.ts": `import { findAsset } from "@whence/fs";
+      console.log(require("fs").readFileSync(findAsset(require("path").join(__dirname, "../assets/g.txt")), "utf8"));`,
+    "assets/g.txt": "own",
+  });
+  run([...TSC, "--noCheck", "--module", "commonjs", "--outDir", "dist", "src/main.ts"]);
+  assertEquals(run([NODE, "dist/main.js"]), "own\n");
 });

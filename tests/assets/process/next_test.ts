@@ -26,10 +26,19 @@ function build({ write, run }, ...flags) {
     "app/x/route.js": `${IMPORTS} import { read } from "dependency";
       export const dynamic = "force-dynamic";
       const attempt = (call) => { try { return call(); } catch (error) { return error.kind + ": " + error.message; } };
+      const LOCALES = { de: new URL("./locales/de.txt", import.meta.url), en: new URL("./locales/en.txt", import.meta.url) };
       export const GET = () => Response.json({
+        locales: ["de", "en"].map((name) => attempt(() => readFileSync(fs.findAsset(LOCALES[name]), "utf8"))),
         own: attempt(() => ${READ}), theirs: attempt(read),
         withOrigin: attempt(() => fs.appDirPath(import.meta)), without: attempt(() => fs.appDirPath()),
       });`,
+    "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
+    "app/page.js": `${IMPORTS} export const dynamic = "force-dynamic";
+      export default function Page() { try { return ${
+      READ.replace("./", "./x/")
+    }; } catch (error) { return error.message; } }`,
+    "app/x/locales/de.txt": "Hallo",
+    "app/x/locales/en.txt": "Hello",
     "node_modules/dependency/package.json": '{"name": "dependency", "main": "main.mjs"}',
     "node_modules/dependency/main.mjs": `${IMPORTS} export const read = () => ${READ};`,
     "node_modules/dependency/assets/g.txt": "theirs",
@@ -58,7 +67,9 @@ async function ask([command, ...args], cwd) {
   try {
     for (let tries = 0; tries < 300 && server.exitCode === null; tries++, await setTimeout(100)) {
       const response = await fetch(`http://127.0.0.1:${PORT}/x`).catch(() => undefined);
-      if (response) return await response.json();
+      if (!response) continue;
+      const page = await (await fetch(`http://127.0.0.1:${PORT}/`)).text();
+      return { ...await response.json(), page };
     }
     throw new Error("The server did not start");
   } finally {
@@ -75,8 +86,12 @@ inProject("Next ships the assets of the application and of a dependency", async 
   assertEquals([inPlace.own, inPlace.theirs], ["own", "theirs"]);
   assertAsksForOrigin(inPlace, `${context.root}/app/x`, "Next");
   await shipped(context, async ({ home }) => {
-    const { own, theirs, withOrigin, without } = await ask([NODE, `${home}/server.js`], "/");
-    assertEquals([own, theirs, without], ["own", "theirs", home]);
+    const { own, theirs, locales, page, withOrigin, without } = await ask([
+      NODE,
+      `${home}/server.js`,
+    ], "/");
+    assertEquals([own, theirs, locales, without], ["own", "theirs", ["Hallo", "Hello"], home]);
+    assertMatch(page, /for browsers.*in a route handler/);
     assertMatch(withOrigin, /^FileNotFound: .*a bundler did not ship.*findAsset/);
   }, ".next/standalone");
 }, 300_000);

@@ -2,8 +2,6 @@
 
 import { symlinkSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
-import { dirname } from "@std/path";
-import { OLDEST, runtimeAt } from "../../../scripts/install.ts";
 import { BUN, DENO, NODE, NODE_20 } from "../../../scripts/toolchain.ts";
 import {
   assertAsksForOrigin,
@@ -170,42 +168,6 @@ inProject("the runtimes' own test runners leave the origin right", ({ root, writ
   }
 });
 
-// SIMULATED: `deno compile` needs a download. As in Deno's cli/rt, the modules are
-// named under a root of their own, and `Deno.build.standalone` is set.
-for (const base of ["tmp/deno-compile-my app", ".app/0123456789abcdef"]) {
-  inProject(
-    `simulated deno compile: embedded modules give the executable's directory [${base}]`,
-    ({ root, write, reports }) => {
-      write({
-        [`${base}/compile.mjs`]: `
-        Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } });
-        for (const path of ["./src/main.mjs", "${root}/deno-compile-plugins/main.mjs"]) await import(path);`,
-        [`${base}/src/main.mjs`]: esm(),
-        "deno-compile-plugins/main.mjs": esm(),
-      });
-      const embedded = found(dirname(DENO), true);
-      assertEquals(reports([...COMMANDS.Deno, `${base}/compile.mjs`]), [embedded, {
-        ...embedded,
-        withOrigin: `${root}/deno-compile-plugins`,
-      }]);
-    },
-  );
-}
-
-inProject(
-  "simulated deno compile: a program of Deno 2.2, which has no flag, is standalone",
-  ({ root, write, reports }) => {
-    const deno = runtimeAt("deno", OLDEST.deno);
-    write({ "deno-compile-deno/main.mjs": esm(), "deno-compile-other/main.mjs": esm() });
-    const start = (name) =>
-      reports([deno, "run", "--no-lock", "--allow-read", `deno-compile-${name}/main.mjs`]);
-    assertEquals([...start("deno"), ...start("other")], [
-      found(dirname(deno), true),
-      found(`${root}/deno-compile-other`),
-    ]);
-  },
-);
-
 inProject(
   "where Node does not record the entry, that is the reason given",
   ({ root, write, reports }) => {
@@ -217,21 +179,6 @@ inProject(
         `does not record.*${flags[0]}`,
       );
     }
-  },
-);
-
-inProject(
-  "simulated deno compile: a tree of an unknown shape is an error",
-  ({ write, reports }) => {
-    write({
-      "new-layout/compile.mjs":
-        `Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } }); await import("./main.mjs");`,
-      "new-layout/main.mjs": esm(),
-    });
-    assertMatch(
-      reports([...COMMANDS.Deno, "new-layout/compile.mjs"])[0].withOrigin,
-      /^Unsupported: .*embedded/,
-    );
   },
 );
 

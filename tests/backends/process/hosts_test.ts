@@ -161,36 +161,6 @@ inProject(
   },
 );
 
-// SIMULATED: as in Deno's cli/rt, its file API alone sees what is under the root of a compiled program.
-inProject(
-  "simulated deno compile: embedded files are found with any flags",
-  ({ root, write, run }) => {
-    plant(root, { "content/d": "dir", "content/l": link("d") });
-    write({
-      "deno-compile-app/main.mjs": `
-      Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } });
-      const embedded = import.meta.dirname + "/files", onDisk = "${root}/content";
-      for (const method of ["readLinkSync", "realPathSync", "lstatSync", "statSync"]) {
-        const original = Deno[method];
-        Deno[method] = (path) => {
-          const result = original(path.replace(embedded, onDisk));
-          return typeof result === "string" ? result.replace(onDisk, embedded) : result;
-        };
-      }
-      const fs = await import("@whence/fs");
-      for (let i = 0; i < 200; i++) fs.readLink(embedded + "/l");
-      const paths = [fs.realPath(embedded + "/l"), ...fs.realPaths([embedded + "/l"]), fs.openDir(embedded).realPath("l")];
-      console.log(fs.readLink(embedded + "/l"), ...new Set(paths));`,
-    });
-    for (const flags of [["--allow-read"], ["--allow-read", "--allow-ffi"], ["-A"]]) {
-      assertEquals(
-        run([DENO, "run", "--no-lock", ...flags, "deno-compile-app/main.mjs"]),
-        `d ${root}/deno-compile-app/files/d\n`,
-      );
-    }
-  },
-);
-
 // SIMULATED: Deno is told that it is on Windows, and its file API answers from a table.
 inProject(
   "simulated Windows: a volume with no name is resolved link by link, and an alias is no link",

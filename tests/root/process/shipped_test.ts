@@ -19,7 +19,7 @@ import { BUNDLERS, pkg } from "../../support/bundlers.ts";
 import { LINUX, test } from "../../support/harness.ts";
 import { inProject } from "../../support/launchers.ts";
 import { buildSea } from "../../support/programs.ts";
-import { shipped } from "../../support/shipping.ts";
+import { asCompiledByDeno, shipped } from "../../support/shipping.ts";
 import { read } from "../../support/sources.ts";
 import { link, plant } from "../../support/trees.ts";
 
@@ -179,16 +179,21 @@ for (const [name, build] of Object.entries(EMBEDDERS)) {
   });
 }
 
-// SIMULATED: see ../../assets/process/find_asset_test.ts.
-inProject("simulated deno compile: an embedded directory needs no allowRaces", ({ write, run }) => {
-  write({
-    "deno-compile-app/compile.mjs":
-      'Object.defineProperty(Deno, "build", { value: { ...Deno.build, standalone: true } }); await import("./main.mjs");',
-    "deno-compile-app/main.mjs": USES_ROOT,
-    "deno-compile-app/public/d/f": "abc",
-  });
-  assertEquals(
-    JSON.parse(run([DENO, "run", "--no-lock", "--allow-read", "deno-compile-app/compile.mjs"])),
-    SEEN,
-  );
-});
+// SIMULATED: see ../../support/deno_compile.mjs.
+inProject(
+  "simulated deno compile: an embedded directory opens as a root",
+  ({ root, write, run }) => {
+    write({
+      "deno-compile-app/start.mjs": asCompiledByDeno("./main.mjs", `${root}/deno-compile-app`, {
+        "public/d/f": "abc",
+      }),
+      "deno-compile-app/main.mjs": USES_ROOT,
+    });
+    for (const flag of ["--allow-read", "--allow-all"]) {
+      assertEquals(
+        JSON.parse(run([DENO, "run", "--no-lock", flag, "deno-compile-app/start.mjs"])),
+        SEEN,
+      );
+    }
+  },
+);

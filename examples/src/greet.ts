@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { findAsset, isStandalone, selfExePath } from "@whence/fs";
 
-const asset = findAsset(new URL("./assets/greeting.txt", import.meta.url));
+const asset = findAsset(new URL("../assets/greeting.txt", import.meta.url));
 
 console.log(`asset:   ${asset}`);
 console.log(`says:    ${readFileSync(asset, "utf8").trim()}`);

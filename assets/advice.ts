@@ -1,0 +1,78 @@
+/** What to tell someone whose asset was not found. */
+
+import type { SystemBackend } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
+import type { Tree } from "../backends/host.ts";
+import { isFailure, isMissing } from "../core/mod.ts";
+import { join, namesBelowTop, namesOf, parentOf, wayBetween } from "../path/mod.ts";
+import { findSelfPath } from "../self_exe/find.ts";
+import { isOfLoadedModule } from "./places.ts";
+
+export const FOR_BROWSERS =
+  "the bundler has made the URL one for browsers, as Next does in a page or with webpack; build with Turbopack, and call findAsset in a route handler";
+
+export const INLINED =
+  'The URL must be a file: URL, but a bundler has put the content in it, as Vite does in a library; write new URL(/* @vite-ignore */ "./file", import.meta.url), and copy the file beside the output';
+
+const isIn = (directory: string, path: string): boolean => wayBetween(directory, path).up === 0;
+
+/** `assetPath` starts at the running program, whatever a build has made of a module's URL. */
+function useAssetPath(path: string): string {
+  const name = JSON.stringify(namesBelowTop(path).at(-1) ?? "");
+  return `the build has lost the module's place, so ship it beside the executable or the entry script, and use assetPath(${name})`;
+}
+
+/** Whether a path is far from the program, as `/x` is when a bundler calls every module `/_entry.js`. */
+function isAstray(backend: SystemBackend, path: string): boolean {
+  if (host.program.isStandalone()) {
+    const exe = findSelfPath(backend);
+    return !isFailure(exe) && wayBetween(parentOf(exe), path).up > 1;
+  }
+  let top = path;
+  while (parentOf(top) !== parentOf(parentOf(top))) top = parentOf(top);
+  return !backend.refusal?.(top) && isMissing(backend.stat(top));
+}
+
+/** Points out something embedded that has the last name of `path`. */
+function namesake({ root, kind }: Tree, path: string): string {
+  if (kind !== "virtual") return "";
+  const name = namesBelowTop(path).at(-1);
+  const files = host.files.withFs((fs) =>
+    fs.readdirSync(root, { recursive: true, encoding: "utf8" })
+  );
+  const found = isFailure(files) ? undefined : files.find((file) => namesOf(file).pop() === name);
+  return found ? `one of that name is embedded as ${join(root, found)}; ` : "";
+}
+
+/** How to get a file to `place` in the tree. */
+function howToEmbed({ root, bunUrls }: Tree, place: string): string {
+  if (!bunUrls) return 'embed it (Deno: --include; pkg, and Node with "useVfs": "assets")';
+  // `bun build --asset a/b` embeds `b` at the top, so it must be given `a`.
+  const { down } = wayBetween(root, place);
+  const asset = bunUrls === "in-place" ? down.join("/") : down[0];
+  return `embed it with --asset ${asset} (by its path from where you build)`;
+}
+
+function adviceInTree(backend: SystemBackend, path: string, tried: string[], tree: Tree): string {
+  const exe = findSelfPath(backend);
+  const beside = isFailure(exe) ? [] : tried.filter((place) => isIn(parentOf(exe), place));
+  const embedded = tried.filter((place) => isIn(tree.root, place)).at(-1);
+  const embed = embedded ? `${howToEmbed(tree, embedded)}, or ` : "";
+  return `${namesake(tree, path)}${embed}copy it to ${beside.at(-1) ?? tried.at(-1)}`;
+}
+
+/**
+ * Names a place that the program can ship to, or the flag that embeds the file.
+ *
+ * @param tree The standalone program's tree, if the places tried were worked out from it.
+ */
+export function adviceFor(
+  backend: SystemBackend,
+  path: string,
+  tried: string[],
+  tree: Tree | undefined,
+): string {
+  if (backend.isCustom || isOfLoadedModule(path)) return `copy it to ${path}`;
+  if (tree) return adviceInTree(backend, path, tried, tree);
+  return isAstray(backend, path) ? useAssetPath(path) : `copy it to ${tried.at(-1)}`;
+}
