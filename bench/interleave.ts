@@ -7,13 +7,35 @@ function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!;
 }
 
+function summary(turns: number[][]): number[] {
+  return turns[0]!.map((_, i) =>
+    median(turns.map((turn) => i === 0 ? turn[0]! : turn[0]! / turn[i]!))
+  );
+}
+
 /** The first contestant's median time, then the median of its ratio to each other one. */
 export function interleave(turns: number, ...contestants: Contestant[]): number[] {
   for (let warmUp = 0; warmUp < 3; warmUp++) contestants.forEach((run) => run());
-  const times = Array.from({ length: turns }, () => contestants.map((run) => run()));
-  return contestants.map((_, i) =>
-    median(times.map((turn) => i === 0 ? turn[0]! : turn[0]! / turn[i]!))
-  );
+  return summary(Array.from({ length: turns }, () => contestants.map((run) => run())));
+}
+
+/** {@linkcode interleave}, for work that must be waited for. The time is in milliseconds. */
+export async function interleaveAsync(
+  turns: number,
+  ...works: (() => unknown)[]
+): Promise<number[]> {
+  const times: number[][] = [];
+  // The first turn warms up.
+  for (let turn = 0; turn <= turns; turn++) {
+    const row: number[] = [];
+    for (const work of works) {
+      const start = performance.now();
+      await work();
+      row.push(performance.now() - start);
+    }
+    times.push(row);
+  }
+  return summary(times.slice(1));
 }
 
 /** Keeps a result alive, so that the compiler cannot drop the work. */

@@ -16,6 +16,7 @@ import {
   withTempDir,
 } from "../scripts/toolchain.ts";
 import { benchLoad } from "./load.ts";
+import { benchPlugin } from "./plugin.ts";
 import { plantTree } from "./tree.ts";
 
 await withTempDir((directory) => {
@@ -37,6 +38,7 @@ await withTempDir((directory) => {
   }];
   return runLanes([
     ["load", () => benchLoad(directory)],
+    ["plugin", () => benchPlugin(directory)],
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
     lane("bun", BUN),
     lane("node20", NODE_20, "--expose-gc"),

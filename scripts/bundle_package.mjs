@@ -1,6 +1,7 @@
 // The last step of both npm builds. A runtime pays for every file that it loads, so each format
 // gets the whole library as one file, and an entry point only names its part of that. No entry
-// point imports another, as a program's tests may mock one.
+// point imports another, as a program's tests may mock one. The plugin is a file apart, as no
+// running program needs it.
 
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
@@ -9,6 +10,8 @@ import { build } from "esbuild";
 
 /** The source of each entry point, by its subpath. */
 export const ENTRY_POINTS = JSON.parse(readFileSync("deno.json", "utf8")).exports;
+
+const { "./plugin": PLUGIN, ...LIBRARY } = ENTRY_POINTS;
 
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -27,7 +30,7 @@ function writeManifest(directory, type) {
 export async function bundlePackage(compiled, dist) {
   writeManifest(compiled, "module");
   const entries = await Promise.all(
-    Object.values(ENTRY_POINTS).map(async (source) => {
+    Object.values(LIBRARY).map(async (source) => {
       const file = source.replace(/\.ts$/, ".js");
       const exports = Object.keys(await import(pathToFileURL(join(compiled, file))));
       // Only `./promises` gives a name another meaning.
@@ -44,14 +47,24 @@ export async function bundlePackage(compiled, dist) {
   for (const [format, type] of [["esm", "module"], ["cjs", "commonjs"]]) {
     const out = join(dist, format);
     writeManifest(out, type);
-    await build({
-      stdin: { contents: everything, resolveDir: resolve(compiled) },
+    const options = {
       absWorkingDir: resolve(compiled),
       tsconfigRaw: {},
       bundle: true,
       target: "es2022",
       format,
+    };
+    await build({
+      ...options,
+      stdin: { contents: everything, resolveDir: resolve(compiled) },
       outfile: resolve(out, "library.js"),
+    });
+    const plugin = PLUGIN.replace(/\.ts$/, ".js");
+    await build({
+      ...options,
+      entryPoints: [plugin],
+      platform: "node",
+      outfile: resolve(out, plugin),
     });
     for (const { file, names } of entries) {
       const library = `${posix.relative(posix.dirname(file), ".") || "."}/library.js`;

@@ -2,7 +2,7 @@
 
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "@std/path";
-import { bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "./toolchain.ts";
+import { BUN, bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "./toolchain.ts";
 
 await withTempDir((directory) => {
   const example = join(ROOT, "examples", "src", "greet.ts");
@@ -18,9 +18,13 @@ await withTempDir((directory) => {
   }
 
   const exe = process.platform === "win32" ? ".exe" : "";
-  const flags = ["--bytecode", "--asset=examples/assets"];
-  const embedded = compile(example, join(installed, `whole${exe}`), ...flags);
-  start("src/greet.ts as Bun bytecode, with its asset embedded", [], embedded, `whole${exe}`);
+  run([BUN, join(ROOT, "examples", "build.ts"), join(installed, `whole${exe}`)]);
+  start(
+    "Built by examples/build.ts: bytecode, with its asset embedded",
+    [],
+    join(installed, `whole${exe}`),
+    `whole${exe}`,
+  );
   const beside = compile(example, join(installed, `greet${exe}`));
   start("Compiled by Bun, with its asset beside it", [], beside, `greet${exe}`);
   const config = `--config=${join(ROOT, "deno.json")}`;

@@ -12,11 +12,11 @@ import {
   symlinkSync,
   writeFileSync,
 } from "node:fs";
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { CACHE, installDebianPackages, runtimeBuild } from "./install.ts";
 import { countsIn, type Lane } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { bundle, capture, compile, remove, ROOT, run } from "./toolchain.ts";
+import { BUN, bundle, capture, compile, remove, ROOT, run } from "./toolchain.ts";
 
 const CHROOT = `${CACHE}/trixie`;
 /** The directory that Windows sees as `C:\test`. */
@@ -143,6 +143,34 @@ function testStarts(): void {
   );
   compile(`${STAGE}/list.mjs`, `${STAGE}/list.exe`, "--asset=examples/assets", ...forWindows);
   assertEquals(wine("list.exe").trim(), "greeting.txt 21");
+
+  const target = { target: "bun-windows-x64", executablePath: `${STAGE}/bun.exe` };
+  const options = {
+    entrypoints: [example],
+    bytecode: true,
+    compile: { ...target, outfile: `${STAGE}/plugged.exe` },
+  };
+  capture([
+    BUN,
+    "-e",
+    `import { bundleAssets } from "${ROOT}/plugin/mod.ts";
+    await Bun.build({ ...${JSON.stringify(options)}, plugins: [bundleAssets()] });`,
+  ]);
+  assertMatch(wine("plugged.exe"), /B:\\~BUN\\root\\whence-assets.*\s+says: +Hello from an asset/);
+
+  // The plugin itself runs on Windows too.
+  bundle(`${ROOT}/plugin/mod.ts`, `${STAGE}/plugin.mjs`);
+  writeFileSync(
+    `${STAGE}/build.mjs`,
+    `import { bundleAssets } from "./plugin.mjs";
+    const options = { entrypoints: ["current/lib/greet.mjs"], target: "bun", plugins: [bundleAssets()] };
+    await Bun.build({ ...options, outdir: "built" });
+    await Bun.build({ ...options, compile: { outfile: "built/greet.exe" } });`,
+  );
+  wine("bun.exe build.mjs");
+  for (const command of ["bun.exe built/greet.js", "built/greet.exe"]) {
+    assertMatch(wine(command), /whence-assets.*\s+says: +Hello from an asset/);
+  }
 
   // Past MAX_PATH, GetModuleFileNameW needs a larger buffer. Wine cannot resolve
   // so long a path, so this asks the mechanism alone.

@@ -145,6 +145,16 @@ test("a bundle holds only what is imported", () => {
   );
 });
 
+test("the plugin is in no file that a program loads", () => {
+  for (const format of ["esm", "cjs"]) {
+    const hasPlugin = (file) =>
+      readFileSync(`${project()}/node_modules/${name}/dist/${format}/${file}`).includes(
+        "bundleAssets(",
+      );
+    assertEquals(["plugin/mod.js", "library.js"].map(hasPlugin), [true, false]);
+  }
+});
+
 test("a bundle made for Bun runs on every runtime", () => {
   capture([BUN, "build", "--target=bun", "main.mjs", "--outfile=for-bun.mjs"], { cwd: project() });
   for (const runtime of [[BUN], [NODE_20], [DENO, "run", "--no-lock", "-A"]]) {
@@ -230,14 +240,14 @@ test("each entry point exports what its source does, and the same objects as the
     const error = await all[1].readLink("").catch((error) => error);
     console.log(JSON.stringify({
       names: all.map((module) => Object.keys(module).sort()),
-      isShared: all.slice(2).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
+      isShared: all.slice(2, -1).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
       hasOneError: error.constructor === all[0].FsError,
     }));
   })()`;
   const source = JSON.parse(capture([DENO, "eval", describe("import")]).stdout);
   assert(
     source.isShared && source.hasOneError &&
-      source.names.slice(2).every((names) => names.includes("FsError")),
+      source.names.slice(2, -1).every((names) => names.includes("FsError")),
   );
   for (const [runtime, load] of [[NODE_20, "import"], [NODE_20, "require"], [BUN, "import"]]) {
     assertEquals(

@@ -42,15 +42,20 @@ function violations(path, text) {
     join(dirname(path), name)
   );
   const layerOf = (file) => file.includes("/") ? LAYERS.indexOf(file.split("/")[0]) : LAYERS.length;
-  const choosesRuntime = WING.test(path) || /^backends\/detect/.test(path);
+  const isPlugin = path.startsWith("plugin/");
+  const choosesRuntime = isPlugin || WING.test(path) || /^backends\/detect/.test(path);
   const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
-    "imports from outside": imports.length < specifiers.length,
+    "imports from outside": specifiers.some((name) =>
+      !(isPlugin ? /^(\.\/|node:)/ : /^\./).test(name)
+    ),
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
     "uses import.meta": bare.includes("import.meta"),
     "awaits at the top level": hasTopLevelAwait(text),
     "needs a polyfill": POLYFILLED.some((pattern) => pattern.test(bare)),
-    "imports a later layer": imports.some((file) => layerOf(file) > layerOf(path)),
+    "imports a later layer": imports.some((file) =>
+      layerOf(file) > layerOf(path) || !isPlugin && file.startsWith("plugin/")
+    ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
     "touches the runtime": !choosesRuntime && path !== "core/platform.ts" &&
       /\b(process\.|Buffer\.|globalThis|host\.name ===)/.test(bare),
@@ -111,6 +116,7 @@ test("each of those limits is detected", () => {
     "a.findLastIndex(b);": "needs a polyfill",
     "`${error.cause}`;": "needs a polyfill",
     'import "../self_exe/find.ts";': "imports a later layer",
+    'import "../plugin/mod.ts";': "imports a later layer",
     'import "../mod.ts";': "imports a later layer",
     'import { bun } from "../backends/bun/host.ts";': "imports a runtime's wing",
     "process.cwd();": "touches the runtime",

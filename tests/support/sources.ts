@@ -13,6 +13,7 @@ export const LAYERS = [
   "root",
   "self_exe",
   "assets",
+  "plugin",
 ];
 
 export const filesIn = (folder) =>

@@ -1,0 +1,73 @@
+// Real builds with the plugin, from the npm package.
+
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readdirSync } from "node:fs";
+import { assertEquals } from "@std/assert";
+import { BUN, NODE_20, ROOT } from "../../scripts/toolchain.ts";
+
+const onBun = (options) => ({
+  runtime: BUN,
+  prelude: "const build = (options) => Bun.build(options);",
+  options,
+  entries: "entrypoints",
+});
+const compiled = (more) => ({
+  ...onBun({ compile: { outfile: "dist/main" }, ...more }),
+  start: ["main"],
+});
+
+/** Each way to build, and the arguments of `start` that run its `src/main` from `dist`. */
+export const BUILDS = {
+  "compiled": compiled(),
+  "bytecode": compiled({ bytecode: true, minify: true }),
+  "Bun bundle": { ...onBun({ outdir: "dist", target: "bun" }), start: ["main.js", BUN] },
+  "esbuild": {
+    runtime: NODE_20,
+    prelude: `import { build, context } from "${ROOT}/node_modules/esbuild/lib/main.js";`,
+    options: { outdir: "dist", bundle: true, platform: "node", format: "esm" },
+    entries: "entryPoints",
+    start: ["main.js", NODE_20],
+  },
+};
+
+/**
+ * Builds a project, and checks that nothing is left in the temporary directory.
+ * `script` has `build`, `options` and `bundleAssets`.
+ */
+export function tryBuild({ root, write }, how, changes = {}) {
+  const { entries = ["src/main.ts"], plugins = "bundleAssets()", runtime = how.runtime } = changes;
+  const { script = "await build(options);" } = changes;
+  const options = { ...how.options, [how.entries]: entries, ...changes.options };
+  write({
+    "build.mjs":
+      `import { bundleAssets } from "@whence/fs/plugin"; import fs from "node:fs"; ${how.prelude}
+      const options = { ...${JSON.stringify(options)}, plugins: [${plugins}] }; ${script}`,
+  });
+  const TMPDIR = `${root}/.tmp`;
+  mkdirSync(TMPDIR, { recursive: true });
+  const env = { ...process.env, TMPDIR, NO_COLOR: "1" };
+  const result = spawnSync(runtime, ["build.mjs"], {
+    cwd: root,
+    env,
+    encoding: "utf8",
+    timeout: 60_000,
+  });
+  assertEquals(readdirSync(TMPDIR).filter((name) => name.startsWith("whence")), []);
+  return result;
+}
+
+export function build(...args) {
+  const result = tryBuild(...args);
+  assertEquals(result.status, 0, result.stderr);
+  return result;
+}
+
+/** The paths that a build says it has shipped. */
+export const listed = ({ stdout }) =>
+  [...stdout.matchAll(/^asset (.*), \d+ bytes$/gm)].map(([, path]) => path);
+
+export const IMPORTS = 'import fs from "node:fs"; import { findAsset } from "@whence/fs";';
+
+/** An expression for the content of an asset, or of `name` inside it. */
+export const content = (literal, name = "") =>
+  `fs.readFileSync(findAsset(new URL("${literal}", import.meta.url)) + "${name}", "utf8")`;
