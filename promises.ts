@@ -87,7 +87,10 @@ export async function readLink(path: PathLike, buffer?: Uint8Array): Promise<str
  * assertEquals((await readLinkAlloc("current")).length, "releases/2.0".length);
  * ```
  */
-export async function readLinkAlloc(path: PathLike, options?: AllocOptions): Promise<Uint8Array> {
+export async function readLinkAlloc(
+  path: PathLike,
+  options?: AllocOptions,
+): Promise<Uint8Array<ArrayBuffer>> {
   const nuls = nulCount(options);
   return allocate(await read(checkPathText(path, READ_LINK)), nuls);
 }

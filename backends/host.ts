@@ -35,26 +35,34 @@ export interface Sandbox {
   refusal(path: string): Failure | undefined;
   /** Why a link may not be made at `path`, where the runtime itself would not check. */
   linkRefusal?(path: string): Failure | undefined;
+  /** Whether `fsync` is refused. */
+  disablesFsync?(): boolean;
   /** Lets the runtime ask the user for a path, as it would in a call of its own. */
   prompt?(path: string): void;
 }
 
+/** Makes a path fit to pass to `node:fs`, or throws. */
+export type Spell = (path: string) => string;
+
 /** Open files, through the runtime's own API. */
 export interface Files {
   /** Runs `call` on `node:fs`, and catches what it throws. Every path must go through `spell`. */
-  withFs<T>(call: (fs: NodeFs, spell: (path: string) => string) => T | Failure): T | Failure;
+  withFs<T>(call: (fs: NodeFs, spell: Spell) => T | Failure): T | Failure;
   /**
    * Opens a file through `node:fs`, close-on-exec.
    *
    * @param flags From `PLATFORM`.
-   * @param access From `fs.constants`, for more than reading.
+   * @param access For more than reading: flags from `fs.constants`, or a string such as `"wx"`.
    */
-  open(path: string, flags?: number, access?: number, mode?: number): Handle | Failure;
-  /**
-   * Memory of its own to read into, which may still hold what the process had
-   * there before. Call it inside {@linkcode withFs}.
-   */
-  unclearedBytes(size: number): Uint8Array;
+  open(path: string, flags?: number, access?: number | string, mode?: number): Handle | Failure;
+  /** Reads an error from `node:fs`. */
+  failureOf(thrown: unknown): Failure;
+  /** Memory of its own to read into, which may still hold what the process had there before. */
+  unclearedBytes(size: number): Uint8Array<ArrayBuffer>;
+  /** Whether the OS says, without an open, that a file may be written. */
+  isWritable?(path: string): boolean;
+  /** Opens a file again to write it off the main thread, where `node:fs` would not. */
+  openSink?(path: string): Sink | Failure;
   /** The size past which writing a file would end the process, where it does not just fail. */
   fatalSize?(): number | undefined;
   /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
@@ -63,6 +71,12 @@ export interface Files {
   readonly tracksDescriptors?: boolean;
   /** Names an errno by the runtime's table. */
   errnoName(errno: number): string | undefined;
+}
+
+export interface Sink {
+  /** Writes some of the bytes, and says how many. */
+  write(bytes: Uint8Array): Promise<number | Failure>;
+  close(): void;
 }
 
 /** This process, and the evidence by which its executable is found. */

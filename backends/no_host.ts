@@ -25,6 +25,7 @@ export const noHost: Host = {
   files: {
     withFs: fail,
     open: fail,
+    failureOf: fail,
     unclearedBytes: (size) => new Uint8Array(size),
     errnoName: nothing,
   },

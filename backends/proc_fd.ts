@@ -9,6 +9,7 @@ import {
   LINUX,
   NOT_DIR,
   NOT_FOUND,
+  notFound,
   unsupported,
 } from "../core/mod.ts";
 import { ownedText } from "../path/mod.ts";
@@ -56,11 +57,11 @@ export function pathOfDescriptor(
       found = calls.stat(name);
     }
     if (isSameFile(opened, found)) return name;
-    if (name.endsWith(DELETED_MARK)) break;
+    if (name.endsWith(DELETED_MARK)) return NOT_FOUND;
     // If the two cannot be compared, a name without the kernel's mark is the best evidence.
     if (isFailure(opened) || !opened.isDirectory || failedWith(found, "EACCES")) return name;
   }
-  return NOT_FOUND;
+  return notFound("the directory has no path: it is unmounted, or something is mounted over it");
 }
 
 type Runtime = Pick<Host, "sandbox" | "files">;

@@ -3,7 +3,7 @@
 /** Does some work, and returns the time that it took. */
 export type Contestant = () => number;
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!;
 }
 

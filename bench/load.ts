@@ -46,12 +46,6 @@ function install(checkout: string, cwd: string): Project {
   return { checkout, cwd };
 }
 
-function checkOut(revision: string, path: string): string {
-  capture(["git", "clone", "--quiet", ROOT, path]);
-  capture(["git", "checkout", "--quiet", revision], { cwd: path });
-  return path;
-}
-
 const script = ({ cwd }: Project, text: string): string => write(`${cwd}/${files++}.mjs`, text);
 
 const calling = (project: Project, from: string, call: string): string =>
@@ -64,12 +58,11 @@ function packageOf({ cwd }: Project, code: string): string {
   return name;
 }
 
-/** `AGAINST` names a git revision, which then takes its turns too. */
-export function benchLoad(directory: string): void {
+/** @param checkout The revision that `AGAINST` names, which then takes its turns too. */
+export function benchLoad(directory: string, checkout?: string): void {
   const { AGAINST } = process.env;
   const ours = install(ROOT, `${directory}/ours`);
-  const earlier = AGAINST &&
-    install(checkOut(AGAINST, `${directory}/checkout`), `${directory}/then`);
+  const earlier = checkout && install(checkout, `${directory}/then`);
   symlinkSync("target", `${directory}/link`);
 
   // An inherited variable can double a runtime's start, which would flatter every ratio.

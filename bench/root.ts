@@ -1,25 +1,28 @@
-/** A Root against the usual ways, which lose a race: root MODULES */
+/** A Root against the usual ways, which lose a race, and against an earlier build: root MODULES [EARLIER] */
 
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
-import { openRoot, openWritableRoot } from "@whence/fs";
-import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
+import * as whence from "@whence/fs";
+import { type Contestant, interleave, median, printHeader, printRow, timed } from "./interleave.ts";
 import { packageNames } from "./tree.ts";
 
 const store = `${process.argv[2]}/.pnpm`;
-const root = openRoot(store);
 const scratch = fs.mkdtempSync(`${store}/scratch-`);
-const own = openWritableRoot(scratch);
+const builds: typeof whence[] = [whence, ...process.argv[3] ? [await import(process.argv[3])] : []];
+const inStore = builds.map((build) => build.openRoot(store));
+const inScratch = builds.map((build) => build.openWritableRoot(scratch));
+const more = builds.length > 1 ? [`over ${process.env.AGAINST}`] : [];
 
+/** `ours` has a contestant for each build. */
 function report(
   work: string,
   over: string,
-  ours: Contestant,
+  [ours, ...earlier]: Contestant[],
   other: Contestant,
   turns = 101,
 ): void {
-  const [time, ratio] = interleave(turns, ours, other);
-  printRow(work, over, time!.toFixed(0), `${ratio!.toFixed(2)}×`);
+  const [time, ...ratios] = interleave(turns, ours!, other, ...earlier);
+  printRow(work, over, time!.toFixed(0), ...ratios.map((ratio) => `${ratio.toFixed(2)}×`));
 }
 
 function checked(path: string): string {
@@ -61,34 +64,44 @@ async function drain(stream: AsyncIterable<Uint8Array>): Promise<[number, number
   return [performance.now() - start, peak - before];
 }
 
-const turns: [number, number][] = [];
+const turns: number[][] = [];
 for (let turn = 0; turn < 7; turn++) {
-  const [ours, memory] = await drain(own.openFile("big").stream());
-  turns.push([(await drain(builtInStream()))[0] / ours, memory]);
+  const [ours, memory] = await drain(inScratch[0]!.openFile("big").stream());
+  const others = [
+    builtInStream,
+    ...inScratch.slice(1).map((root) => () => root.openFile("big").stream()),
+  ];
+  const row = [memory];
+  for (const stream of others) row.push((await drain(stream()))[0] / ours);
+  turns.push(row);
 }
-printHeader("Streaming 500 MB: throughput over the runtime's own", "Extra memory, at most");
+printHeader(
+  "Streaming 500 MB: extra memory, at most",
+  "throughput over the runtime's own",
+  ...more,
+);
 printRow(
-  `${turns.map(([ratio]) => ratio).sort((a, b) => a - b)[3]!.toFixed(2)}×`,
-  `${(Math.max(...turns.map(([, memory]) => memory)) / 1e6).toFixed(0)} MB`,
+  `${(Math.max(...turns.map(([memory]) => memory!)) / 1e6).toFixed(0)} MB`,
+  ...builds.map((_, i) => `${median(turns.map((row) => row[i + 1]!)).toFixed(2)}×`),
 );
 
-printHeader("Work", "over", "ns", "ratio");
+printHeader("Work", "over", "ns", "ratio", ...more);
 report(
   "`openFile`",
   USUAL,
-  timed(files, 4, (path) => root.openFile(path).close()),
+  inStore.map((root) => timed(files, 4, (path) => root.openFile(path).close())),
   timed(files, 4, openAfterChecking),
 );
 report(
   "`stat`",
   USUAL,
-  timed(files, 4, (path) => root.stat(path)),
+  inStore.map((root) => timed(files, 4, (path) => root.stat(path))),
   timed(files, 4, (path) => fs.statSync(checked(path))),
 );
 report(
   "`readDir` of 11 entries",
   USUAL,
-  timed(directories, 2, (path) => root.readDir(path)),
+  inStore.map((root) => timed(directories, 2, (path) => root.readDir(path))),
   timed(directories, 2, (path) => fs.readdirSync(checked(path), { withFileTypes: true })),
 );
 
@@ -96,19 +109,19 @@ fs.mkdirSync(`${scratch}/a/b/c`, { recursive: true });
 fs.writeFileSync(`${scratch}/a/b/c/f`, new Uint8Array(4096));
 fs.symlinkSync("b", `${scratch}/a/to-b`);
 fs.symlinkSync("f", `${scratch}/a/b/c/to-f`);
-const reading = (path: string, rounds = 400): Contestant =>
-  timed([path], rounds, (path) => own.readFile(path));
+const reading = (path: string, rounds = 400): Contestant[] =>
+  inScratch.map((root) => timed([path], rounds, (path) => root.readFile(path)));
 report(
   "`readFile` through a link to a directory",
   "no link",
   reading("a/to-b/c/f"),
-  reading("a/b/c/f"),
+  reading("a/b/c/f")[0]!,
 );
 report(
   "`readFile` through a link to the file",
   "no link",
   reading("a/b/c/to-f"),
-  reading("a/b/c/f"),
+  reading("a/b/c/f")[0]!,
 );
 for (let i = 0; i < 39; i++) {
   fs.symlinkSync("a/../".repeat(798) + (i ? `l${i - 1}` : "a/b/c/f"), `${scratch}/l${i}`);
@@ -117,7 +130,7 @@ report(
   "`readFile` through 39 links of 4,000 bytes",
   "no link",
   reading("l38", 1),
-  reading("a/b/c/f"),
+  reading("a/b/c/f")[0]!,
   11,
 );
 
@@ -126,24 +139,30 @@ const page = new Uint8Array(4096).fill(1);
 report(
   "`writeFile` of 4 KB",
   "write-file-atomic",
-  timed(["a/b/c/f"], 10, (path) => own.writeFile(path, page)),
+  inScratch.map((root) => timed(["a/b/c/f"], 10, (path) => root.writeFile(path, page))),
   timed([`${scratch}/a/b/c/f`], 10, (path) => writeFileAtomic(path, page, { fsync: true })),
 );
 
 /** A directory of hard links, which are quicker to make than files. */
-function crowded(count: number): Contestant {
+function crowded(count: number): Contestant[] {
   fs.mkdirSync(`${scratch}/${count}`);
   for (let i = 0; i < count; i++) {
     const first = `${scratch}/${count}/${i - i % 50_000}`;
     if (i % 50_000 === 0) fs.writeFileSync(first, "");
     else fs.linkSync(first, `${scratch}/${count}/${i}`);
   }
-  return timed([String(count)], 1, (path) => own.readDir(path));
+  return inScratch.map((root) => timed([String(count)], 1, (path) => root.readDir(path)));
 }
 const million = crowded(1_000_000);
 const listing = (count: number): Contestant =>
   timed([`${scratch}/${count}`], 1, (path) => fs.readdirSync(path, { withFileTypes: true }));
-report("`readDir` of 1,000,000 entries", "100,000", million, crowded(100_000), 5);
-report("`fs.readdirSync` of 1,000,000 entries", "100,000", listing(1_000_000), listing(100_000), 5);
+report("`readDir` of 1,000,000 entries", "100,000", million, crowded(100_000)[0]!, 5);
+report(
+  "`fs.readdirSync` of 1,000,000 entries",
+  "100,000",
+  [listing(1_000_000)],
+  listing(100_000),
+  5,
+);
 
 fs.rmSync(scratch, { recursive: true });

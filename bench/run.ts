@@ -19,11 +19,23 @@ import { benchLoad } from "./load.ts";
 import { benchPlugin } from "./plugin.ts";
 import { plantTree } from "./tree.ts";
 
+/** `AGAINST` names a git revision to compare with. */
+function checkOut(path: string): string | undefined {
+  const { AGAINST } = process.env;
+  if (!AGAINST) return undefined;
+  capture(["git", "clone", "--quiet", ROOT, path]);
+  capture(["git", "checkout", "--quiet", AGAINST], { cwd: path });
+  return path;
+}
+
 await withTempDir((directory) => {
   console.log(`${cpus().length} × ${cpus()[0]?.model}, ${capture(["uname", "-srm"]).stdout}`);
   const modules = `${directory}/project/node_modules`;
   needSystemTools();
   capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
+
+  const checkout = checkOut(`${directory}/checkout`);
+  const earlier = checkout ? [bundle(`${checkout}/mod.ts`, `${directory}/earlier.mjs`)] : [];
 
   const lane = (name: string, ...runtime: string[]): Lane => [name, () => {
     if (!existsSync(modules)) plantTree(modules, 100_000);
@@ -33,11 +45,12 @@ await withTempDir((directory) => {
         ? bundle(`${ROOT}/bench/${file}.ts`, `${directory}/${file}.mjs`)
         : `bench/${file}.ts`;
     run([...runtime, script("calls"), modules, `${directory}/loop`]);
-    run([...runtime, script("root"), modules]);
+    run([...runtime, script("root"), modules, ...earlier]);
+    run([...runtime, script("write"), modules]);
     run([...runtime, script("growth"), modules]);
   }];
   return runLanes([
-    ["load", () => benchLoad(directory)],
+    ["load", () => benchLoad(directory, checkout)],
     ["plugin", () => benchPlugin(directory)],
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
     lane("bun", BUN),

@@ -141,7 +141,7 @@ export function toError(
     : MEANINGS[code] ?? ["Unexpected", "unexpected error"];
   const subject = path === undefined ? "" : ` "${printable(path, 300)}"`;
   const why = printable(reason ?? meaning[1], 2000);
-  return new FsError(`Cannot ${action}${subject}: ${why} (${code})`, {
+  return new FsError(`Cannot ${printable(action, 320)}${subject}: ${why} (${code})`, {
     kind: kind ?? meaning[0],
     code,
     syscall,

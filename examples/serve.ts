@@ -2,7 +2,7 @@
 // this file, beside the compiled program, or embedded in it:
 //
 //   bun build --compile examples/serve.ts --asset examples/public --outfile serve
-//   ./serve 8000
+//   ./serve 8000 [--allow-races]
 
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -18,8 +18,9 @@ const TYPES: Record<string, string> = {
 };
 const OUR_FAULTS = ["SystemResources", "FileSystem", "Unsupported", "Unexpected"];
 
-// The option matters only where a race cannot be ruled out. Remove it if others can write here.
-const root = openRoot(findAsset(new URL("./public", import.meta.url)), { allowRaces: true });
+// Where a read is Unsupported, see "When to pass allowRaces" in docs/root.md.
+const allowRaces = process.argv[3] === "--allow-races";
+const root = openRoot(findAsset(new URL("./public", import.meta.url)), { allowRaces });
 
 /** The start and end of the one byte range that a header asks for. HTTP lets any other be ignored. */
 function rangeOf(size: number, header = ""): [number, number] | undefined {
@@ -61,6 +62,7 @@ const server = createServer((request, response) =>
     const isRefused = error instanceof FsError
       ? !OUR_FAULTS.includes(error.kind)
       : error instanceof URIError;
+    if (!isRefused) console.error(String(error));
     if (response.headersSent) response.destroy();
     else response.writeHead(isRefused ? 404 : 500).end();
   })

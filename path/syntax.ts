@@ -20,7 +20,7 @@ export function namesOf(path: string): string[] {
 }
 
 /** A custom backend may hold a POSIX tree on any system. */
-const separatorOf = (path: string): string => path[0] === "/" ? "/" : SEPARATOR;
+export const separatorOf = (path: string): string => path[0] === "/" ? "/" : SEPARATOR;
 
 export function join(directory: string, path: string): string {
   const separator = separatorOf(directory);

@@ -61,7 +61,7 @@ export function besideBundle(build: Build): Output {
   const namespace = "whence";
   build.onResolve({ filter: /^whence:/ }, ({ path }) => ({ path: path.split(":")[1]!, namespace }));
   build.onLoad({ filter: /^base$/, namespace }, () => ({
-    contents: `import path from "${note}"; export default new URL(path, import.meta.url);`,
+    contents: `import path from '${note}'; export default new URL(path, import.meta.url);`,
     loader: "js",
   }));
   build.onLoad({ filter: /\.txt$/, namespace }, () => ({
@@ -71,7 +71,7 @@ export function besideBundle(build: Build): Output {
 
   const assets: Asset[] = [];
   return {
-    prelude: `import __whence_base from "${base}";`,
+    prelude: `import __whence_base from '${base}';`,
     base: "__whence_base",
     add: (asset) => assets.push(asset),
     finish(files) {

@@ -3,7 +3,13 @@ import { defaultBackend } from "../backends/detect.ts";
 import type { Failure, Operation } from "../core/mod.ts";
 import { checkPathText, orThrow, type PathLike } from "../path/mod.ts";
 import { type RealPathOptions, RESOLVE, toleranceOf } from "../realpath/resolve.ts";
-import { type Anchor, openFrom, readLinkFrom, resolveFrom, workingDirectory } from "./anchor.ts";
+import {
+  type Anchor,
+  openFrom,
+  readLinkFrom,
+  resolveFrom,
+  workingDirectory,
+} from "../realpath/anchor.ts";
 import { readLinkAtAllocOn, readLinkAtOn } from "./read_link.ts";
 import { type AllocOptions, type LinkReader, READ_FROM, READ_LINK } from "./target.ts";
 
@@ -30,7 +36,7 @@ export interface Dir {
   /** {@linkcode readLink} into a buffer, starting at this directory. */
   readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
   /** {@linkcode readLinkAlloc}, starting at this directory. */
-  readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array;
+  readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array<ArrayBuffer>;
   /** {@linkcode realPath}, starting at this directory; by default, of it. */
   realPath(path?: PathLike, options?: RealPathOptions): string;
   /** {@linkcode openDir}, starting at this directory. Close the result too. */

@@ -75,7 +75,7 @@ export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Arr
  * assertEquals(readLinkAlloc("current"), encodePath("releases/2.0"));
  * ```
  */
-export function readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array {
+export function readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array<ArrayBuffer> {
   return readLinkAtAllocOn(startupBackend, AT_FDCWD, path, options);
 }
 
@@ -237,7 +237,7 @@ export function readLinkAtAlloc(
   dir: Dir | number,
   path: PathLike,
   options?: AllocOptions,
-): Uint8Array {
+): Uint8Array<ArrayBuffer> {
   return readLinkAtAllocOn(startupBackend, dir, path, options);
 }
 
@@ -262,7 +262,7 @@ export function readLinkAtAllocOn(
   dir: Dir | number,
   path: PathLike,
   options?: AllocOptions,
-): Uint8Array {
+): Uint8Array<ArrayBuffer> {
   const nuls = nulCount(options);
   return allocate(readTarget(backend, dir, path), nuls);
 }

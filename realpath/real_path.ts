@@ -79,7 +79,7 @@ export function realPath(
  * assertEquals(decodePath(realPathAlloc("current")), realPath("releases/2.0"));
  * ```
  */
-export function realPathAlloc(path: PathLike, options?: RealPathOptions): Uint8Array {
+export function realPathAlloc(path: PathLike, options?: RealPathOptions): Uint8Array<ArrayBuffer> {
   return allocate(realPath(path, checkOptions(options)));
 }
 

@@ -1,34 +1,24 @@
 /**
- * With no descriptors: each step checks a path and then trusts it, so a rename in
- * between goes unseen. What can be promised depends on what is done with the path.
+ * With no descriptors: a directory that is known by its real path. Each step checks a name and
+ * then trusts it, so a rename in between goes unseen.
  */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
 import {
   AT_FDCWD,
   failedWith,
   type Failure,
   isFailure,
-  LOOP,
   NOT_DIR,
-  NOT_LINK,
-  OS,
+  TOO_LONG,
   WINDOWS,
 } from "../core/mod.ts";
-import { join, parentOf, type RawPath } from "../path/mod.ts";
-import { checkedAt, embeddedAt } from "../readlink/anchor.ts";
-import { ifRegular, MAY_RACE, type Mechanism, unlessLink } from "./mechanism.ts";
-import { fileFlags, fstat, list, lstat, openRegular } from "./node_fs.ts";
-import { escape, type Level, type Steps } from "./walk.ts";
-
-export const pathAt = (at: Level, name: string): string =>
-  name === "" ? at.path : join(at.path, name);
-
-/** Turns what `readLink` said of a name into the failure that opening it with `O_NOFOLLOW` would give. */
-export function failureUnlessNonLink(result: RawPath | Failure): Failure | undefined {
-  return !isFailure(result) ? LOOP : result.code === "EINVAL" ? undefined : result;
-}
+import { isTooLong, join, ownedText, parentOf } from "../path/mod.ts";
+import { type Anchor, checkedAt } from "../realpath/anchor.ts";
+import { Directory, isLinkOrFailure, Link, type Top } from "./directory.ts";
+import { escape } from "./errors.ts";
+import type { Source } from "./file.ts";
+import type { FileInfo } from "./root.ts";
 
 const REDIRECTS = /* @__PURE__ */ escape("a reparse point on the way leads elsewhere");
 
@@ -54,107 +44,46 @@ function whyElsewhere(
   return from.dev === to.dev ? undefined : REDIRECTS;
 }
 
-function readLinkAt(backend: SystemBackend, at: Level, name: string): RawPath | Failure {
-  const path = join(at.path, name);
-  const result = backend.readLink(AT_FDCWD, path, true);
-  const mayRedirect = WINDOWS && !backend.isCustom && name !== "." && failedWith(result, "EINVAL");
-  return mayRedirect && whyElsewhere(backend, at.path, path) || result;
-}
+export class ByPath extends Directory {
+  readLink(name: string): string | Failure {
+    const { backend } = this.top.anchor;
+    const directory = this.locate();
+    if (isFailure(directory)) return directory;
+    const path = join(directory, name);
+    if (isTooLong(path)) return TOO_LONG;
+    const target = ownedText(backend.readLink(AT_FDCWD, path, true));
+    const mayRedirect = WINDOWS && !backend.isCustom && name !== "." &&
+      failedWith(target, "EINVAL");
+    return mayRedirect ? whyElsewhere(backend, directory, path) ?? target : target;
+  }
 
-/** Steps alone, which promise nothing. */
-export function byPath(
-  backend: SystemBackend,
-  readLink: Steps["readLink"] = (at, name) => readLinkAt(backend, at, name),
-): Steps {
-  return {
-    refusal: backend.refusal,
-    readLink,
-    enter(at, name) {
-      if (name === "") return -1;
-      const stat = failureUnlessNonLink(readLink(at, name)) ?? backend.stat(pathAt(at, name));
-      return isFailure(stat) ? stat : stat.isDirectory ? -1 : NOT_DIR;
-    },
-    leave() {},
-  };
-}
+  enter(name: string): Directory | Link | Failure {
+    const target = this.readLink(name);
+    if (!isFailure(target)) return new Link(target);
+    if (target.code !== "EINVAL") return target;
+    const path = this.locate(name);
+    const stat = isFailure(path) ? path : this.top.anchor.backend.stat(path);
+    if (isFailure(stat)) return stat;
+    const Kind = this.constructor as new (top: Top, way: string) => ByPath;
+    return stat.isDirectory ? new Kind(this.top, this.wayTo(name)) : NOT_DIR;
+  }
 
-/** For `allowRaces`: checks the last name too, and then uses the path. */
-export function byTrustedPath(backend: SystemBackend, steps: Steps = byPath(backend)): Mechanism {
-  const inDirectory = <T>(use: (path: string) => T) => (at: Level, name: string): T | Failure => {
-    const entered = steps.enter(at, name);
-    return isFailure(entered) ? entered : use(pathAt(at, name));
-  };
-  return {
-    ...steps,
-    openFile: (at, name) =>
-      failureUnlessNonLink(steps.readLink(at, name)) ?? openRegular(pathAt(at, name)),
-    stat(at, name, follow) {
-      const target = name === "" ? NOT_LINK : steps.readLink(at, name);
-      return failedWith(target, "EXDEV")
-        ? target as Failure
-        : unlessLink(lstat(pathAt(at, name)), follow);
-    },
-    readDir: inDirectory(list),
-    openDir: inDirectory((path) => checkedAt(backend, path)),
-  };
-}
+  hold(name?: string): Anchor | Link | Failure {
+    if (name === undefined) return checkedAt(this.top.anchor.backend, this.locate());
+    const inner = this.enter(name);
+    return isLinkOrFailure(inner) ? inner : inner.hold();
+  }
 
-/** From `<sys/fcntl.h>` on macOS 11 and later: the open fails if any name in the path is a link. */
-const O_NOFOLLOW_ANY = 0x20000000;
+  private whyRedirected(name?: string): Failure | undefined {
+    const target = WINDOWS && name !== undefined && this.readLink(name);
+    return isFailure(target) && target.code === "EXDEV" ? target : undefined;
+  }
 
-/**
- * An older kernel ignores the flag, and a runtime could resolve the path first. `/dev/stdin`
- * is a link to no directory, so this opens nothing, and gives `ELOOP` only if the flag holds.
- */
-export function honoursNoFollowAny(): boolean {
-  const probe = "/dev/stdin/probe";
-  if (OS !== "darwin" || host.sandbox.refusal(probe)) return false;
-  const file = host.files.open(probe, O_NOFOLLOW_ANY);
-  if (!isFailure(file)) file.close();
-  return failedWith(file, "ELOOP");
-}
+  override stat(name: string | undefined, follow: boolean): FileInfo | Link | Failure {
+    return this.whyRedirected(name) ?? super.stat(name, follow);
+  }
 
-/** macOS: the walk ends with a path that is free of links, and the kernel opens it only if it still is. */
-export function byLinkFreePath(backend: SystemBackend): Mechanism {
-  const trusted = byTrustedPath(backend);
-  return {
-    ...trusted,
-    openFile: (at, name) => openRegular(pathAt(at, name), O_NOFOLLOW_ANY),
-    stat(at, name, follow) {
-      const seen = trusted.stat!(at, name, follow);
-      if (isFailure(seen)) return seen;
-      // What was seen by path may be outside. Only what can be opened can be seen for sure.
-      if (seen.kind === "symlink" || seen.kind === "other") return MAY_RACE;
-      const file = host.files.open(pathAt(at, name), fileFlags() | O_NOFOLLOW_ANY);
-      if (isFailure(file)) return file.code === "EACCES" ? MAY_RACE : file;
-      const info = fstat(file.fd);
-      file.close();
-      return info;
-    },
-    // `node:fs` lists only by path, and takes no flags for that.
-    readDir: undefined,
-  };
-}
-
-/** The steps of a directory that is embedded in the program. It cannot change, so there is no race. */
-export function byEmbeddedPath(): Mechanism {
-  // Not every runtime can be asked for a link here, or open a file.
-  const steps = byPath(host.backend, (at, name) => {
-    const info = lstat(pathAt(at, name));
-    if (isFailure(info)) return info;
-    return info.kind === "symlink"
-      ? host.backend.readLink(AT_FDCWD, pathAt(at, name), false)
-      : NOT_LINK;
-  });
-  return {
-    ...byTrustedPath(host.backend, steps),
-    refusal: undefined,
-    openFile(at, name) {
-      const path = pathAt(at, name);
-      const info = ifRegular(lstat(path));
-      const load = (): Uint8Array | Failure => host.files.withFs((fs) => fs.readFileSync(path));
-      return isFailure(info) ? info : { fd: -1, close() {}, info, load };
-    },
-    openDir: (at, name) => embeddedAt(pathAt(at, name)),
-  };
+  override open(name: string): Source | Link | Failure {
+    return this.whyRedirected(name) ?? super.open(name);
+  }
 }

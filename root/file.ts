@@ -3,19 +3,21 @@
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
-import { attempt, attemptAsync, type Failure, failureOf, isFailure } from "../core/mod.ts";
+import { attempt, type Failure, isFailure } from "../core/mod.ts";
 import { checkOptions, countOption } from "../path/mod.ts";
 import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
-import { fstat } from "./node_fs.ts";
+import { fstat, infoOf, waitFor } from "./node_fs.ts";
 import type { FileInfo, RootFile } from "./root.ts";
 
-/** A regular file, with a descriptor that `node:fs` accepts. */
+/** A regular file, with a descriptor that `node:fs` accepts, or with -1 as `RootFile` promises. */
 export interface Source extends Handle {
   /** As it was when it was opened. */
   readonly info: FileInfo;
   /** For an embedded file, which has no descriptor: all of its bytes. */
   load?(): Uint8Array | Failure;
 }
+
+type Bytes = Uint8Array<ArrayBuffer>;
 
 /** No runtime reads 2 GiB in one call. */
 const MAX_READ = 1 << 30;
@@ -24,7 +26,7 @@ const CHUNK = 1 << 19;
 /** Room for a read that will probably find the end of the file. */
 const PAST_THE_END = 4096;
 
-function allocate(size: number): Uint8Array | Failure {
+function allocate(size: number): Bytes | Failure {
   const bytes = attempt(() => new Uint8Array(size));
   return isFailure(bytes)
     ? { code: "EFBIG", reason: "the file is larger than the runtime can hold" }
@@ -32,7 +34,7 @@ function allocate(size: number): Uint8Array | Failure {
 }
 
 /** Joins chunks into memory of the exact size. */
-function joined(chunks: Uint8Array[], length: number): Uint8Array | Failure {
+function joined(chunks: Bytes[], length: number): Bytes | Failure {
   if (chunks[0]!.length === length && chunks[0]!.buffer.byteLength === length) return chunks[0]!;
   const whole = allocate(length);
   if (isFailure(whole)) return whole;
@@ -45,7 +47,7 @@ function joined(chunks: Uint8Array[], length: number): Uint8Array | Failure {
 }
 
 /** Reads a file to its end, into memory of its own. */
-export function readAll({ fd, info, load }: Source, maxBytes: number): Uint8Array | Failure {
+export function readAll({ fd, info, load }: Source, maxBytes: number): Bytes | Failure {
   const tooBig = { code: "EFBIG", reason: "the file is larger than maxBytes" };
   if (info.size > maxBytes) return tooBig;
   if (load) {
@@ -53,7 +55,7 @@ export function readAll({ fd, info, load }: Source, maxBytes: number): Uint8Arra
     return isFailure(content) ? content : new Uint8Array(content);
   }
   // The size is only a guess: a file may grow, and those in /proc claim to be empty.
-  const chunks: Uint8Array[] = [];
+  const chunks: Bytes[] = [];
   for (let length = 0;;) {
     const isFirst = length === 0 && info.size > 0;
     const chunk = allocate(isFirst ? info.size : Math.max(PAST_THE_END, length - info.size));
@@ -81,17 +83,11 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
 }
 
 /** Reads at most `length` bytes, off the main thread. */
-function readAt(fd: number, position: number, length: number): Promise<Uint8Array | Failure> {
-  return new Promise((resolve) => {
-    const failure = host.files.withFs((fs) => {
-      // Clearing the memory first would take a third of the time, so only what is left over is cleared.
-      const buffer = host.files.unclearedBytes(length);
-      fs.read(fd, buffer, 0, length, position, (error, count) => {
-        resolve(error ? failureOf(error) : buffer.fill(0, count).subarray(0, count));
-      });
-    });
-    if (failure) resolve(failure);
-  });
+async function readAt(fd: number, position: number, length: number): Promise<Bytes | Failure> {
+  // Clearing the memory first would take a third of the time, so only what is left over is cleared.
+  const buffer = host.files.unclearedBytes(length);
+  const count = await waitFor<number>((fs, done) => fs.read(fd, buffer, 0, length, position, done));
+  return isFailure(count) ? count : buffer.fill(0, count).subarray(0, count);
 }
 
 /** Streams a range of a file, and closes it. */
@@ -100,22 +96,17 @@ function streamOf(
   path: string,
   position: number,
   end: number,
-): ReadableStream<Uint8Array> {
+): ReadableStream<Bytes> {
   const file = disposable(source);
   let content: Uint8Array | Failure | undefined;
-  let reading: Promise<Uint8Array | Failure> | undefined;
+  let reading: Promise<Bytes | Failure> | undefined;
   let isCancelled = false;
 
-  function next(): Uint8Array | Failure | Promise<Uint8Array | Failure> {
-    const length = Math.min(
-      CHUNK,
-      end - position,
-      Math.max(source.info.size - position, PAST_THE_END),
-    );
-    if (length <= 0) return new Uint8Array();
-    if (!source.load) {
-      return reading = attemptAsync(() => readAt(file.fd, position, length), failureOf);
-    }
+  function next(): Bytes | Failure | Promise<Bytes | Failure> {
+    if (position >= end) return new Uint8Array();
+    const left = Math.max(source.info.size - position, PAST_THE_END);
+    const length = Math.min(CHUNK, end - position, left);
+    if (!source.load) return reading = readAt(file.fd, position, length);
     content ??= source.load();
     return isFailure(content)
       ? content
@@ -157,7 +148,7 @@ export function rootFile(opened: Source, path: string): RootFile {
     fd: opened.fd,
     stat() {
       const { fd, info, load } = orThrowInside(source ?? CLOSED, STAT, path);
-      return load ? { ...info } : orThrowInside(fstat(fd), STAT, path);
+      return load ? { ...info } : orThrowInside(infoOf(fstat(fd)), STAT, path);
     },
     stream(range) {
       const start = countOption("start", checkOptions(range).start, 0);

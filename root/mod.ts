@@ -16,5 +16,6 @@ export { FsError, type FsErrorKind } from "../core/fs_error.ts";
 export type { PathLike } from "../path/arguments.ts";
 export type { RealPathOptions } from "../realpath/resolve.ts";
 export { openRoot } from "./open_root.ts";
-export { openWritableRoot, type WritableRoot } from "./open_writable_root.ts";
+export { openWritableRoot } from "./open_writable_root.ts";
 export type { DirEntry, FileInfo, Root, RootFile, RootOptions } from "./root.ts";
+export type { WritableRoot } from "./writable_root.ts";

@@ -2,10 +2,13 @@
 
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import type { NodeFs } from "../backends/node/fs.ts";
 import {
   AT_FDCWD,
+  attemptAsync,
   failedWith,
   type Failure,
+  fileTypeOf,
   isFailure,
   PLATFORM,
   unsupported,
@@ -13,7 +16,7 @@ import {
 } from "../core/mod.ts";
 import { join, textOf } from "../path/mod.ts";
 import type { Source } from "./file.ts";
-import { ifRegular, infoOf, IS_SPECIAL } from "./mechanism.ts";
+import { IS_DIRECTORY, IS_SPECIAL } from "./errors.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
 
 /** Flags with which a FIFO does not block, and a terminal does not become this process's. */
@@ -25,12 +28,28 @@ export function fileFlags(): number {
 export interface Stats extends Omit<FileInfo, "kind"> {
   readonly uid: number;
   readonly gid: number;
+  readonly ino: number;
+  readonly atimeMs: number;
+}
+
+/** Takes what matters from an `fs.Stats`, or from anything like one. */
+export function infoOf(stats: Omit<FileInfo, "kind"> | Failure): FileInfo | Failure {
+  if (isFailure(stats)) return stats;
+  const { mode, size, mtimeMs } = stats;
+  return { kind: fileTypeOf(mode), size, mtimeMs, mode };
+}
+
+export function whyNotRegular(info: { mode: number } | Failure): Failure | undefined {
+  if (isFailure(info)) return info;
+  const kind = fileTypeOf(info.mode);
+  if (kind === "file") return undefined;
+  return kind === "directory" ? IS_DIRECTORY : IS_SPECIAL;
 }
 
 /** From `<sys/stat.h>`. */
 const S_IFLNK = 0o120000;
 
-export function lstats(path: string): Stats | Failure {
+export function lstat(path: string): Stats | Failure {
   const stats = host.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
   if (isFailure(stats)) return stats;
   // What `deno compile` embeds has no type in its mode.
@@ -44,31 +63,40 @@ export function lstats(path: string): Stats | Failure {
     : Object.assign(stats, { mode: stats.mode & 0o7777 | S_IFLNK });
 }
 
-export const lstat = (path: string): FileInfo | Failure => infoOf(lstats(path));
-
-export function fstat(fd: number): FileInfo | Failure {
-  return infoOf(host.files.withFs((fs) => fs.fstatSync(fd)));
+export function fstat(fd: number): Stats | Failure {
+  return host.files.withFs((fs) => fs.fstatSync(fd));
 }
 
 /** Keeps an open file if it is a regular one, and otherwise closes it. */
 export function keepIfRegular(file: Handle | Failure): Source | Failure {
-  // This is how a socket, or a device with no driver, fails to open.
+  // This is how a socket, a device with no driver, or a FIFO with no reader fails to open.
   if (isFailure(file)) {
     return ["ENXIO", "ENODEV", "EOPNOTSUPP"].includes(file.code) ? IS_SPECIAL : file;
   }
-  const info = ifRegular(fstat(file.fd));
-  if (!isFailure(info)) return { fd: file.fd, close: file.close, info };
+  const info = infoOf(fstat(file.fd));
+  const refusal = whyNotRegular(info);
+  if (!refusal) return { fd: file.fd, close: file.close, info: info as FileInfo };
   file.close();
-  return info;
+  return refusal;
 }
 
-/** Opens a regular file. It looks first, for the systems whose `open` would follow a link or block. */
-export function openRegular(
-  path: string,
-  noFollow: number = PLATFORM.O_NOFOLLOW,
-): Source | Failure {
-  const info = ifRegular(lstat(path));
-  return isFailure(info) ? info : keepIfRegular(host.files.open(path, fileFlags() | noFollow));
+/** Opens a regular file to read it. */
+export function open(path: string, noFollow: number): Source | Failure {
+  return keepIfRegular(host.files.open(path, fileFlags() | noFollow));
+}
+
+/** Starts a call of `node:fs` that takes a callback, and waits for its result. */
+export function waitFor<T>(
+  start: (fs: NodeFs, done: (error: unknown, result?: T) => void) => void,
+): Promise<T | Failure> {
+  const once = () =>
+    new Promise<T | Failure>((resolve, reject) => {
+      const done = (error: unknown, result?: T): void =>
+        error ? reject(error) : resolve(result as T);
+      const failure = host.files.withFs((fs) => void start(fs, done));
+      if (failure) resolve(failure);
+    });
+  return attemptAsync(once, host.files.failureOf);
 }
 
 /** Completes a listing: an entry with no kind is looked at, and left out if it has gone. */
@@ -99,7 +127,7 @@ export function list(directory: string): DirEntry[] | Failure {
       return { name: entry.name, kind } as const;
     })
   );
-  const look = (name: string): FileInfo | Failure => lstat(join(directory, name));
+  const look = (name: string): FileInfo | Failure => infoOf(lstat(join(directory, name)));
   if (!isFailure(typed) && !typed.some(isLossy)) return withKinds(typed, look);
 
   if (!host.backend.capabilities.rawBytes) {

@@ -1,25 +1,24 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { defaultBackend } from "../backends/detect.ts";
 import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK, runSync } from "../core/mod.ts";
-import {
-  checkOptions,
-  countOption,
-  flagOption,
-  ownedText,
-  type PathLike,
-  wayBetween,
-} from "../path/mod.ts";
-import { READ_LINK } from "../readlink/target.ts";
+import { checkOptions, countOption, flagOption, type PathLike, wayBetween } from "../path/mod.ts";
+import { isLinked } from "../realpath/anchor.ts";
 import { RESOLVE, toleranceOf } from "../realpath/resolve.ts";
 import { asOnDisk } from "../realpath/spelling.ts";
-import type { Tolerance } from "../realpath/walk.ts";
-import { failureUnlessNonLink, pathAt } from "./by_path.ts";
-import { OPEN_FILE, READ_DIR, READ_FILE, STAT } from "./errors.ts";
+import { isTolerated, type Tolerance } from "../realpath/walk.ts";
+import { type Directory, Link } from "./directory.ts";
+import {
+  IS_DIRECTORY,
+  LEADS_OUT,
+  OPEN_FILE,
+  READ_DIR,
+  READ_FILE,
+  READ_LINK,
+  STAT,
+} from "./errors.ts";
 import { readAll, rootFile, type Source } from "./file.ts";
-import { IS_DIRECTORY } from "./mechanism.ts";
 import type { DirEntry, FileInfo, Root, RootOptions } from "./root.ts";
-import { closeScope, confined, openScope, openScopeIn, run, type Scope, walk } from "./scope.ts";
-import { type Last, LEADS_OUT } from "./walk.ts";
+import { closeScope, inRoot, openScope, openScopeIn, run, type Scope, startOf } from "./scope.ts";
 
 /**
  * Opens a directory as a {@linkcode Root}, to follow paths that come from
@@ -51,53 +50,57 @@ export function openRootOn(backend: SystemBackend, path: PathLike, options?: Roo
 }
 
 function realPath(scope: Scope, path: string, missing: Tolerance): string | Failure {
-  const { mechanism } = scope;
-  const last: Last<string> = (at, name) =>
-    name && failureUnlessNonLink(mechanism.readLink(at, name)) || pathAt(at, name);
-  const walked = walk(scope, mechanism, path, last, true, missing);
-  const spelled = scope.anchor.isEmbedded
-    ? walked
-    : runSync(asOnDisk(scope.anchor.backend, walked));
+  function last(directory: Directory, name?: string): string | Link | Failure {
+    if (name === undefined) return directory.locate();
+    const target = directory.readLink(name);
+    if (!isFailure(target)) return new Link(target);
+    const isEnd = target.code === "EINVAL" || isTolerated(target, missing, []);
+    return isEnd ? directory.locate(name) : target;
+  }
+  const { anchor } = scope;
+  const walked = inRoot(scope, "resolve", path, last, { missing });
+  const spelled = anchor.isEmbedded ? walked : runSync(asOnDisk(anchor.backend, walked));
   if (spelled === walked || isFailure(spelled)) return spelled;
-  // The system follows any link that has been swapped in since the walk.
-  const home = scope.anchor.locate();
-  return isFailure(home) ? home : wayBetween(home, spelled).up > 0 ? LEADS_OUT : spelled;
+  // To spell the path, the system has followed any link that was swapped in since the walk.
+  const home = anchor.locate();
+  if (isFailure(home)) return home;
+  return wayBetween(home, spelled).up > 0 ? LEADS_OUT : spelled;
 }
 
 function readLink(scope: Scope, path: string): string | Failure {
-  const { mechanism } = scope;
-  return walk(
+  return inRoot(
     scope,
-    mechanism,
+    "resolve",
     path,
-    (at, name) => name ? ownedText(mechanism.readLink(at, name)) : NOT_LINK,
+    (directory, name) => name ? directory.readLink(name) : NOT_LINK,
   );
 }
 
 export function stat(scope: Scope, path: string, follow: boolean): FileInfo | Failure {
-  return scope.mechanism.direct?.stat(scope.fd, path, follow) ??
-    confined(scope, path, ({ stat }) => stat && ((at, name) => stat(at, name, follow)));
+  const start = startOf(scope, "read");
+  if (isFailure(start)) return start;
+  return start.statBeneath?.(path, follow) ??
+    inRoot(scope, "read", path, (directory, name) => directory.stat(name, follow));
 }
 
 function readDir(scope: Scope, path: string): DirEntry[] | Failure {
-  const entries = scope.mechanism.direct?.readDir(scope.fd, path) ??
-    confined(scope, path, ({ readDir }) => readDir);
+  const start = startOf(scope, "read");
+  if (isFailure(start)) return start;
+  const entries = start.listBeneath?.(path) ??
+    inRoot(scope, "read", path, (directory, name) => directory.list(name));
+  if (isFailure(entries) || entries.length > 0 || isLinked(scope.anchor)) return entries;
   // A directory that has been deleted lists as empty.
-  const isGone = !isFailure(entries) && entries.length === 0 &&
-    failedWith(scope.anchor.locate(), "ENOENT");
-  return isGone ? NOT_FOUND : entries;
+  return failedWith(scope.anchor.locate(), "ENOENT") ? NOT_FOUND : entries;
 }
 
 function openFile(scope: Scope, path: string): Source | Failure {
-  return scope.mechanism.direct?.openFile(scope.fd, path) ??
-    confined(
-      scope,
-      path,
-      ({ openFile }) => openFile && ((at, name) => name ? openFile(at, name) : IS_DIRECTORY),
-    );
+  const start = startOf(scope, "read");
+  if (isFailure(start)) return start;
+  return start.openBeneath?.(path) ??
+    inRoot(scope, "read", path, (directory, name) => name ? directory.open(name) : IS_DIRECTORY);
 }
 
-function readFile(scope: Scope, path: string, maxBytes: number): Uint8Array | Failure {
+function readFile(scope: Scope, path: string, maxBytes: number): Uint8Array<ArrayBuffer> | Failure {
   const file = openFile(scope, path);
   if (isFailure(file)) return file;
   const bytes = readAll(file, maxBytes);

@@ -5,54 +5,22 @@ import { isFailure, type Operation } from "../core/mod.ts";
 import {
   checkOptions,
   checkPathText,
+  countOption,
   flagOption,
-  isBytes,
   pathError,
   type PathLike,
   wrongType,
 } from "../path/mod.ts";
-import { OPEN_ROOT } from "./errors.ts";
+import { OPEN_ROOT, orThrowInside, WRITE_FILE } from "./errors.ts";
+import { createFile, link, makeDir, remove, rename, symLink } from "./names.ts";
+import { closeWritten } from "./node_fs_write.ts";
 import { rootOf } from "./open_root.ts";
-import type { Root, RootOptions } from "./root.ts";
-import { closeScope, openScope, openScopeIn, run, type Scope } from "./scope.ts";
-import { createFile, makeDir, reachOf, remove, rename, symLink, writeFile } from "./write.ts";
-
-/**
- * A {@linkcode Root} that can also change what is inside it, and nothing outside.
- *
- * @example
- * ```ts
- * import { openWritableRoot, type WritableRoot } from "@whence/fs";
- *
- * using releases: WritableRoot = openWritableRoot("releases");
- * releases.makeDir("3.0", { recursive: true });
- * releases.writeFile("3.0/app.js", "console.log(3);");
- * releases.symLink("3.0", "next", { replace: true });
- * ```
- */
-export interface WritableRoot extends Root {
-  /**
-   * Writes a whole file in one step: a reader sees the old content or the new, and a
-   * failure leaves the old. It follows a last link that stays inside. An existing file
-   * keeps its mode unless `mode` is given, and its owner where that is allowed.
-   */
-  writeFile(path: PathLike, data: string | Uint8Array, options?: { mode?: number }): void;
-  /** Makes a new file, and opens it for writing through `node:fs`. A name that is taken is `EEXIST`. */
-  createFile(
-    path: PathLike,
-    options?: { mode?: number },
-  ): { fd: number; close(): void; [Symbol.dispose](): void };
-  /** Makes a directory. With `recursive`, it makes those above it too, and may exist. */
-  makeDir(path: PathLike, options?: { recursive?: boolean; mode?: number }): void;
-  /** Removes one file, link or empty directory. */
-  remove(path: PathLike): void;
-  /** Renames, replacing what is at `to` as the OS does. Neither last link is followed. */
-  rename(from: PathLike, to: PathLike): void;
-  /** Makes a link, with `target` verbatim. With `replace`, it switches an existing link in one step. */
-  symLink(target: PathLike, path: PathLike, options?: { replace?: boolean }): void;
-  /** Opens a directory as a writable root of its own, with the same options. Close the result too. */
-  openRoot(path: PathLike): WritableRoot;
-}
+import type { RootOptions } from "./root.ts";
+import { closeScope, inRoot, openScope, openScopeIn, run, type Scope, startOf } from "./scope.ts";
+import type { WritableRoot } from "./writable_root.ts";
+import { writeFile, writeInPlace } from "./write_file.ts";
+import { bytesOf, modeOf, newInfoOf, refuseNodeOptions } from "./write_options.ts";
+import { writeStream } from "./write_stream.ts";
 
 /**
  * Opens a directory as a {@linkcode WritableRoot}, to write by names that come
@@ -84,60 +52,109 @@ export function openWritableRootOn(
   options?: RootOptions,
 ): WritableRoot {
   const scope = openScope(backend, path, options);
-  const reach = reachOf(scope);
-  if (!isFailure(reach)) return writableRootOf(scope);
+  const start = startOf(scope, "write");
+  if (!isFailure(start)) return writableRootOf(scope);
   closeScope(scope);
-  throw pathError(OPEN_ROOT, checkPathText(path, OPEN_ROOT), reach);
+  throw pathError(OPEN_ROOT, checkPathText(path, OPEN_ROOT), start);
 }
 
-const WRITE_FILE: Operation = ["write file", "write"];
+const APPEND_FILE: Operation = ["append to file", "write"];
 const CREATE_FILE: Operation = ["create file", "open"];
+const CLOSE_FILE: Operation = ["close file", "close"];
 const MAKE_DIR: Operation = ["make directory", "mkdir"];
 const REMOVE: Operation = ["remove", "unlink"];
-const RENAME: Operation = ["rename", "rename"];
 const MAKE_LINK: Operation = ["make link", "symlink"];
-
-function modeOf(options: { mode?: number } | undefined): number | undefined {
-  const { mode } = checkOptions(options);
-  if (mode === undefined) return undefined;
-  // A mode from `stat` has the file's type above its permissions.
-  if (typeof mode === "number" && mode === (mode & 0o177777)) return mode & 0o7777;
-  throw wrongType("mode option", "permission bits, such as 0o644", mode);
-}
+const SET_INFO: Operation = ["set the mode or time of", "setattr"];
 
 function writableRootOf(scope: Scope): WritableRoot {
+  /** Either path may be at fault, so the message has both. */
+  function runWithTwo(verb: string, from: PathLike, to: PathLike, call: typeof rename): void {
+    const target = checkPathText(to, [verb, verb]);
+    const operation: Operation = [`${verb} to "${target}" from`, verb];
+    run(scope, operation, from, (text) => call(scope, text, target));
+  }
+
   return {
     ...rootOf(scope),
     writeFile(path, data, options) {
-      if (typeof data !== "string" && !isBytes(data)) {
-        throw wrongType("data", "a string or a Uint8Array", data);
+      refuseNodeOptions(options, "w", typeof data === "string");
+      const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
+      const inPlace = flagOption("inPlace", options?.inPlace);
+      run(
+        scope,
+        WRITE_FILE,
+        path,
+        (text) =>
+          inPlace
+            ? writeInPlace(scope, text, bytes, { append: false, mode })
+            : writeFile(scope, text, bytes, mode),
+      );
+    },
+    async writeStream(path, source, options) {
+      refuseNodeOptions(options, "w", true);
+      if (!(Symbol.asyncIterator in Object(source))) {
+        throw wrongType("source", "a ReadableStream or an async iterable", source);
       }
-      const mode = modeOf(options);
-      run(scope, WRITE_FILE, path, (text) => writeFile(scope, text, data, mode));
+      const maxBytes = countOption("maxBytes", options?.maxBytes, Infinity);
+      return await writeStream(scope, path, source, { mode: modeOf(options), maxBytes });
+    },
+    appendFile(path, data, options) {
+      refuseNodeOptions(options, "a", typeof data === "string");
+      const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
+      run(
+        scope,
+        APPEND_FILE,
+        path,
+        (text) => writeInPlace(scope, text, bytes, { append: true, mode }),
+      );
     },
     createFile(path, options) {
+      refuseNodeOptions(options, "wx", false);
       const mode = modeOf(options);
-      return disposable(run(scope, CREATE_FILE, path, (text) => createFile(scope, text, mode)));
+      return run(scope, CREATE_FILE, path, (text) => {
+        const file = createFile(scope, text, mode);
+        if (isFailure(file)) return file;
+        const close = (): void => orThrowInside(closeWritten(file), CLOSE_FILE, text);
+        return disposable({ fd: file.fd, close });
+      });
     },
     makeDir(path, options) {
       const recursive = flagOption("recursive", checkOptions(options).recursive);
       const mode = modeOf(options);
       run(scope, MAKE_DIR, path, (text) => makeDir(scope, text, recursive, mode));
     },
-    remove: (path) => run(scope, REMOVE, path, (text) => remove(scope, text)),
-    rename(from, to) {
-      const target = checkPathText(to, RENAME);
-      // Either path may be at fault, so the message has both.
-      const operation: Operation = [
-        `rename to ${JSON.stringify(target.slice(0, 300))} from`,
-        "rename",
-      ];
-      run(scope, operation, from, (text) => rename(scope, text, target));
+    remove(path, options) {
+      // Released without options, so a caller such as `forEach` may pass something else here.
+      const given = typeof options === "object" && options !== null ? options : undefined;
+      const recursive = flagOption("recursive", given?.recursive);
+      run(scope, REMOVE, path, (text) => remove(scope, text, recursive));
     },
+    rename: (from, to) => runWithTwo("rename", from, to, rename),
+    link: (from, to) => runWithTwo("link", from, to, link),
     symLink(target, path, options) {
-      const replace = flagOption("replace", checkOptions(options).replace);
+      const { replace, type } = checkOptions(options);
+      if (type !== undefined && type !== "file" && type !== "dir") {
+        throw wrongType("type option", '"file" or "dir"', type);
+      }
+      const how = { replace: flagOption("replace", replace), type };
       const content = checkPathText(target, MAKE_LINK);
-      run(scope, MAKE_LINK, path, (text) => symLink(scope, content, text, replace));
+      run(scope, MAKE_LINK, path, (text) => symLink(scope, content, text, how));
+    },
+    setInfo(path, info, options) {
+      const wanted = newInfoOf(info);
+      const follow = flagOption("follow", checkOptions(options).follow, true);
+      run(
+        scope,
+        SET_INFO,
+        path,
+        (text) =>
+          inRoot(
+            scope,
+            "write",
+            text,
+            (directory, name) => directory.setInfo(name, wanted, follow),
+          ),
+      );
     },
     openRoot: (path) => writableRootOf(openScopeIn(scope, path)),
   };

@@ -1,17 +1,9 @@
-/** An open root: its directory, its options, and the mechanism that keeps a call inside it. */
+/** An open root: its directory and its options, and how a call is made inside it. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, libcOf } from "../backends/detect.ts";
+import { host } from "../backends/detect.ts";
 import { isVirtual } from "../backends/embedded.ts";
-import {
-  failedWith,
-  type Failure,
-  isFailure,
-  notFound,
-  type Operation,
-  PLATFORM,
-  unsupported,
-} from "../core/mod.ts";
+import { failedWith, type Failure, isFailure, notFound, type Operation } from "../core/mod.ts";
 import {
   checkOptions,
   checkPathText,
@@ -22,50 +14,32 @@ import {
   type PathLike,
   wayBetween,
 } from "../path/mod.ts";
-import { type Anchor, embeddedAt, MOVED, openFrom, workingDirectory } from "../readlink/anchor.ts";
-import type { Tolerance } from "../realpath/walk.ts";
-import { byLibc } from "./by_libc.ts";
 import {
-  byEmbeddedPath,
-  byLinkFreePath,
-  byPath,
-  byTrustedPath,
-  honoursNoFollowAny,
-} from "./by_path.ts";
-import { byProc } from "./by_proc.ts";
-import { OPEN_ROOT, orThrowInside } from "./errors.ts";
-import { MAY_RACE, type Mechanism } from "./mechanism.ts";
+  type Anchor,
+  embeddedAt,
+  isLinked,
+  MOVED,
+  openFrom,
+  workingDirectory,
+} from "../realpath/anchor.ts";
+import type { Directory } from "./directory.ts";
+import { escape, LEADS_OUT, OPEN_ROOT, orThrowInside } from "./errors.ts";
+import { type Kind, kindFor, type Use } from "./kinds.ts";
 import type { RootOptions } from "./root.ts";
-import { escape, type Last, LEADS_OUT, type Steps, walkBeneath } from "./walk.ts";
+import { type Last, type Rules, walkBeneath } from "./walk.ts";
 
 export interface Scope {
   readonly anchor: Anchor;
   readonly options: Required<RootOptions>;
   /** The absolute paths that the caller has named the directory by. */
   readonly spellings: readonly string[];
-  /** The directory's descriptor, or -1 if the mechanism goes by path. */
-  readonly fd: number;
-  readonly mechanism: Mechanism;
+  /** Those that have been picked for looking. The one for writing is picked anew, as a permission can be revoked. */
+  readonly kinds: { [use in Use]?: Kind };
   isOpen: boolean;
 }
 
-/** The strongest mechanism at hand. FFI is not loaded where it would warn and /proc will do. */
-function mechanismFor(anchor: Anchor): Pick<Scope, "fd" | "mechanism"> {
-  const { backend, fd = anchor.heldFd } = anchor;
-  if (anchor.isEmbedded) return { fd: -1, mechanism: byEmbeddedPath() };
-  if (backend.isCustom) return { fd: -1, mechanism: byPath(backend) };
-  if (fd !== undefined && PLATFORM.O_NOFOLLOW) {
-    if (!backend.libc && host.backend.capabilities.pinnedDirs) {
-      return { fd, mechanism: byProc(backend) };
-    }
-    const libc = backend.libc ?? libcOf(backend);
-    if (libc) return { fd, mechanism: byLibc(anchor, libc) };
-  }
-  return { fd: -1, mechanism: honoursNoFollowAny() ? byLinkFreePath(backend) : byPath(backend) };
-}
-
 function scopeAt(anchor: Anchor, options: Scope["options"], spellings: string[]): Scope {
-  return { anchor, options, spellings, ...mechanismFor(anchor), isOpen: true };
+  return { anchor, options, spellings, kinds: {}, isOpen: true };
 }
 
 /** Bun cannot resolve an embedded path, and embeds no links. */
@@ -91,7 +65,7 @@ export function openScope(backend: SystemBackend, path: PathLike, given?: RootOp
 /** Opens a directory inside `parent` as a scope of its own. */
 export function openScopeIn(parent: Scope, path: PathLike): Scope {
   return run(parent, OPEN_ROOT, path, (text) => {
-    const anchor = confined(parent, text, ({ openDir }) => openDir, true);
+    const anchor = inRoot(parent, "read", text, (directory, name) => directory.hold(name));
     const spellings = isAbsolute(text) ? [text] : parent.spellings.map((each) => join(each, text));
     return isFailure(anchor) ? anchor : scopeAt(anchor, parent.options, spellings);
   });
@@ -102,8 +76,30 @@ export function closeScope(scope: Scope): void {
   scope.isOpen = false;
 }
 
+/** The root's own directory, for one call. It is not to be closed. */
+export function startOf({ anchor, options, kinds }: Scope, use: Use): Directory | Failure {
+  const { allowRaces } = options;
+  const kind = kinds[use] ?? kindFor(anchor, use, allowRaces);
+  if (isFailure(kind)) return kind;
+  if (use !== "write") kinds[use] = kind;
+  // Finding the root's path takes several system calls, and most calls never need it.
+  let path: string | Failure | undefined;
+  return kind({ anchor, allowRaces, locate: () => path ??= anchor.locate() });
+}
+
+/** The same directory, to write in for longer than a walk or its root lasts. Close `top.anchor` afterwards. */
+export function keep(directory: Directory): Directory | Failure {
+  const { allowRaces } = directory.top;
+  const anchor = directory.hold() as Anchor | Failure;
+  if (isFailure(anchor)) return anchor;
+  const kind = kindFor(anchor, "write", allowRaces);
+  if (!isFailure(kind)) return kind({ anchor, allowRaces, locate: anchor.locate });
+  anchor.close!();
+  return kind;
+}
+
 /** The names that an absolute path has after the root's own. Only text is compared, so nothing outside is looked at. */
-function inside(scope: Scope, path: string, isTarget: boolean): string[] | Failure {
+function namesInside(scope: Scope, path: string, isTarget: boolean): string[] | Failure {
   // `deno compile` makes the target of every embedded link absolute.
   if (!scope.options.allowAbsolute && !(isTarget && scope.anchor.isEmbedded)) {
     const what = isTarget ? "a link on the way has an absolute target" : "the path is absolute";
@@ -111,64 +107,35 @@ function inside(scope: Scope, path: string, isTarget: boolean): string[] | Failu
       `${what}; to follow one that starts with the root's own path, pass { allowAbsolute: true }`,
     );
   }
-  const way = [...scope.spellings, scope.anchor.locate()]
-    .map((root) => isAbsolute(path) && !isFailure(root) ? wayBetween(root, path) : undefined)
-    .find((way) => way?.up === 0);
-  return way?.down ?? LEADS_OUT;
+  if (!isAbsolute(path)) return LEADS_OUT;
+  for (const root of [...scope.spellings, scope.anchor.locate()]) {
+    const way = isFailure(root) ? undefined : wayBetween(root, path);
+    if (way?.up === 0) return way.down;
+  }
+  return LEADS_OUT;
 }
 
-/**
- * Walks `path` from the root.
- *
- * @param needsPath Whether `last` reads the path of its directory, which takes time to find.
- */
-export function walk<T>(
+/** Walks `path` from the root, and runs `last` where it ends. */
+export function inRoot<T>(
   scope: Scope,
-  steps: Steps,
+  use: Use,
   path: string,
   last: Last<T>,
-  needsPath = false,
-  missing: Tolerance = "none",
+  { missing, make }: Omit<Rules, "inside"> = {},
 ): T | Failure {
-  const isLocated = needsPath || scope.fd < 0 || !host.sandbox.isUnrestricted();
-  const location = isLocated ? scope.anchor.locate() : "";
-  if (isFailure(location)) return location;
-  const rules = { missing, inside: inside.bind(null, scope) };
-  return (isLocated ? steps.refusal?.(location) : undefined) ??
-    walkBeneath(steps, { path: location, fd: scope.fd }, path, rules, last);
-}
-
-export const WHAT_RACES_MEAN =
-  "pass { allowRaces: true }, which still refuses the links that are in the tree, but not one that another process swaps in during the call";
-
-/** Makes a call that must not race: by the scope's mechanism or, where that cannot and races are allowed, by path. */
-export function confined<T>(
-  scope: Scope,
-  path: string,
-  callOf: (mechanism: Mechanism) => Last<T> | undefined,
-  needsPath = false,
-): T | Failure {
-  const { backend } = scope.anchor;
-  if (backend.isCustom) {
-    return unsupported("a custom backend has only realPath and readLink inside a root");
-  }
-  const call = callOf(scope.mechanism);
-  const result = call ? walk(scope, scope.mechanism, path, call, needsPath) : MAY_RACE;
-  if (result !== MAY_RACE) return result;
-  if (!scope.options.allowRaces) {
-    return unsupported(`${MAY_RACE.reason}; otherwise ${WHAT_RACES_MEAN}`);
-  }
-  const trusted = byTrustedPath(backend);
-  return walk(scope, trusted, path, callOf(trusted)!, true);
+  const start = startOf(scope, use);
+  if (isFailure(start)) return start;
+  const inside: Rules["inside"] = (path, isTarget) => namesInside(scope, path, isTarget);
+  return walkBeneath(start, path, { inside, missing, make }, last);
 }
 
 /** Says so if the root itself is what is missing. Where a descriptor has no name, it may only have moved. */
-function whyMissing(scope: Scope): Failure | undefined {
-  const location = scope.anchor.locate();
+function whyGone(anchor: Anchor): Failure | undefined {
+  if (isLinked(anchor)) return undefined;
+  const location = anchor.locate();
   if (failedWith(location, "ENOENT")) return notFound("the root's own directory has been deleted");
-  return location === MOVED
-    ? notFound("nothing is there, and the root's own directory has moved or gone")
-    : undefined;
+  if (location !== MOVED) return undefined;
+  return notFound("nothing is there, and the root's own directory has moved or gone");
 }
 
 /** Checks a path, makes a call with it, and throws the call's failure. */
@@ -179,10 +146,7 @@ export function run<T>(
   call: (path: string) => T | Failure,
 ): T {
   const text = checkPathText(path, operation);
-  const result = scope.isOpen ? call(text) : { code: "EBADF", reason: "the root is closed" };
-  return orThrowInside(
-    failedWith(result, "ENOENT") && whyMissing(scope) || result,
-    operation,
-    text,
-  );
+  let result = scope.isOpen ? call(text) : { code: "EBADF", reason: "the root is closed" };
+  if (failedWith(result, "ENOENT")) result = whyGone(scope.anchor) ?? result;
+  return orThrowInside(result, operation, text);
 }

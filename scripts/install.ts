@@ -50,11 +50,24 @@ export function installDebianPackages(...names: string[]): void {
   run(["sh", join(ROOT, "scripts", "apt_install.sh"), ...names]);
 }
 
-/** The tests and the benchmark build a few small C programs. As root, tests set a file capability and make a disk. */
+/** What the tests run as root, by the Debian package that has it. */
+const ROOT_TOOLS = {
+  "libcap2-bin": "setcap",
+  "e2fsprogs": "mkfs.ext4",
+  "exfatprogs": "mkfs.exfat",
+  "exfat-fuse": "mount.exfat-fuse",
+  "btrfs-progs": "mkfs.btrfs",
+  "acl": "setfacl",
+};
+
+/** The tests build a few small C programs, and make system calls fail. As root, they also make disks. */
 export function needSystemTools(): void {
   if (process.platform !== "linux") return;
-  if (spawnSync("cc", ["--version"]).error) installDebianPackages("gcc", "libc6-dev");
-  if (process.getuid?.() !== 0) return;
-  if (spawnSync("setcap").error) installDebianPackages("libcap2-bin");
-  if (spawnSync("mkfs.ext4").error) installDebianPackages("e2fsprogs");
+  const tools = {
+    "gcc libc6-dev": "cc",
+    "strace": "strace",
+    ...process.getuid?.() === 0 && ROOT_TOOLS,
+  };
+  const missing = Object.entries(tools).filter(([, tool]) => spawnSync(tool, ["--version"]).error);
+  if (missing.length > 0) installDebianPackages(...missing.flatMap(([names]) => names.split(" ")));
 }

@@ -163,7 +163,7 @@ function testStarts(): void {
   writeFileSync(
     `${STAGE}/build.mjs`,
     `import { bundleAssets } from "./plugin.mjs";
-    const options = { entrypoints: ["current/lib/greet.mjs"], target: "bun", plugins: [bundleAssets()] };
+    const options = { entrypoints: ["pkg/ünï 😀/lib/greet.mjs"], target: "bun", plugins: [bundleAssets()] };
     await Bun.build({ ...options, outdir: "built" });
     await Bun.build({ ...options, compile: { outfile: "built/greet.exe" } });`,
   );

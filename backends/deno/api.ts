@@ -17,6 +17,7 @@ export interface DenoFileInfo {
 export interface DenoFile {
   seekSync(offset: number, whence: 0): number;
   readSync(buffer: Uint8Array): number | null;
+  write(bytes: Uint8Array): Promise<number>;
   close(): void;
 }
 

@@ -74,6 +74,9 @@ function* readMisreadLink(calls: DenoCalls, path: string): Task<string | Failure
   const refused = climbsFromName(path) ? denoSandbox.refusal(exact) : undefined;
   if (refused) return refused;
   if (!namesDirectory(path)) return yield* wait(calls.readLink(exact));
+  // Dots are looked up in the directory, which a slash alone is not.
+  const entered = /\/\.\/*$/.test(path) ? yield* enter(calls, exact) : undefined;
+  if (isFailure(entered)) return entered;
   const info = yield* wait(calls.stat(exact));
   return isFailure(info) ? info : info.isDirectory ? NOT_LINK : NOT_DIR;
 }

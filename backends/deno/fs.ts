@@ -2,6 +2,7 @@
 
 import {
   attempt,
+  attemptAsync,
   type Failure,
   failureOf,
   isExhausted,
@@ -14,7 +15,7 @@ import {
 } from "../../core/mod.ts";
 import { isWellFormed } from "../../path/mod.ts";
 import type { Files } from "../host.ts";
-import { nodeFiles, type NodeFs, nodeFs } from "../node/fs.ts";
+import { named, nodeFiles, type NodeFs, nodeFs } from "../node/fs.ts";
 import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 
 export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
@@ -23,8 +24,12 @@ export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
     : "Deno reads a name that is not UTF-8 only through FFI, and never writes one; to read, run again with --allow-ffi",
 );
 
+const NEVER_WRITTEN: Failure = /* @__PURE__ */ unsupported(
+  "Deno's own API takes no name that is not UTF-8, and nothing is changed through FFI; Node and Bun can",
+);
+
 export function denoFailure(thrown: unknown): Failure {
-  if (thrown === NOT_UNICODE) return NOT_UNICODE;
+  if (thrown === NOT_UNICODE || thrown === NEVER_WRITTEN) return thrown as Failure;
   const { name, message } = thrown as Error;
   if (name === "NotCapable") {
     if (message.includes("unscoped")) {
@@ -38,13 +43,20 @@ export function denoFailure(thrown: unknown): Failure {
   if (/^Unsupported reparse point|os error 439[0-4]\)|^not a symlink/.test(message)) {
     return { ...NOT_LINK, cause: thrown };
   }
-  return failureOf(thrown);
+  const errno = /\(os error (\d+)\)/.exec(message)?.[1] ?? -Object(thrown).errno;
+  return named(failureOf(thrown), Number(errno), denoFiles.errnoName);
 }
 
 /** Refuses a path with a lone surrogate, which Deno would replace. */
 function spell(path: string): string {
   if (!isWellFormed(path)) throw NOT_UNICODE;
   return path;
+}
+
+/** {@linkcode spell} for `node:fs`, which is asked only what FFI is not. */
+function spellForNodeFs(path: string): string {
+  if (!WINDOWS && !isWellFormed(path) && denoSandbox.mayUseFfi()) throw NEVER_WRITTEN;
+  return spell(path);
 }
 
 export function denoCall<T>(call: (path: string) => T, path: string): T | Failure {
@@ -79,15 +91,26 @@ export function denoNodeFs(): NodeFs | undefined {
 export const denoFiles: Files = {
   withFs: (call) =>
     denoNodeFs()
-      ? attempt(() => call(fs!, spell), denoFailure)
+      ? attempt(() => call(fs!, spellForNodeFs), denoFailure)
       : unsupported("Deno cannot load node:fs here; run again with --allow-ffi"),
   open(path, flags = 0, access = 0, mode) {
     // Older versions read the flags by another system's numbers.
     const known = denoFiles.whyNoDescriptors ? 0 : flags;
-    const fd = denoFiles.withFs((fs) => fs.openSync(spell(path), known | access, mode));
+    const how = typeof access === "string" ? access : known | access;
+    const fd = denoFiles.withFs((fs, spell) => fs.openSync(spell(path), how, mode));
     return isFailure(fd) ? fd : { fd, close: () => fs!.closeSync(fd) };
   },
+  failureOf: denoFailure,
   unclearedBytes: nodeFiles.unclearedBytes,
+  // Deno's `fs.write` blocks, and only then calls back.
+  openSink(path) {
+    const file = denoCall((name) => deno.openSync(name, { write: true }), path);
+    if (isFailure(file)) return file;
+    return {
+      write: (bytes) => attemptAsync(() => file.write(bytes), denoFailure),
+      close: () => file.close(),
+    };
+  },
   // Unlike Node and Bun, Deno does not ignore the signal that comes with the limit.
   fatalSize() {
     if (!LINUX || !denoSandbox.isUnrestricted()) return undefined;

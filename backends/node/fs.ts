@@ -9,6 +9,7 @@ import {
   needsFlag,
   OS,
   PLATFORM,
+  WINDOWS,
 } from "../../core/mod.ts";
 import { encodePath, isWellFormed, type RawPath } from "../../path/mod.ts";
 import type { Files } from "../host.ts";
@@ -31,9 +32,20 @@ export function nodePath(path: RawPath): string {
   return (spelled.length > 0 ? spelled : "") as string;
 }
 
+function errnoName(errno: number): string | undefined {
+  const numbers = process.getBuiltinModule("node:os").constants.errno;
+  return Object.entries(numbers).find(([, number]) => number === errno)?.[0];
+}
+
+/** Names an error that the runtime knows only by its number, such as `EDQUOT`. */
+export function named(failure: Failure, errno: number, nameOf: Files["errnoName"]): Failure {
+  const code = !WINDOWS && errno > 0 && /^unknown/i.test(failure.code) && nameOf(errno);
+  return code ? { ...failure, code, reason: undefined } : failure;
+}
+
 export function nodeFailure(thrown: unknown): Failure {
   const failure = failureOf(thrown);
-  if (failure.code !== "ERR_ACCESS_DENIED") return failure;
+  if (failure.code !== "ERR_ACCESS_DENIED") return named(failure, -Object(thrown).errno, errnoName);
   const { permission, message } = thrown as { permission?: string; message: string };
   if (/symlink|symbolic/.test(message)) {
     return needsFlag("--allow-fs-read=* --allow-fs-write=*", thrown);
@@ -49,17 +61,18 @@ export const nodeFiles: Files = {
   open(path, flags = 0, access = 0, mode) {
     // Every runtime adds this flag by itself, but for Bun 1.2.
     const closeOnExec = LINUX || OS === "darwin" ? PLATFORM.O_CLOEXEC : 0;
-    const fd = nodeFiles.withFs((fs) =>
-      fs.openSync(nodePath(path), flags | access | closeOnExec, mode)
-    );
+    const how = typeof access === "string" ? access : flags | access | closeOnExec;
+    const fd = nodeFiles.withFs((fs) => fs.openSync(nodePath(path), how, mode));
     return isFailure(fd) ? fd : { fd, close: () => nodeFs().closeSync(fd) };
   },
   unclearedBytes(size) {
     const { Buffer } = process.getBuiltinModule("node:buffer");
     return new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
   },
-  errnoName(errno) {
-    const numbers = process.getBuiltinModule("node:os").constants.errno;
-    return Object.entries(numbers).find(([, number]) => number === errno)?.[0];
-  },
+  failureOf: nodeFailure,
+  // `access` goes by the real user, and on Windows overlooks the ACL.
+  isWritable: (path) =>
+    !WINDOWS && process.getuid!() === process.geteuid!() &&
+    !isFailure(nodeFiles.withFs((fs) => fs.accessSync(nodePath(path), fs.constants.W_OK))),
+  errnoName,
 };

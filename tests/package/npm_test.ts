@@ -59,12 +59,13 @@ test("import and require work on every runtime, with nothing on stderr", () => {
 
 test("the types work under nodenext and bundler, with no other type package", () => {
   const code = `
-    import { createFs, type Dir, FsError, openDir, readLink } from "${name}";
+    import { createFs, type Dir, FsError, openDir, openRoot, readLink, readLinkAlloc } from "${name}";
     import { realPath } from "${name}/promises";
     const dir: Dir = openDir(new URL("file:///"));
     dir[Symbol.dispose]();
     export const forms: [string, Uint8Array, Promise<string>] = [readLink("l"), createFs("node").readLink("l", new Uint8Array(9)), realPath("l")];
     export const kind = (error: unknown) => error instanceof FsError && error.kind === "NotLink";
+    export const bodies = [new Response(openRoot(".").readFile("f")), new Blob([readLinkAlloc("l")])];
     // @ts-expect-error: the types are real, and not \`any\`.
     readLink(7);`;
   for (const file of ["types.mts", "types.cts"]) writeFileSync(`${project()}/${file}`, code);

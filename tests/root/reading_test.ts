@@ -3,16 +3,18 @@ import { closeSync, fstatSync, lstatSync, openSync, rmSync, writeFileSync } from
 import {
   assert,
   assertEquals,
+  assertInstanceOf,
   assertLess,
-  assertLessOrEqual,
   assertStringIncludes,
   assertThrows,
 } from "@std/assert";
+import { FsError } from "@whence/fs";
 import { assertFails, bytes, LINUX, test, WINDOWS } from "../support/harness.ts";
 import {
   assertRefuses,
   conformance,
   countDescriptors,
+  COUNTS_DESCRIPTORS,
   home,
   openOn,
   OUTWARD,
@@ -77,8 +79,8 @@ for (const name of ON_DISK) {
     for (const root of [child, same]) root.close();
   });
 
-  test(`stat, readDir and openRoot refuse every way out, and leak nothing [${name}]`, () => {
-    const [root, before] = [openOn(name, home, { allowRaces: true }), countDescriptors()];
+  test(`stat, readDir and openRoot refuse every way out [${name}]`, () => {
+    const root = openOn(name, home, { allowRaces: true });
     for (const call of [root.stat, root.readDir, (path) => root.openRoot(path).close()]) {
       assertRefuses(call);
       for (const path of Object.keys(OUTWARD)) {
@@ -87,9 +89,37 @@ for (const name of ON_DISK) {
       call("to-b");
     }
     assertRefuses((path) => root.stat(path, { follow: false }));
-    assertLessOrEqual(countDescriptors(), before);
     root.close();
   });
+
+  test(`no read leaks a descriptor, whether it is refused or not [${name}]`, () => {
+    const root = openOn(name, home, { allowRaces: true });
+    const [before, file] = [countDescriptors(), root.openFile("to-b/up")];
+    assertEquals(countDescriptors(), before + 1);
+    file.close();
+    const closing = (open) => (path) => open(path).close();
+    for (
+      const call of [
+        root.stat,
+        root.readDir,
+        root.readFile,
+        root.realPath,
+        closing(root.openFile),
+        closing(root.openRoot),
+      ]
+    ) {
+      assertRefuses(call);
+      for (const path of [...Object.keys(OUTWARD), ".", "fifo", "to-b", "to-b/up"]) {
+        try {
+          call(path);
+        } catch (error) {
+          assertInstanceOf(error, FsError);
+        }
+      }
+    }
+    assertEquals(countDescriptors(), before);
+    root.close();
+  }, COUNTS_DESCRIPTORS);
 
   test(`root.readFile() stops at maxBytes [${name}]`, () => {
     const root = openOn(name);
@@ -252,6 +282,7 @@ withFile("file.stream() gives the file, or a range of it", async (root) => {
     { start: 9, end: 2 },
     { start: 1_199_999, end: 1e9 },
     { start: 1e9 },
+    { start: Infinity },
   ];
   for (const range of ranges) {
     const content = await drained(root.openFile("f").stream(range));

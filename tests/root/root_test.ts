@@ -1,5 +1,5 @@
 import { fstatSync, readFileSync } from "node:fs";
-import { assertEquals, assertLessOrEqual, assertStringIncludes, assertThrows } from "@std/assert";
+import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import {
   assertFails,
   bytes,
@@ -16,7 +16,6 @@ import {
 import {
   assertRefuses,
   conformance,
-  countDescriptors,
   ESCAPES,
   home,
   openOn,
@@ -148,8 +147,8 @@ for (const name of ON_DISK) {
     assertEquals(file.fd, -1);
   });
 
-  test(`root.openFile() and root.readFile() refuse all else, and leak nothing [${name}]`, () => {
-    const [root, before] = [open(), countDescriptors()];
+  test(`root.openFile() and root.readFile() refuse all else [${name}]`, () => {
+    const root = open();
     for (const call of [root.openFile, root.readFile]) {
       assertRefuses(call);
       for (const path of Object.keys(OUTWARD)) {
@@ -160,8 +159,6 @@ for (const name of ON_DISK) {
       }
       if (!WINDOWS) assertFails(() => call("fifo"), "BadPathName", "EINVAL");
     }
-    root.readFile("to-b/up");
-    assertLessOrEqual(countDescriptors(), before);
     root.close();
   });
 

@@ -1,7 +1,7 @@
 // What only Windows has: its names, its junctions and its other reparse points.
 
-import { readdirSync, rmdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { assert, assertEquals, assertThrows } from "@std/assert";
+import { closeSync, openSync, readdirSync, rmdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { FsError } from "@whence/fs";
 import { isSpecialOnWindows } from "../../root/walk.ts";
 import { assertFails, bytes, test, UNRESTRICTED, WINDOWS } from "../support/harness.ts";
@@ -29,6 +29,10 @@ function onWindows(title, body, when = WINDOWS) {
       (path) => root.rename("f", path),
       root.createFile,
       root.remove,
+      (path) => root.remove(path, { recursive: true }),
+      (path) => root.appendFile(path, "x"),
+      (path) => root.setInfo(path, { mtimeMs: 0 }),
+      (path) => root.link("f", path),
     ];
     try {
       body({ fs, base, root, calls });
@@ -123,6 +127,45 @@ onWindows(
     }
   },
   HAS_STAND_IN,
+);
+
+onWindows(
+  "a file that a reader holds open is not replaced, and the advice works",
+  ({ base, root }) => {
+    const reader = openSync(`${base}/public/f`, "r");
+    try {
+      const { message } = assertThrows(
+        () => root.writeFile("f", "new"),
+        FsError,
+        "open in some process",
+      );
+      assertStringIncludes(message, "inPlace");
+      assertEquals(readdirSync(`${base}/public`).sort(), ["a", "f"]);
+      root.writeFile("f", "new", { inPlace: true });
+    } finally {
+      closeSync(reader);
+    }
+    assertEquals(root.readFile("f"), bytes("new"));
+  },
+);
+
+onWindows(
+  "a link gets its type from inside the root, and one to a directory can be switched",
+  ({ base, root }) => {
+    root.makeDir("b/c", { recursive: true });
+    root.writeFile("b/c/g", "second");
+    root.symLink("a", "live", { replace: true });
+    root.symLink("b/c", "live", { replace: true });
+    root.symLink("../live", "a/up");
+    root.symLink("../secret", "out");
+    root.symLink("later", "typed", { type: "dir" });
+    assertEquals([root.readLink("live"), root.readFile("a/up/g")], ["b\\c", bytes("second")]);
+    assertEquals(readdirSync(`${base}/public/a/up`), ["g"]);
+    // Only a link to a directory is removed as one.
+    for (const name of ["a/up", "live", "typed"]) rmdirSync(`${base}/public/${name}`);
+    assertThrows(() => rmdirSync(`${base}/public/out`));
+    assertEquals(readdirSync(`${base}/public`).sort(), ["a", "b", "f", "out"]);
+  },
 );
 
 test("Windows's special names are told from ordinary ones", () => {

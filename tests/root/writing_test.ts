@@ -1,47 +1,18 @@
-import { chmodSync, linkSync, lstatSync, readdirSync, readFileSync, writeSync } from "node:fs";
-import { assertEquals, assertLessOrEqual, assertStringIncludes, assertThrows } from "@std/assert";
-import { assertFails, bytes, LINUX, REAL_DESCRIPTORS, WINDOWS } from "../support/harness.ts";
-import { conformance, countDescriptors, home } from "../support/hostile_tree.ts";
+import {
+  chmodSync,
+  closeSync,
+  linkSync,
+  lstatSync,
+  readdirSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
+import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { assertFails, bytes, LINUX, WINDOWS } from "../support/harness.ts";
+import { conformance, home } from "../support/hostile_tree.ts";
 import { RAW_NAMES } from "../support/sample_tree.ts";
-import { changingOnDisk } from "../support/subjects.ts";
-import { link, quote, shell } from "../support/trees.ts";
-
-const TREE = {
-  "in/d": "dir",
-  "in/f": "file",
-  "secret": "dir",
-  "secret/key": "file",
-  "in/to-d": link("d"),
-  "in/to-f": link("f"),
-  "in/dangling": link("d/new"),
-  "in/out": link("../secret"),
-  "in/to-key": link("../secret/key"),
-};
-
-const rulesOutRaces = (name) => LINUX && REAL_DESCRIPTORS && name !== "deno";
-
-/** Declares a test that gets a writable root, and afterwards checks that nothing outside it has changed. */
-function writing(title, body, when) {
-  changingOnDisk(title, TREE, ({ fs, name, root: base }) => {
-    const root = fs.openWritableRoot(`${base}/in`, { allowRaces: !rulesOutRaces(name) });
-    const before = countDescriptors();
-    try {
-      body({ fs, name, root, at: (path) => `${base}/in/${path}` });
-      assertLessOrEqual(countDescriptors(), before);
-    } finally {
-      root.close();
-    }
-    assertEquals([
-      readdirSync(base).sort(),
-      readdirSync(`${base}/secret`),
-      lstatSync(`${base}/secret/key`).size,
-    ], [["in", "secret"], ["key"], 0]);
-    assertEquals(readdirSync(`${base}/in`).filter((name) => name.endsWith(".tmp")), []);
-  }, when);
-}
-
-const text = (path) => readFileSync(path, "utf8");
-const modeOf = (path) => lstatSync(path).mode & 0o7777;
+import { quote, shell } from "../support/trees.ts";
+import { modeOf, rulesOutRaces, text, writing } from "../support/writing.ts";
 
 writing(
   "root.writeFile() writes text or bytes, and follows a last link that stays inside",
@@ -88,7 +59,15 @@ writing("a mode is kept or set, and a FIFO is refused", ({ root, at }) => {
     0o700,
   ]);
   shell(`mkfifo ${quote(at("fifo"))}`);
-  assertFails(() => root.writeFile("fifo", ""), "BadPathName", "EINVAL");
+  for (const inPlace of [false, true]) {
+    assertFails(() => root.writeFile("fifo", "", { inPlace }), "BadPathName", "EINVAL");
+  }
+  assertFails(() => root.appendFile("fifo", ""), "BadPathName", "EINVAL");
+  root.appendFile("f", "", { mode: 0o666 });
+  root.writeFile("g", "", { inPlace: true, mode: 0o667 });
+  root.appendFile("k", "", { mode: 0o600 });
+  root.setInfo("fifo", { mode: 0o606, mtimeMs: 1000 });
+  assertEquals(["f", "g", "k", "fifo"].map(at).map(modeOf), [0o666, 0o667, 0o600, 0o606]);
 }, !WINDOWS);
 
 writing("root.createFile() makes a file, and takes no name that is in use", ({ root, at }) => {
@@ -158,8 +137,12 @@ writing("a link's target is stored verbatim, and names keep their bytes", ({ nam
   root.symLink("/a//../b/", "l");
   assertEquals(root.readLink("l"), "/a//../b/");
   const write = () => root.writeFile("r\udcff", "raw");
-  if (globalThis.Deno) assertFails(write, "Unsupported");
-  else assertEquals((write(), root.readFile("r\udcff")), bytes("raw"), name);
+  if (!globalThis.Deno) {
+    return assertEquals((write(), root.readFile("r\udcff")), bytes("raw"), name);
+  }
+  for (const call of [write, () => root.remove("r\udcff")]) {
+    assertStringIncludes(assertFails(call, "Unsupported").message, "Node and Bun can");
+  }
 }, RAW_NAMES && !WINDOWS);
 
 writing("every change refuses every way out", ({ root, at }) => {
@@ -169,6 +152,12 @@ writing("every change refuses every way out", ({ root, at }) => {
     root.makeDir,
     (path) => root.makeDir(path, { recursive: true }),
     root.remove,
+    (path) => root.remove(path, { recursive: true }),
+    (path) => root.appendFile(path, "x"),
+    (path) => root.writeFile(path, "x", { inPlace: true }),
+    (path) => root.setInfo(path, { mode: 0o700, mtimeMs: 0 }, { follow: false }),
+    (path) => root.link(path, "x"),
+    (path) => root.link("f", path),
     (path) => root.rename(path, "x"),
     (path) => root.rename("f", path),
     (path) => root.symLink("x", path, { replace: true }),
@@ -197,6 +186,12 @@ writing("every change refuses every way out", ({ root, at }) => {
       () => root.writeFile("x", 7),
       () => root.writeFile("x", "", { mode: "644" }),
       () => root.makeDir("x", { mode: -1 }),
+      () => root.writeFile("x", "", { inPlace: 1 }),
+      () => root.remove("f", { recursive: 1 }),
+      () => root.symLink("f", "x", { type: "junction" }),
+      () => root.setInfo("f"),
+      () => root.setInfo("f", { mtimeMs: NaN }),
+      () => root.setInfo("f", { mtimeMs: new Date() }),
     ]
   ) {
     assertThrows(call, TypeError, "must be");
@@ -214,6 +209,138 @@ writing(
     assertFails(() => inner.remove("a"), "BadFileDescriptor");
   },
 );
+
+writing(
+  "appendFile and inPlace write the file itself, through links that stay inside",
+  ({ root, at }) => {
+    root.link("f", "d/hard");
+    root.appendFile("to-f", "one, ");
+    writeFileSync(at("f"), "another's, ", { flag: "a" });
+    root.appendFile("f", bytes("two"));
+    root.appendFile("dangling", "new");
+    assertEquals([text(at("d/hard")), text(at("d/new"))], ["one, another's, two", "new"]);
+    root.writeFile("to-f", "short", { inPlace: true });
+    root.writeFile("g", "made", { inPlace: true });
+    assertEquals([text(at("d/hard")), text(at("g"))], ["short", "made"]);
+    for (const call of [root.appendFile, (path) => root.writeFile(path, "x", { inPlace: true })]) {
+      assertFails(() => call("to-key", "x"), "AccessDenied", "EXDEV");
+      assertFails(() => call("to-d", "x"), "BadPathName", "EISDIR");
+    }
+  },
+);
+
+writing("root.remove() takes a tree, follows no link in it, and refuses dots", ({ root, at }) => {
+  root.makeDir("d/a/b", { recursive: true });
+  root.writeFile("d/a/b/f", "");
+  root.rename("out", "d/out");
+  root.symLink("..", "d/a/up");
+  const remove = (path) => root.remove(path, { recursive: true });
+  for (const path of [".", "./", "d/..", "d/a/../", "d/a/."]) {
+    assertFails(() => remove(path), "BadPathName");
+  }
+  assertFails(() => remove("gone"), "FileNotFound");
+  assertFails(() => remove("to-d/"), "NotDir");
+  remove("to-d");
+  assertEquals(readdirSync(at("d/a/b")), ["f"]);
+  ["d/", "f"].forEach(remove);
+  ["to-f", "to-key"].forEach(root.remove);
+  assertEquals(readdirSync(at("")), ["dangling"]);
+});
+
+writing("root.link() gives a file a second name, and follows neither last link", ({ root, at }) => {
+  root.link("f", "to-d/hard");
+  root.appendFile("f", "shared");
+  assertEquals(text(at("d/hard")), "shared");
+  for (const to of ["dangling", "to-key", "."]) {
+    assertFails(() => root.link("f", to), "BadPathName", "EEXIST");
+  }
+  assertFails(() => root.link("d", "x"), "AccessDenied", "EPERM");
+  assertFails(() => root.link("gone", "x"), "FileNotFound");
+  if (WINDOWS) return;
+  if (!LINUX) return assertFails(() => root.link("to-key", "x"), "Unsupported");
+  root.link("to-key", "x");
+  assertEquals(root.readLink("x"), "../secret/key");
+});
+
+writing("root.setInfo() sets exactly what it is given", ({ root, at }) => {
+  const { atimeMs } = lstatSync(at("f"));
+  for (const mtimeMs of [0, 1_700_000_000_001, 1_700_000_000_123, 1_700_000_000_999]) {
+    root.setInfo("to-f", { mtimeMs });
+    assertEquals(Math.floor(root.stat("f").mtimeMs), mtimeMs);
+  }
+  assert(Math.abs(lstatSync(at("f")).atimeMs - atimeMs) < 5);
+  assertFails(() => root.setInfo("to-key", { mode: 0o700 }), "AccessDenied", "EXDEV");
+  assertFails(() => root.setInfo("dangling", {}), "FileNotFound");
+  root.setInfo("to-d/", { mtimeMs: 5000 });
+  assertEquals(root.stat("d").mtimeMs, 5000);
+  if (WINDOWS) return;
+
+  root.setInfo("f", { mode: 0o4777 });
+  root.setInfo("d", root.stat("f"));
+  root.setInfo("to-key", { mode: 0o700, mtimeMs: 7000 }, { follow: false });
+  assertEquals(
+    [
+      modeOf(at("d")),
+      Math.floor(root.stat("d").mtimeMs),
+      root.stat("to-key", { follow: false }).mtimeMs,
+    ],
+    [0o4777, 1_700_000_000_999, 7000],
+  );
+});
+
+writing("an option of node:fs is refused, unless it changes nothing", ({ root, at }) => {
+  root.writeFile("f", "old", { flag: "w", encoding: "UTF-8" });
+  root.appendFile("f", bytes("er"), { flag: "a", encoding: "latin1" });
+  assertThrows(() => root.writeFile("f", "x", { flag: "a" }), TypeError, "use appendFile");
+  assertThrows(() => root.writeFile("f", "x", { flag: "wx" }), TypeError, "createFile");
+  assertThrows(() => root.appendFile("f", "x", { flag: "w" }), TypeError, "writeFile");
+  assertThrows(() => root.writeFile("f", "eA==", { encoding: "base64" }), TypeError, "pass bytes");
+  assertEquals(text(at("f")), "older");
+});
+
+writing("none of the caller's code runs during a walk", ({ fs, root, at }) => {
+  const inner = root.openRoot("d");
+  let other;
+  class Sly extends Uint8Array {
+    get length() {
+      inner.close();
+      other ??= fs.openRoot(at("../secret"));
+      return 3;
+    }
+  }
+  inner.writeFile("a", new Sly(bytes("abc")));
+  inner.close();
+  assertEquals([text(at("d/a")), other], ["abc", undefined]);
+});
+
+writing("a temporary name that is taken is passed over, and left alone", async ({ root, at }) => {
+  const { random } = Math;
+  Math.random = () => 0.5;
+  try {
+    let release;
+    const held = root.writeStream(
+      "d/first",
+      async function* () {
+        yield await new Promise((resolve) => release = resolve);
+      }(),
+    );
+    root.writeFile("d/second", "2");
+    root.symLink("second", "d/third", { replace: true });
+    release("1");
+    await held;
+  } finally {
+    Math.random = random;
+  }
+  assertEquals(readdirSync(at("d")).sort().map((name) => text(at(`d/${name}`))), ["1", "2", "2"]);
+});
+
+writing("a failed close is an FsError, and a message escapes both paths", ({ root }) => {
+  const { message } = assertFails(() => root.rename("gone", "a\x7f\x9b"), "FileNotFound");
+  assertStringIncludes(message, 'to "a\\u007f\\u009b" from "gone"');
+  const file = root.createFile("g");
+  closeSync(file.fd);
+  assertFails(file.close, "BadFileDescriptor");
+});
 
 conformance("openWritableRoot() is Unsupported where a race cannot be ruled out", (fs, custom) => {
   const open = () => fs.openWritableRoot(home, { allowRaces: custom !== undefined }).close();

@@ -4,7 +4,16 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { assertEquals, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";
 import { tryReadLink } from "@whence/fs";
-import { assertFails, DARWIN, LINUX, LONG_NAME, native, UNRESTRICTED, WINDOWS } from "./harness.ts";
+import {
+  assertFails,
+  DARWIN,
+  LINUX,
+  LONG_NAME,
+  native,
+  SIMULATED_KERNEL,
+  UNRESTRICTED,
+  WINDOWS,
+} from "./harness.ts";
 import { MAX_LINKS } from "./sample_tree.ts";
 import { BACKENDS, conformanceOn, fsNamed } from "./subjects.ts";
 import { link, plant, quote, sharedTree, shell } from "./trees.ts";
@@ -109,10 +118,12 @@ export function rulesOutRaces(name) {
 export const openOn = (name, path = home, options) =>
   fsNamed(name).openRoot(path, { allowRaces: !rulesOutRaces(name), ...options });
 
-/** Counts the open files of the tests' trees. The runtime opens and closes others of its own. */
-export function countDescriptors() {
-  if (!LINUX || !UNRESTRICTED) return 0;
+/** Only Linux says what each descriptor is, and Deno shows that only with `--allow-all`. */
+export const COUNTS_DESCRIPTORS = (LINUX || SIMULATED_KERNEL) && UNRESTRICTED;
+
+/** Counts the open files in a tree. The runtime opens and closes others of its own. */
+export function countDescriptors(tree = base) {
   return readdirSync("/proc/self/fd").filter((fd) =>
-    tryReadLink(`/proc/self/fd/${fd}`)?.includes("/whence-")
+    tryReadLink(`/proc/self/fd/${fd}`)?.startsWith(tree)
   ).length;
 }

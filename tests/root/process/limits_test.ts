@@ -45,6 +45,10 @@ const CALLS = [
   () => root.openRoot("a/b/c").close(),
   () => root.writeFile("a/b/c/f", ""),
   () => root.rename("a/b/c/f", "a/b/c/f"),
+  () => root.appendFile("a/b/c/f", ""),
+  () => root.setInfo("a/b/c/f", { mode: 0o600 }),
+  () => (process.getBuiltinModule("fs").mkdirSync("a/x/y/z", { recursive: true }),
+    root.remove("a/x", { recursive: true })),
 ];
 
 scenario(
@@ -139,6 +143,23 @@ scenario(
     const end = (fs) =>
       String.fromCharCode(...fs.openRoot("/mnt").readFile("big").subarray(2 ** 31));
     assertEquals(await app.run(end), "end");
+  },
+);
+
+scenario(
+  "a tree that is 900 deep, and a crowded directory, are removed",
+  RUNTIMES,
+  async ({ program, start }) => {
+    const fill =
+      `mount -t tmpfs none /mnt && mkdir -p /mnt/tree/crowd /mnt/tree/${"a/".repeat(900)}` +
+      " && (cd /mnt/tree/crowd && seq 100000 | xargs touch)";
+    const app = await start([...afterMounting(fill), program.binary()]);
+    const left = await app.run((fs) => {
+      const root = fs.openWritableRoot("/mnt");
+      root.remove("tree", { recursive: true });
+      return root.readDir();
+    });
+    assertEquals(left, []);
   },
 );
 

@@ -101,7 +101,7 @@ for (const [name, build] of Object.entries(SERVERS)) {
         const built = build(home);
         symlinkSync(built.at(-1), `${base}/tool.mjs`);
         const [command, ...args] = built.with(-1, `${base}/tool.mjs`);
-        const server = spawn(command, [...args, "0"], {
+        const server = spawn(command, [...args, "0", ...name === "Deno" ? ["--allow-races"] : []], {
           cwd: "/",
           timeout: 50_000,
           killSignal: "SIGKILL",

@@ -1,7 +1,15 @@
 // A writable root against another process, a failing disk, other users and a sandbox.
 
 import { spawnSync } from "node:child_process";
-import { chmodSync, chownSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { assert, assertEquals, assertGreater, assertMatch } from "@std/assert";
 import { BUN, capture, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
@@ -18,19 +26,30 @@ import {
 } from "../../support/programs.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
 
-function writeInRace(fs, count) {
+/** `d` is being swapped with a link to a directory outside, and `g` with one to a file there. */
+async function writeInRace(fs, count) {
   const [root, seen] = [fs.openWritableRoot("public"), {}];
+  const inEither = (call) => [() => call("d/f"), () => call("g")];
   const calls = [
+    ...inEither((path) => root.appendFile(path, "changed", { mode: 0o600 })),
+    ...inEither((path) => root.writeFile(path, "changed", { inPlace: true })),
+    ...inEither((path) => root.setInfo(path, { mode: 0o700, mtimeMs: 0 })),
+    ...inEither((path) => root.setInfo(path, { mode: 0o700, mtimeMs: 0 }, { follow: false })),
+    ...inEither((path) => (root.link(path, "hard"), root.remove("hard"))),
+    () => root.setInfo("d", { mode: 0o700, mtimeMs: 0 }),
+    () => root.link("d/f", "d/hard"),
     () => root.writeFile("d/f", "changed"),
+    () => root.writeStream("d/f", new Blob(["changed"]).stream()).then(() => {}),
     () => root.createFile("d/new").close(),
     () => root.rename("d/new", "d/victim"),
     () => root.remove("d/victim"),
     () => root.makeDir("d/x/y", { recursive: true }),
     () => root.remove("d/x/y"),
+    () => root.remove("d/x", { recursive: true }),
     () => root.symLink("f", "d/link", { replace: true }),
   ];
   for (let i = 0; i < count; i++) {
-    const answer = outcome(calls[i % calls.length]) ?? "ok";
+    const answer = await outcome(calls[i % calls.length]) ?? "ok";
     seen[answer] = (seen[answer] ?? 0) + 1;
   }
   return seen;
@@ -56,6 +75,8 @@ scenario(
       plant(base, {
         "public/d": "dir",
         "public/l": link("../private"),
+        "public/g": "file",
+        "public/m": link("../private/f"),
         "private/x/y": "dir",
         "private/f": "file",
         "private/victim": "file",
@@ -63,26 +84,108 @@ scenario(
       const outside = () =>
         String(shell(`find ${quote(base)}/private -printf '%p %i %s %C@\\n'`).stdout);
       const [before, app] = [outside(), await start(undefined, { cwd: base })];
-      await whileRacing(base, ["swap", "public/d", "public/l"], async () => {
-        for (let part = 0; part < 10; part++) {
-          const seen = await app.run(writeInRace, 10_000);
-          assertEquals(
-            Object.keys(seen).filter((each) =>
-              !["ok", "EXDEV", "ENOENT", "EEXIST", "ENOTDIR", "ELOOP"].includes(each)
-            ),
-            [],
-          );
-          assertGreater(seen.ok + seen.EXDEV, 1000);
-        }
-        assertEquals(outside(), before);
-        assertEquals(await app.run(writeAfterChecking, `${base}/public`), "fooled");
-      });
+      await whileRacing(
+        base,
+        ["swap", "public/d", "public/l", "swap", "public/g", "public/m"],
+        async () => {
+          for (let part = 0; part < 10; part++) {
+            const seen = await app.run(writeInRace, 10_000);
+            assertEquals(
+              Object.keys(seen).filter((each) =>
+                !["ok", "EXDEV", "ENOENT", "EEXIST", "ENOTDIR", "ELOOP"].includes(each)
+              ),
+              [],
+            );
+            assertGreater(seen.ok + seen.EXDEV, 1000);
+          }
+          assertEquals(outside(), before);
+          assertEquals(await app.run(writeAfterChecking, `${base}/public`), "fooled");
+        },
+      );
     } finally {
       capture(["rm", "-rf", base]);
     }
   },
   true,
   180_000,
+);
+
+/** Swaps each directory of a tree with a link at the worst moment: after it is listed, and before it is entered. */
+function removeWhileSwapping(whence) {
+  const fs = process.getBuiltinModule("fs");
+  const { unlinkSync } = fs;
+  let swaps = 0;
+  fs.unlinkSync = (path) => {
+    for (
+      const name of swaps ? [] : fs.readdirSync("public/tree").filter((name) => name[0] === "d")
+    ) {
+      fs.renameSync(`public/tree/${name}`, `public/${name}`);
+      if (swaps++ % 2) fs.symlinkSync("../../private", `public/tree/${name}`);
+    }
+    unlinkSync(path);
+  };
+  whence.openWritableRoot("public").remove("tree", { recursive: true });
+  return swaps;
+}
+
+scenario(
+  "a recursive removal follows no link that is swapped in, and passes over what vanishes",
+  RUNTIMES,
+  async ({ root, start }) => {
+    const names = Array.from(
+      { length: 20 },
+      (_, i) => [[`public/tree/d${i}`, "dir"], [`public/tree/f${i}`, "file"]],
+    );
+    plant(root, { ...Object.fromEntries(names.flat()), "private": "dir", "private/f": "file" });
+    assertGreater(await (await start()).run(removeWhileSwapping), 1);
+    assertEquals([existsSync(`${root}/public/tree`), readdirSync(`${root}/private`)], [false, [
+      "f",
+    ]]);
+  },
+);
+
+function replaceInRace(fs, count) {
+  const [root, seen] = [fs.openWritableRoot("public"), new Set()];
+  const writes = [
+    (path) => root.writeFile(path, "x"),
+    (path) => root.writeStream(path, new Blob(["x"]).stream()).then(() => {}),
+  ];
+  return (async () => {
+    for (let i = 0; i < count; i++) {
+      // A write replaces whichever of the two it finds, so the link is put back.
+      root.symLink("../private/f", "next");
+      root.rename("next", "m");
+      seen.add(await outcome(() => writes[i % 2]("g")) ?? "ok");
+    }
+    return [...seen];
+  })();
+}
+
+scenario(
+  "a replacement does not follow a link that is swapped in at its name",
+  RUNTIMES,
+  async ({ root, start }) => {
+    plant(root, {
+      "public": "dir",
+      "public/g": "file",
+      "public/m": "file",
+      "private": "dir",
+      "private/f": "file",
+    });
+    const [before, app] = [statSync(`${root}/private/f`).ctimeMs, await start()];
+    const seen = await whileRacing(
+      root,
+      ["swap", "public/g", "public/m"],
+      () => app.run(replaceInRace, 400),
+    );
+    assertEquals(
+      seen.filter((each) => !["ok", "EXDEV", "ELOOP"].includes(each)),
+      [],
+    );
+    assertEquals([statSync(`${root}/private/f`).ctimeMs, readdirSync(`${root}/private`)], [before, [
+      "f",
+    ]]);
+  },
 );
 
 const SIZE = 300_000;
@@ -157,6 +260,12 @@ for (const [cause, [prefix, kind, words]] of Object.entries(FAILURES)) {
           kind,
           words,
           (_fs, path) => root.writeFile(path, new Uint8Array(4e6)),
+          path,
+        );
+        await app.assertFails(
+          kind,
+          words,
+          (_fs, path) => root.writeStream(path, new Blob([new Uint8Array(4e6)]).stream()),
           path,
         );
       }
@@ -235,6 +344,7 @@ for (const [name, sandbox] of Object.entries(SANDBOXES)) {
       });
       writeFileSync(`${root}/open/f`, "old", { mode: 0o640 });
       const [program, flag] = sandbox(root);
+      const { ctimeMs } = statSync(`${root}/closed/f`);
       const app = await start([program.binary()], { args: program.args() });
       await app.assertFails("Unsupported", "allowRaces", "openWritableRoot", ".");
       await app.run((fs) =>
@@ -255,9 +365,36 @@ for (const [name, sandbox] of Object.entries(SANDBOXES)) {
         () => root.remove("closed/f"),
         () => root.rename("open/f", "closed/g"),
         () => root.symLink("f", "closed/g"),
+        () => root.writeStream("closed/f", new Blob([]).stream()),
+        () => root.appendFile("closed/f", "x"),
+        () => root.writeFile("closed/f", "x", { inPlace: true }),
+        () => root.remove("closed", { recursive: true }),
+        () => root.link("open/f", "closed/g"),
+        () => root.link("closed/f", "open/g"),
+        () => root.setInfo("open/to-closed/f", { mode: 0o777 }),
+        () => root.setInfo("closed/f", { mtimeMs: 0 }),
       ];
       for (const call of calls) await app.assertFails("AccessDenied", flag, call);
-      assertEquals(readdirSync(`${root}/closed`), ["f"]);
+      assertEquals([readdirSync(`${root}/closed`), statSync(`${root}/closed/f`).ctimeMs], [
+        ["f"],
+        ctimeMs,
+      ]);
+
+      await app.run(async () => {
+        await root.writeStream("open/f", new Blob(["a"]).stream());
+        root.link("open/f", "open/g");
+        root.writeFile("open/g", "b", { inPlace: true, mode: 0o600 });
+        root.appendFile("open/g", "c");
+        root.setInfo("open/g", { mode: 0o604, mtimeMs: 1000 });
+        root.makeDir("open/a/b", { recursive: true });
+        root.remove("open/a", { recursive: true });
+      });
+      const { mode, mtimeMs } = statSync(`${root}/open/f`);
+      assertEquals([readFileSync(`${root}/open/f`, "utf8"), mode & 0o777, mtimeMs], [
+        "bc",
+        0o604,
+        1000,
+      ]);
     },
   );
 }
@@ -270,7 +407,10 @@ test(
       const steps = [
         [{ do: "write", path: "notes/a.txt", text: "hi" }, "done"],
         [{ do: "move", path: "notes/a.txt", to: "b.txt" }, "done"],
-        [{ do: "read", path: "b.txt" }, "hi"],
+        [{ do: "append", path: "b.txt", text: "!" }, "done"],
+        [{ do: "read", path: "b.txt" }, "hi!"],
+        [{ do: "append", path: "notes/old/log", text: "x" }, "done"],
+        [{ do: "remove", path: "notes/.." }, "EINVAL"],
         [{ do: "remove", path: "notes" }, "done"],
         [{ do: "write", path: "out/secret", text: "x" }, "EXDEV"],
         [{ do: "write", path: "new/../../x/y", text: "x" }, "EXDEV"],

@@ -20,20 +20,23 @@ const path = fc.tuple(
   fc.constantFrom("", "", "", "", "", "/"),
 )
   .map(([names, end]) => names.join("/") + end);
-const call = fc.constantFrom(
-  "writeFile",
-  "writeFile",
+const WRITES = ["writeFile", "writeStream", "appendFile", "inPlace"];
+const CALLS = [
+  ...WRITES,
   "createFile",
   "makeDir",
-  "makeDir",
   "remove",
+  "removeTree",
   "rename",
-  "rename",
+  "link",
   "symLink",
   "relink",
-);
+  "setInfo",
+  "setLinkInfo",
+];
+const call = fc.constantFrom(...CALLS, "makeDir", "makeDir", "rename", "link", "link");
 const SEQUENCES = fc.sample(
-  fc.array(fc.tuple(call, path, path), { minLength: 250, maxLength: 250 }),
+  fc.array(fc.tuple(call, path, path), { minLength: 400, maxLength: 400 }),
   { seed: 17, numRuns: 12 },
 );
 
@@ -48,7 +51,7 @@ const TREE = {
   "f": "file",
 };
 
-function apply(fs, path, allowRaces, calls) {
+async function apply(fs, path, allowRaces, calls) {
   const root = fs.openWritableRoot(path, { allowRaces });
   const methods = {
     writeFile: root.writeFile,
@@ -58,26 +61,40 @@ function apply(fs, path, allowRaces, calls) {
       file.close();
     },
     makeDir: (path) => root.makeDir(path),
+    writeStream: (path, text) => root.writeStream(path, new Blob([text]).stream()).then(() => {}),
+    appendFile: root.appendFile,
+    inPlace: (path, text) => root.writeFile(path, text, { inPlace: true }),
     remove: root.remove,
+    removeTree: (path) => root.remove(path, { recursive: true }),
+    link: root.link,
+    setInfo: (path, { length }, options) =>
+      root.setInfo(path, { mode: 0o700 | length, mtimeMs: length * 1000 }, options),
+    setLinkInfo: (path, seed) => methods.setInfo(path, seed, { follow: false }),
     rename: root.rename,
     symLink: (path, target) => root.symLink(target, path),
     relink: (path, target) => root.symLink(target, path, { replace: true }),
   };
-  const answers = calls.map(([name, a, b]) => outcome(() => methods[name](a, b)) ?? "ok");
+  const answers = [];
+  for (const [name, a, b] of calls) answers.push(await outcome(() => methods[name](a, b)) ?? "ok");
   root.close();
   return answers;
 }
 
-/** Every name, kind, mode, target and content in a tree, the outside of the root included. */
+/** Every name, kind, mode, number of links, target, set time and content in a tree, the outside of the root included. */
 const snapshot = (base) =>
   String(
-    shell(`cd ${quote(base)}; { find . -printf '%p %y %m %l\\n'; grep -r '' . || true; } | sort`)
+    shell(
+      `cd ${
+        quote(base)
+      }; { find . -printf '%p %y %m %n %l\\n' ! -type d ! -newermt 1971-01-01 -printf '%p %T@\\n'; grep -r '' . || true; } | sort`,
+    )
       .stdout,
   );
 
-async function assertAgrees(app, base, allowRaces) {
+async function assertAgrees(app, base, allowRaces, names = CALLS) {
   const succeeded = {};
-  for (const [i, calls] of SEQUENCES.entries()) {
+  for (const [i, sequence] of SEQUENCES.entries()) {
+    const calls = sequence.filter(([name]) => names.includes(name));
     const [ours, twin] = [`${base}/${i}`, `${base}/${i}-twin`];
     for (const each of [ours, twin]) plant(each, TREE);
     const command = [compileC("write_oracle", "write_oracle.c"), `${twin}/root`, ...calls.flat()];
@@ -85,10 +102,11 @@ async function assertAgrees(app, base, allowRaces) {
     const answers = await app.run(apply, `${ours}/root`, allowRaces, calls);
     calls.forEach((call, j) => {
       // A path that ends with a slash or dots has several faults at once, and systems name different ones.
-      const isPlain = !call.slice(1, call[0] === "rename" ? 3 : 2).some((path) =>
+      const isPlain = !call.slice(1, ["rename", "link"].includes(call[0]) ? 3 : 2).some((path) =>
         /(^|\/)\.{0,2}$/.test(path)
       );
-      const isExact = isPlain && call[0] !== "writeFile" || [answers[j], kernel[j]].includes("ok");
+      const isExact = isPlain && !WRITES.includes(call[0]) ||
+        [answers[j], kernel[j]].includes("ok");
       if (isExact) {
         assertEquals(answers[j], kernel[j], `${call.join(" ")}, step ${j} of sequence ${i}`);
       }
@@ -96,7 +114,7 @@ async function assertAgrees(app, base, allowRaces) {
     });
     assertEquals(snapshot(ours), snapshot(twin));
   }
-  assertEquals(Object.keys(succeeded).length, 7);
+  assertEquals(Object.keys(succeeded).length, names.length);
   assertGreater(Math.min(...Object.values(succeeded)), 10);
 }
 
@@ -128,4 +146,8 @@ scenario("with allowRaces in a sandbox, random changes agree with the kernel's",
 scenario("simulated darwin: with allowRaces, random changes agree with the kernel's", [
   PROGRAMS.node20,
   PROGRAMS.bun,
-], async (context) => assertAgrees(await startOn("darwin", context), context.root, true));
+], async (context) => {
+  // There, a hard link to a symbolic link is refused.
+  const names = CALLS.filter((name) => name !== "link");
+  await assertAgrees(await startOn("darwin", context), context.root, true, names);
+});

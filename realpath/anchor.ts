@@ -1,15 +1,16 @@
-/** How a `Dir` holds on to its directory: by a descriptor, or by a checked path. */
+/** How a `Dir` or a `Root` holds on to its directory: by a descriptor, or by a checked path. */
 
 import type { Handle, Lookups, SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
 import { isVirtual } from "../backends/embedded.ts";
-import { isSameFile } from "../backends/proc_fd.ts";
+import { DELETED_MARK, fdLink, isSameFile } from "../backends/proc_fd.ts";
 import {
   AT_FDCWD,
   failedWith,
   type Failure,
   isFailure,
   isMissing,
+  LINUX,
   NOT_DIR,
   NOT_FOUND,
   runSync,
@@ -26,9 +27,9 @@ import {
   type RawPath,
   textOf,
 } from "../path/mod.ts";
-import { resolve } from "../realpath/resolve.ts";
-import { asOnDisk } from "../realpath/spelling.ts";
-import { pathOf, type Tolerance, walk } from "../realpath/walk.ts";
+import { resolve } from "./resolve.ts";
+import { asOnDisk } from "./spelling.ts";
+import { pathOf, type Tolerance, walk } from "./walk.ts";
 
 /** The directory where relative paths start. */
 export interface Anchor {
@@ -51,6 +52,13 @@ export const MOVED: Failure = /* @__PURE__ */ unsupported(
 
 export function workingDirectory(backend: SystemBackend): Anchor {
   return { backend, fd: AT_FDCWD, locate: () => backend.dirPath(AT_FDCWD) };
+}
+
+/** Whether Linux shows that a directory has not been deleted. A mount over it takes away only its path. */
+export function isLinked({ backend, fd }: Anchor): boolean {
+  if (!LINUX || fd === undefined || backend.isCustom) return false;
+  const name = ownedText((backend.libc ?? backend).readLink(AT_FDCWD, fdLink(fd), false));
+  return !isFailure(name) && !name.endsWith(DELETED_MARK);
 }
 
 export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): RawPath | Failure {

@@ -1,0 +1,70 @@
+/**
+ * Linux: a directory that is held open. Given `/proc/self/fd/N/name`, the kernel starts at the
+ * descriptor's own directory, so no rename can lead a call elsewhere.
+ */
+
+import { host } from "../backends/detect.ts";
+import { fdLink } from "../backends/proc_fd.ts";
+import { type Failure, isFailure, O_PATH, PLATFORM } from "../core/mod.ts";
+import { ownedText } from "../path/mod.ts";
+import { type Anchor, pinnedAt } from "../realpath/anchor.ts";
+import { Directory, isLinkOrFailure, type Link, type Top } from "./directory.ts";
+import type { Source } from "./file.ts";
+import { fstat, infoOf, open } from "./node_fs.ts";
+import { type NewInfo, type Outcome, setInfo, type Writable } from "./node_fs_write.ts";
+
+export class ByDescriptor extends Directory {
+  constructor(top: Top, way: string, readonly fd: number) {
+    super(top, way);
+  }
+
+  protected override pathTo(name = ""): string | Failure {
+    return `${fdLink(this.fd)}/${name}`;
+  }
+
+  protected openDirectory(name?: string): ByDescriptor | Failure {
+    const flags = PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW;
+    const file = this.withPath(name, (path) => host.files.open(path, flags));
+    return isFailure(file) ? file : new ByDescriptor(this.top, this.wayTo(name), file.fd);
+  }
+
+  override close(): void {
+    host.files.withFs((fs) => fs.closeSync(this.fd));
+  }
+
+  enter(name: string): Directory | Link | Failure {
+    return this.orLink(name, this.openDirectory(name));
+  }
+
+  readLink(name: string): string | Failure {
+    return ownedText(host.backend.readLink(this.fd, name, name === "."));
+  }
+
+  hold(name?: string): Anchor | Link | Failure {
+    const opened = this.orLink(name, this.openDirectory(name));
+    if (isLinkOrFailure(opened)) return opened;
+    return pinnedAt(this.top.anchor.backend, opened, () => opened.locate());
+  }
+
+  override open(name: string): Source | Link | Failure {
+    return this.orLink(name, this.withPath(name, (path) => open(path, PLATFORM.O_NOFOLLOW)));
+  }
+
+  override create(name: string, mode: number, mustFlush: boolean): Writable | Failure {
+    const file = super.create(name, mode, mustFlush);
+    return isFailure(file) ? file : { ...file, path: fdLink(file.fd) };
+  }
+
+  /**
+   * `chmod` follows a link, which could be swapped in after any check. So the file is pinned first,
+   * with `O_PATH`, which needs no permission and never blocks, and is changed through the pin.
+   */
+  override setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
+    const pin = this.withPath(name, (path) => host.files.open(path, O_PATH | PLATFORM.O_NOFOLLOW));
+    if (isFailure(pin)) return pin;
+    const seen = this.ifFollowed(name, infoOf(fstat(pin.fd)), follow);
+    const outcome = isLinkOrFailure(seen) ? seen : setInfo(fdLink(pin.fd), info, true);
+    pin.close();
+    return outcome;
+  }
+}

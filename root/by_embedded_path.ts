@@ -1,0 +1,40 @@
+/** A directory inside a standalone program. It cannot change, so its paths cannot race. */
+
+import { host } from "../backends/detect.ts";
+import { AT_FDCWD, type Failure, isFailure, NOT_LINK } from "../core/mod.ts";
+import { ownedText } from "../path/mod.ts";
+import { type Anchor, embeddedAt } from "../realpath/anchor.ts";
+import { ByPath } from "./by_path.ts";
+import { isLinkOrFailure, type Link } from "./directory.ts";
+import type { Source } from "./file.ts";
+import { infoOf, whyNotRegular } from "./node_fs.ts";
+
+export class ByEmbeddedPath extends ByPath {
+  protected override pathTo(name?: string): string | Failure {
+    return this.locate(name);
+  }
+
+  /** A program may always read what is embedded in it. */
+  override refusal(): undefined {}
+
+  /** Not every runtime can be asked for a link that is none. */
+  override readLink(name: string): string | Failure {
+    const info = infoOf(this.lstat(name));
+    if (isFailure(info)) return info;
+    if (info.kind !== "symlink") return NOT_LINK;
+    return this.withPath(name, (path) => ownedText(host.backend.readLink(AT_FDCWD, path, false)));
+  }
+
+  override hold(name?: string): Anchor | Link | Failure {
+    return name === undefined ? embeddedAt(this.locate()) : super.hold(name);
+  }
+
+  /** Bun cannot open an embedded file, but only read it whole. */
+  override open(name: string): Source | Link | Failure {
+    const info = this.stat(name, true);
+    if (isLinkOrFailure(info)) return info;
+    const load = (): Uint8Array | Failure =>
+      this.withPath(name, (path) => host.files.withFs((fs) => fs.readFileSync(path)));
+    return whyNotRegular(info) ?? { fd: -1, close() {}, info, load };
+  }
+}

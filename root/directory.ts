@@ -1,0 +1,218 @@
+/**
+ * A directory inside a root. Each method acts on one name in it, and never follows a link there.
+ * Where the name is optional, leaving it out means the directory itself.
+ *
+ * The methods here go through `node:fs`, by the path that `pathTo` gives. Each kind of directory
+ * has a `by_` file, which says what that path is, and replaces the methods that it can do better.
+ */
+
+import { host } from "../backends/detect.ts";
+import type { Spell } from "../backends/host.ts";
+import type { NodeFs } from "../backends/node/fs.ts";
+import { type Failure, isFailure, PLATFORM, TOO_LONG } from "../core/mod.ts";
+import { isTooLong, join, separatorOf } from "../path/mod.ts";
+import type { Anchor } from "../realpath/anchor.ts";
+import { MAY_RACE } from "./errors.ts";
+import type { Source } from "./file.ts";
+import { infoOf, list, lstat, open, type Stats, whyNotRegular } from "./node_fs.ts";
+import {
+  change,
+  create,
+  type NewInfo,
+  openToWrite,
+  type Outcome,
+  setInfo,
+  whyNotWritable,
+  type Writable,
+} from "./node_fs_write.ts";
+import type { DirEntry, FileInfo } from "./root.ts";
+
+/** What a method gives when it meets a link that the walk is to follow. */
+export class Link {
+  constructor(readonly target: string) {}
+}
+
+export function isLinkOrFailure(result: unknown): result is Link | Failure {
+  return result instanceof Link || isFailure(result);
+}
+
+/** The root that a directory is in. */
+export interface Top {
+  readonly anchor: Anchor;
+  readonly allowRaces: boolean;
+  /** The root's real path. */
+  locate(): string | Failure;
+}
+
+/** How the various systems refuse to open a link. */
+const MAY_BE_LINK = ["ELOOP", "EMLINK", "EFTYPE", "ENOTDIR"];
+
+export abstract class Directory {
+  /** @param way The path from the root to here, with a slash after each name. */
+  constructor(readonly top: Top, readonly way: string) {}
+
+  /** Opens a directory, which the caller must close. */
+  abstract enter(name: string): Directory | Link | Failure;
+  abstract readLink(name: string): string | Failure;
+  /** Takes hold of a directory for longer than a walk. */
+  abstract hold(name?: string): Anchor | Link | Failure;
+  close(): void {}
+
+  // Shortcuts that take a whole path, in a kind that has them.
+  openBeneath?(path: string): Source | Failure | undefined;
+  statBeneath?(path: string, follow: boolean): FileInfo | Failure | undefined;
+  listBeneath?(path: string): DirEntry[] | Failure | undefined;
+
+  wayTo(name?: string): string {
+    return name === undefined ? this.way : `${this.way}${name}/`;
+  }
+
+  /** The real path of a name, as the walk has found it. */
+  locate(name?: string): string | Failure {
+    const root = this.top.locate();
+    if (isFailure(root)) return root;
+    const below = name === undefined ? this.way.slice(0, -1) : this.way + name;
+    const path = below === "" ? root : join(root, below.replaceAll("/", separatorOf(root)));
+    return isTooLong(path) ? TOO_LONG : path;
+  }
+
+  /** Why the runtime's sandbox forbids a look at a name, if it does. */
+  refusal(name?: string): Failure | undefined {
+    if (host.sandbox.isUnrestricted()) return undefined;
+    const path = this.locate(name);
+    return isFailure(path) ? path : this.top.anchor.backend.refusal?.(path);
+  }
+
+  /** A real path can be led elsewhere by a rename before it is used, so this takes `allowRaces`. */
+  protected trustedPath(name?: string): string | Failure {
+    return this.top.allowRaces ? this.locate(name) : MAY_RACE;
+  }
+
+  /** The path by which `node:fs` reaches a name. */
+  protected pathTo(name?: string): string | Failure {
+    return this.trustedPath(name);
+  }
+
+  protected withPath<T>(name: string | undefined, use: (path: string) => T): T | Failure {
+    const path = this.pathTo(name);
+    return isFailure(path) ? path : use(path);
+  }
+
+  /** The link at a name that has just been seen to be one. */
+  linkAt(name: string): Link | Failure {
+    const target = this.readLink(name);
+    if (!isFailure(target)) return new Link(target);
+    // It has been replaced since, so the name is tried again. That counts as a link, so a race ends.
+    return target.code === "EINVAL" ? new Link(name) : target;
+  }
+
+  /** Turns the failure of an open with `O_NOFOLLOW` into the link that caused it, if one did. */
+  protected orLink<T>(name: string | undefined, opened: T | Failure): T | Link | Failure {
+    if (name === undefined || !isFailure(opened)) return opened;
+    if (!MAY_BE_LINK.includes(opened.code)) return opened;
+    if (opened.code !== "ENOTDIR") return this.linkAt(name);
+    const target = this.readLink(name);
+    if (!isFailure(target)) return new Link(target);
+    return target.code === "EINVAL" ? opened : target;
+  }
+
+  /** Turns the description of a link into the link, if it is to be followed. */
+  protected ifFollowed(
+    name: string | undefined,
+    info: FileInfo | Failure,
+    follow: boolean,
+  ): FileInfo | Link | Failure {
+    const isLink = !isFailure(info) && info.kind === "symlink";
+    return isLink && follow && name !== undefined ? this.linkAt(name) : info;
+  }
+
+  stat(name: string | undefined, follow: boolean): FileInfo | Link | Failure {
+    return this.ifFollowed(name, infoOf(this.lstat(name)), follow);
+  }
+
+  lstat(name?: string): Stats | Failure {
+    return this.withPath(name, lstat);
+  }
+
+  /** Opens a regular file. */
+  open(name: string): Source | Link | Failure {
+    return this.openByPath(name, this.pathTo(name));
+  }
+
+  /** Looks before it opens, for the systems whose `open` would follow a link or block. */
+  protected openByPath(
+    name: string,
+    path: string | Failure,
+    noFollow: number = PLATFORM.O_NOFOLLOW,
+  ): Source | Link | Failure {
+    if (isFailure(path)) return path;
+    const info = this.ifFollowed(name, infoOf(lstat(path)), true);
+    if (isLinkOrFailure(info)) return info;
+    return whyNotRegular(info) ?? this.orLink(name, open(path, noFollow));
+  }
+
+  list(name?: string): DirEntry[] | Link | Failure {
+    if (name === undefined) return this.withPath(name, list);
+    const inner = this.enter(name);
+    if (isLinkOrFailure(inner)) return inner;
+    const entries = inner.list();
+    inner.close();
+    return entries;
+  }
+
+  private change(name: string, call: (fs: NodeFs, path: string, spell: Spell) => void): Outcome {
+    return this.withPath(name, (path) => change((fs, spell) => call(fs, spell(path), spell)));
+  }
+
+  /** Makes a new file, and opens it. */
+  create(name: string, mode: number, mustFlush: boolean): Writable | Failure {
+    return this.withPath(name, (path) => create(path, mode, mustFlush));
+  }
+
+  openToWrite(name: string, append: boolean, mode: number): Writable | Link | Failure {
+    return this.orLink(name, this.withPath(name, (path) => openToWrite(path, append, mode)));
+  }
+
+  /** Why the OS would not let an existing file be written, if it would not. */
+  whyNotWritable(name: string): Failure | undefined {
+    return this.withPath(name, whyNotWritable);
+  }
+
+  makeDir(name: string, mode: number): Outcome {
+    return this.change(name, (fs, path) => fs.mkdirSync(path, mode));
+  }
+
+  removeDir(name: string): Outcome {
+    return this.change(name, (fs, path) => fs.rmdirSync(path));
+  }
+
+  unlink(name: string): Outcome {
+    return this.change(name, (fs, path) => fs.unlinkSync(path));
+  }
+
+  symLink(target: string, name: string, type?: "file" | "dir"): Outcome {
+    return this.withPath(name, (path) =>
+      host.sandbox.linkRefusal?.(path) ??
+        change((fs, spell) => fs.symlinkSync(spell(target), spell(path), type)));
+  }
+
+  rename(name: string, to: Directory, newName: string): Outcome {
+    return to.withPath(
+      newName,
+      (target) => this.change(name, (fs, path, spell) => fs.renameSync(path, spell(target))),
+    );
+  }
+
+  link(name: string, to: Directory, newName: string): Outcome {
+    return to.withPath(
+      newName,
+      (target) => this.change(name, (fs, path, spell) => fs.linkSync(path, spell(target))),
+    );
+  }
+
+  setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
+    const seen = this.stat(name, follow);
+    if (isLinkOrFailure(seen)) return seen;
+    return this.withPath(name, (path) => setInfo(path, info, false));
+  }
+}

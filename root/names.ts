@@ -1,0 +1,190 @@
+/** The changes to a name: making, removing, renaming and linking it. None follows a last link. */
+
+import type { Handle } from "../backends/backend.ts";
+import {
+  explained,
+  failedWith,
+  type Failure,
+  isFailure,
+  LINUX,
+  NOT_DIR,
+  notFound,
+  unsupported,
+  WINDOWS,
+} from "../core/mod.ts";
+import { isRelative } from "../path/mod.ts";
+import type { Directory } from "./directory.ts";
+import { IS_DIRECTORY } from "./errors.ts";
+import { infoOf } from "./node_fs.ts";
+import type { Outcome } from "./node_fs_write.ts";
+import { stat } from "./open_root.ts";
+import { removeTree } from "./remove_tree.ts";
+import type { FileInfo } from "./root.ts";
+import { inRoot, type Scope } from "./scope.ts";
+import { atFreeName } from "./temporary.ts";
+import type { Rules } from "./walk.ts";
+
+const EXISTS: Failure = { code: "EEXIST" };
+const NOT_A_LINK: Failure = { code: "EEXIST", reason: "only a link is replaced, and this is none" };
+const INTO_ITSELF = "a directory would move into itself, or the file system takes no such name";
+const NO_NAME: Failure = {
+  code: "EINVAL",
+  reason: "the path ends at the root, or with dots, and not with a name",
+};
+
+/** The last name of a path, in its directory. */
+interface Entry {
+  readonly directory: Directory;
+  readonly name: string;
+  /** The slash of `a/` is not passed on, as some systems would then follow a link. */
+  readonly hadSlash: boolean;
+}
+
+const withoutLastSlash = (path: string): string =>
+  path.replace(WINDOWS ? /([^\\/])[\\/]+$/ : /([^/])\/+$/, "$1");
+
+/** Walks to the last name. `ifNoName` is the answer for a path that ends with dots. */
+function atName<T>(
+  scope: Scope,
+  path: string,
+  ifNoName: Failure,
+  use: (entry: Entry) => T | Failure,
+  make?: Rules["make"],
+): T | Failure {
+  const bare = withoutLastSlash(path);
+  const hadSlash = bare !== path;
+  const last = (directory: Directory, name?: string): T | Failure =>
+    name ? use({ directory, name, hadSlash }) : ifNoName;
+  return inRoot(scope, "write", bare, last, { make });
+}
+
+/** What is at a name. After a slash, that must be a directory. */
+function kindAt({ directory, name, hadSlash }: Entry): FileInfo["kind"] | Failure {
+  const info = infoOf(directory.lstat(name));
+  if (isFailure(info)) return info;
+  return hadSlash && info.kind !== "directory" ? NOT_DIR : info.kind;
+}
+
+/** Why a name is not free for a file or a link. Windows and Deno's sandbox would follow a link that has it. */
+function whyTaken({ directory, name, hadSlash }: Entry): Outcome {
+  const old = directory.lstat(name);
+  if (!isFailure(old)) return EXISTS;
+  return hadSlash || old.code !== "ENOENT" ? old : undefined;
+}
+
+function isDirectory(scope: Scope, path: string): boolean {
+  const info = stat(scope, path, true);
+  return !isFailure(info) && info.kind === "directory";
+}
+
+export function createFile(scope: Scope, path: string, mode = 0o666): Handle | Failure {
+  return atName(scope, path, EXISTS, (entry) => {
+    if (entry.hadSlash) return IS_DIRECTORY;
+    return whyTaken(entry) ?? entry.directory.create(entry.name, mode, false);
+  });
+}
+
+export function makeDir(scope: Scope, path: string, recursive: boolean, mode = 0o777): Outcome {
+  const makeLast = ({ directory, name }: Entry): Outcome => directory.makeDir(name, mode);
+  if (!recursive || path === "") return atName(scope, path, EXISTS, makeLast);
+
+  // `new/../../x` leads outside, so it must not make `new`. A first walk finds that out.
+  const trial = inRoot(scope, "write", `${path}/`, () => undefined, { missing: "any" });
+  if (failedWith(trial, "EXDEV")) return trial;
+
+  function makeParent(directory: Directory, name: string): Outcome {
+    const failure = directory.makeDir(name, mode);
+    // Another process may have made it first.
+    return failedWith(failure, "EEXIST") ? undefined : failure;
+  }
+  const failure = atName(scope, path, EXISTS, makeLast, makeParent);
+  return failedWith(failure, "EEXIST") && isDirectory(scope, path) ? undefined : failure;
+}
+
+export function remove(scope: Scope, path: string, recursive: boolean): Outcome {
+  return atName(scope, path, NO_NAME, (entry) => {
+    const { directory, name } = entry;
+    const kind = kindAt(entry);
+    if (isFailure(kind)) return kind;
+    if (kind !== "directory") return directory.unlink(name);
+    return recursive ? removeTree(directory, name) : directory.removeDir(name);
+  });
+}
+
+export function rename(scope: Scope, from: string, to: string): Outcome {
+  return atName(scope, from, NO_NAME, (source) =>
+    atName(scope, to, NO_NAME, (target) => {
+      if (source.hadSlash || target.hadSlash) {
+        const kind = kindAt({ ...source, hadSlash: true });
+        if (isFailure(kind)) return kind;
+      }
+      const failure = source.directory.rename(source.name, target.directory, target.name);
+      return failure?.code === "EINVAL" ? explained(INTO_ITSELF, failure) : failure;
+    }));
+}
+
+export function link(scope: Scope, from: string, to: string): Outcome {
+  return atName(scope, from, NO_NAME, (source) =>
+    atName(scope, to, EXISTS, (target) => {
+      const kind = kindAt(source);
+      if (isFailure(kind)) return kind;
+      const taken = whyTaken(target);
+      if (taken) return taken;
+      if (kind === "directory") {
+        return { code: "EPERM", reason: "a directory can have only one name" };
+      }
+      // The `link` of macOS and the BSDs would follow it, even out of the root.
+      if (kind === "symlink" && !LINUX && !WINDOWS) {
+        return unsupported(
+          "a hard link to a symbolic link needs Linux or Windows; make a second one with symLink",
+        );
+      }
+      return source.directory.link(source.name, target.directory, target.name);
+    }));
+}
+
+/** Windows renames nothing over a link to a directory, so the old link is moved aside first. */
+function switchInTwoSteps(directory: Directory, temporary: string, name: string): Outcome {
+  const aside = `${temporary}.old`;
+  const unmoved = directory.rename(name, directory, aside);
+  if (unmoved) return unmoved;
+  const failure = directory.rename(temporary, directory, name);
+  if (failure) directory.rename(aside, directory, name);
+  else directory.unlink(aside);
+  return failure;
+}
+
+/** Windows must be told what a link leads to. Left to guess, a runtime would look at the target, wherever that is. */
+function typeOfTarget(scope: Scope, target: string, path: string): "file" | "dir" {
+  const parent = withoutLastSlash(path).replace(/[^\\/]*$/, "");
+  return isDirectory(scope, isRelative(target) ? parent + target : target) ? "dir" : "file";
+}
+
+export function symLink(
+  scope: Scope,
+  target: string,
+  path: string,
+  { replace, type }: { replace: boolean; type?: "file" | "dir" },
+): Outcome {
+  if (target === "") return notFound("a link's target cannot be empty");
+  if (WINDOWS) {
+    type ??= typeOfTarget(scope, target, path);
+    // Windows does not take a slash in a target for a separator.
+    target = target.replaceAll("/", "\\");
+  }
+  return atName(scope, path, EXISTS, (entry) => {
+    const { directory, name } = entry;
+    if (!replace || entry.hadSlash) return whyTaken(entry) ?? directory.symLink(target, name, type);
+    const old = kindAt(entry);
+    if (old !== "symlink" && !failedWith(old, "ENOENT")) return isFailure(old) ? old : NOT_A_LINK;
+
+    const [temporary, unmade] = atFreeName((name) => directory.symLink(target, name, type));
+    if (unmade) return unmade;
+    let failure = directory.rename(temporary, directory, name);
+    if (failure && WINDOWS && old === "symlink") {
+      failure = switchInTwoSteps(directory, temporary, name);
+    }
+    if (failure) directory.unlink(temporary);
+    return failure;
+  });
+}

@@ -1,0 +1,128 @@
+/** Changes one name or one open file through `node:fs`. The caller answers for the way to it. */
+
+import type { Handle } from "../backends/backend.ts";
+import { host } from "../backends/detect.ts";
+import type { Spell } from "../backends/host.ts";
+import type { NodeFs } from "../backends/node/fs.ts";
+import { attempt, type Failure, fileTypeOf, isFailure, PLATFORM, WINDOWS } from "../core/mod.ts";
+import { fileFlags, keepIfRegular, lstat, type Stats } from "./node_fs.ts";
+
+/** A change gives nothing, or why it was not made. */
+export type Outcome = Failure | undefined;
+
+export function change(call: (fs: NodeFs, spell: Spell) => void): Outcome {
+  return host.files.withFs((fs, spell) => void call(fs, spell));
+}
+
+/** A regular file that is open for writing. */
+export interface Writable extends Handle {
+  /** A path to it, for the calls that cannot take its descriptor. */
+  readonly path: string;
+}
+
+// On Windows, some versions of Bun drop an `O_CREAT` that is given as a number. So there a string is.
+
+/** Makes a new file. Node's sandbox disables `fsync`, so there each write to one that `mustFlush` waits for the disk. */
+export function create(path: string, mode: number, mustFlush: boolean): Writable | Failure {
+  const file = host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } }) => {
+    const sync = mustFlush && host.sandbox.disablesFsync?.() ? O_SYNC : 0;
+    return host.files.open(
+      path,
+      0,
+      WINDOWS && !sync ? "wx" : O_WRONLY | O_CREAT | O_EXCL | sync,
+      mode,
+    );
+  });
+  return isFailure(file) ? file : { ...file, path };
+}
+
+/** Opens or makes a regular file. It may not have been truncated yet. */
+export function openToWrite(path: string, append: boolean, mode: number): Writable | Failure {
+  const opened = host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_APPEND } }) => {
+    if (WINDOWS) return host.files.open(path, 0, append ? "a" : "w", mode);
+    const access = O_WRONLY | O_CREAT | (append ? O_APPEND : 0);
+    return host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, access, mode);
+  });
+  const file = keepIfRegular(opened);
+  return isFailure(file) ? file : { ...file, path };
+}
+
+/** A network file system may report a full disk only when the file is closed. */
+export function closeWritten(file: Handle): Outcome {
+  return attempt(() => void file.close(), host.files.failureOf);
+}
+
+export function whyNotWritable(path: string): Outcome {
+  // An open would tell the file's watchers that it has been written.
+  if (host.files.isWritable?.(path)) return undefined;
+  const file = host.files.withFs((fs) =>
+    host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, fs.constants.O_WRONLY)
+  );
+  if (!isFailure(file)) return void file.close();
+  // Other failures, such as that of a program that is running, do not stand in a rename's way.
+  return ["EACCES", "EPERM", "EROFS"].includes(file.code) ? file : undefined;
+}
+
+/** No runtime writes 2 GiB in one call. */
+export const MAX_WRITE: number = 1 << 30;
+
+export const TOO_LARGE: Failure = { code: "EFBIG" };
+
+/** The size past which a write would end the process. */
+export const sizeLimit = (): number => host.files.fatalSize?.() ?? Infinity;
+
+export function writeAll(fd: number, bytes: Uint8Array): Outcome {
+  for (let start = 0; start < bytes.length;) {
+    const part = bytes.subarray(start, start + MAX_WRITE);
+    const count = host.files.withFs((fs) => fs.writeSync(fd, part, 0, part.length));
+    if (isFailure(count)) return count;
+    start += count;
+  }
+}
+
+/** Node's sandbox disables the calls that take a descriptor. There, races are allowed. */
+const needsPath = (): boolean => !host.sandbox.isAbsent() || !!host.files.whyNoDescriptors;
+
+export function setMode({ fd, path }: Writable, mode: number): Outcome {
+  return change((fs, spell) =>
+    needsPath() ? fs.chmodSync(spell(path), mode) : fs.fchmodSync(fd, mode)
+  );
+}
+
+export function setOwner({ fd, path }: Writable, uid: number, gid: number): Outcome {
+  return change((fs, spell) =>
+    needsPath() ? fs.chownSync(spell(path), uid, gid) : fs.fchownSync(fd, uid, gid)
+  );
+}
+
+export interface NewInfo {
+  readonly mode?: number;
+  readonly mtimeMs?: number;
+}
+
+/** `node:fs` takes a negative number for the present. */
+const timeOf = (ms: number): number | Date => ms < 0 ? new Date(ms) : ms / 1000;
+
+/** @param follow Whether `path` is a link to the file, as one in /proc is. */
+export function setInfo(path: string, { mode, mtimeMs }: NewInfo, follow: boolean): Outcome {
+  const look = (): Stats | Failure =>
+    follow ? host.files.withFs((fs) => fs.statSync(path)) : lstat(path);
+  const old = look();
+  if (isFailure(old)) return old;
+  if (mode !== undefined && fileTypeOf(old.mode) !== "symlink") {
+    const failure = change((fs, spell) => fs.chmodSync(spell(path), mode));
+    if (failure) return failure;
+  }
+  if (mtimeMs === undefined) return undefined;
+
+  const setTime = (ms: number): Outcome =>
+    change((fs, spell) =>
+      (follow ? fs.utimesSync : fs.lutimesSync)(spell(path), timeOf(old.atimeMs), timeOf(ms))
+    );
+  const failure = setTime(mtimeMs);
+  const now = failure ?? look();
+  if (isFailure(now)) return now;
+  // The time goes as a fraction of seconds, which some runtimes round down: .123 becomes .122999.
+  const isShort = Math.floor(now.mtimeMs) === Math.floor(mtimeMs) - 1;
+  return isShort ? setTime(mtimeMs + 0.0005) : undefined;
+}

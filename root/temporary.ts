@@ -1,0 +1,38 @@
+/** Makes something under a temporary name, and renames it over another. */
+
+import { explained, failedWith, type Failure, WINDOWS } from "../core/mod.ts";
+import type { Directory } from "./directory.ts";
+import type { Outcome } from "./node_fs_write.ts";
+
+const MAX_NAMES = 100;
+
+/** Gives `make` one fresh name after another, until it finds one that is not taken. */
+export function atFreeName<T>(
+  make: (name: string) => T | Failure,
+): [name: string, made: T | Failure] {
+  for (let tries = 1;; tries++) {
+    // Nothing of the target's name is in it, as that may be as long as a name can be.
+    const name = `.whence-${Math.random().toString(36).slice(2)}${tries}.tmp`;
+    const made = make(name);
+    if (tries === MAX_NAMES || !failedWith(made, "EEXIST")) return [name, made];
+  }
+}
+
+const IN_USE = ["EPERM", "EACCES", "EBUSY"];
+/** Half a second in all. */
+const PAUSES_MS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
+
+/** Windows will not replace a file that is open, and a scanner or a reader often has it open for a moment. */
+export function renameOver(directory: Directory, temporary: string, name: string): Outcome {
+  for (let tries = 0;; tries++) {
+    const failure = directory.rename(temporary, directory, name);
+    if (!WINDOWS || !failure || failure.reason || !IN_USE.includes(failure.code)) return failure;
+    if (tries === PAUSES_MS.length) {
+      return explained(
+        "it is open in some process, or Windows does not let it be replaced",
+        failure,
+      );
+    }
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSES_MS[tries]);
+  }
+}

@@ -1,0 +1,115 @@
+import { chmodSync, readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
+import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import { FsError } from "@whence/fs";
+import { bytes, WINDOWS } from "../support/harness.ts";
+import { modeOf, rulesOutRaces, text, writing } from "../support/writing.ts";
+
+/** Yields its steps, but for a function, which it runs. */
+async function* source(...steps) {
+  for (const step of steps) {
+    if (typeof step === "function") await step();
+    else yield step;
+  }
+}
+
+async function assertRejectsWith(code, promise) {
+  assertEquals((await assertRejects(() => promise, FsError)).code, code);
+}
+
+writing(
+  "root.writeStream() writes text and bytes, and shows nothing until the end",
+  async ({ root, at }) => {
+    writeFileSync(at("f"), "old");
+    const look = () => assertEquals(text(at("f")), "old");
+    assertEquals(
+      await root.writeStream("to-f", source("é", look, bytes("xyz").subarray(1), "", look)),
+      4,
+    );
+    assertEquals(
+      await root.writeStream("dangling", new Blob(["web"]).stream(), { maxBytes: 3 }),
+      3,
+    );
+    assertEquals(await root.writeStream("empty", source()), 0);
+    assertEquals(["f", "d/new", "empty"].map(at).map(text), ["éyz", "web", ""]);
+  },
+);
+
+writing(
+  "root.writeStream() pulls a chunk only once the last is on its way to the disk",
+  async ({ root, at }) => {
+    const sizes = [];
+    const look = () => sizes.push(text(at(`d/${readdirSync(at("d"))[0]}`)).length);
+    await root.writeStream("d/f", source(look, "a", look, "bc", look));
+    assertEquals(sizes, [0, 1, 3]);
+  },
+);
+
+writing("a refused path rejects before the source is touched", async ({ root }) => {
+  const stream = new Blob(["x"]).stream();
+  const refusals = {
+    "to-key": "EXDEV",
+    "../x": "EXDEV",
+    "d": "EISDIR",
+    "gone/x": "ENOENT",
+    "\0": "EINVAL",
+  };
+  for (const [path, code] of Object.entries(refusals)) {
+    await assertRejectsWith(code, root.writeStream(path, stream));
+  }
+  for (const options of [{ flags: "a" }, { encoding: "hex" }, { maxBytes: -1 }]) {
+    await assertRejects(() => root.writeStream("f", stream, options), TypeError);
+  }
+  await assertRejects(() => root.writeStream("f", "text"), TypeError, "source");
+  assertEquals(await new Response(stream).text(), "x");
+});
+
+writing("a stream that fails leaves the old content, and is cancelled", async ({ root, at }) => {
+  writeFileSync(at("f"), "old");
+  const own = Object.assign(new Error("own"), { code: "EINTR" });
+  assertStrictEquals(
+    await assertRejects(() => root.writeStream("f", source("a", () => Promise.reject(own)))),
+    own,
+  );
+  await assertRejects(() => root.writeStream("f", source("a", 7)), TypeError, "chunk");
+
+  let leftWhenCancelled;
+  const endless = new ReadableStream({
+    pull: (controller) => controller.enqueue(bytes("abc")),
+    cancel: () => void (leftWhenCancelled = readdirSync(at("d"))),
+  });
+  await assertRejectsWith("EFBIG", root.writeStream("d/f", endless, { maxBytes: 10 }));
+  assertEquals([text(at("f")), leftWhenCancelled], ["old", []]);
+});
+
+writing("root.writeStream() finishes after its root is closed", async ({ fs, root, at }) => {
+  const inner = root.openRoot("d");
+  let other;
+  await inner.writeStream(
+    "f",
+    source("a", inner.close, () => other = fs.openRoot(at("../secret")), "b"),
+  );
+  other.close();
+  assertEquals(text(at("d/f")), "ab");
+  await assertRejectsWith("EBADF", inner.writeStream("f", source()));
+});
+
+writing("root.writeStream() keeps the mode that the file has at the end", async ({ root, at }) => {
+  await root.writeStream("f", source("a", () => chmodSync(at("f"), 0o600)));
+  await root.writeStream("g", source("read-only"), { mode: 0o400 });
+  assertEquals([modeOf(at("f")), modeOf(at("g")), text(at("g"))], [0o600, 0o400, "read-only"]);
+}, !WINDOWS);
+
+writing(
+  "a link that is swapped in during a stream does not lead it out",
+  async ({ name, root, at }) => {
+    function swap() {
+      renameSync(at("d"), at("moved"));
+      symlinkSync("../secret", at("d"));
+    }
+    const written = root.writeStream("d/key", source("a", swap, "b"));
+    if (!rulesOutRaces(name)) return await assertRejectsWith("EXDEV", written);
+    await written;
+    assert(text(at("moved/key")) === "ab");
+  },
+  !WINDOWS,
+);
