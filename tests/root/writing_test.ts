@@ -268,7 +268,8 @@ writing("root.setInfo() sets exactly what it is given", ({ root, at }) => {
     root.setInfo("to-f", { mtimeMs });
     assertEquals(Math.floor(root.stat("f").mtimeMs), mtimeMs);
   }
-  assert(Math.abs(lstatSync(at("f")).atimeMs - atimeMs) < 5);
+  // Wine moves the time of access by itself.
+  if (!WINDOWS) assert(Math.abs(lstatSync(at("f")).atimeMs - atimeMs) < 5);
   assertFails(() => root.setInfo("to-key", { mode: 0o700 }), "AccessDenied", "EXDEV");
   assertFails(() => root.setInfo("dangling", {}), "FileNotFound");
   root.setInfo("to-d/", { mtimeMs: 5000 });
