@@ -2,6 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_self.ts";
 import { embeddingOf } from "../backends/embedded.ts";
 import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
 import { checkPathText, isAbsolute, orThrow, parentOf } from "../path/mod.ts";
@@ -39,7 +40,7 @@ export function pathOfScript(script: string | URL): string | Failure {
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
 export function followScript(backend: SystemBackend, path: string): string | Failure {
   if (MADE_UP_NAME.test(path)) return notFound(NO_FILE);
-  if (backend === startupBackend && host.program.isRealScript?.(path)) return path;
+  if (backend === startupBackend && thisProcess.isRealScript?.(path)) return path;
   const real = realPathOf(backend, path);
   if (isMissing(real)) {
     return notFound(
@@ -47,7 +48,7 @@ export function followScript(backend: SystemBackend, path: string): string | Fai
     );
   }
   if (isFailure(real) || real === path || backend.isCustom) return real;
-  return isRelinked(backend, path, host.self.startTime() ?? performance.timeOrigin)
+  return isRelinked(backend, path, thisProcess.startTime() ?? performance.timeOrigin)
     ? notFound(
       `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
     )
@@ -68,7 +69,7 @@ function programBehind(
   const real = realScript(backend, pathOfScript(script));
   const tool = isFailure(real) ? undefined : toolAt(real);
   if (!tool) return real;
-  const program = mayAskTool && tool.programVariable && host.self.env(tool.programVariable);
+  const program = mayAskTool && tool.programVariable && thisProcess.env(tool.programVariable);
   return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
     `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
   );
@@ -78,7 +79,7 @@ function entryFile(backend: SystemBackend): string | Failure {
   if (host.unusable) return host.unusable;
   if (host.program.isStandalone()) return findSelfPath(backend);
   return kept(backend, "entry", () => {
-    const entry = host.program.entry();
+    const entry = thisProcess.entry();
     return typeof entry === "string"
       ? notFound(WHY_NO_ENTRY[entry])
       : programBehind(backend, entry.script, true);

@@ -2,6 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_self.ts";
 import type { Embedding } from "../backends/embedded.ts";
 import type { Tree } from "../backends/host.ts";
 import { type Failure, isFailure } from "../core/mod.ts";
@@ -24,7 +25,7 @@ function besideExecutable(backend: SystemBackend, ways: Way[]): Places {
 /** A path on disk, and the same place beside the real entry script, if that was started through a link. */
 export function* onDisk(backend: SystemBackend, path: string): Places {
   yield path;
-  const entry = host.program.entry();
+  const entry = thisProcess.entry();
   const script = typeof entry === "string" ? undefined : pathOfScript(entry.script);
   if (typeof script !== "string") return;
   const real = followScript(backend, script);
@@ -70,7 +71,7 @@ function packageOf(module: string): string {
 
 /** Whether a path is in the package of a module that a compiled program has loaded from disk. */
 export function isOfLoadedModule(path: string): boolean {
-  const modules = host.program.modulesOnDisk?.() ?? [];
+  const modules = thisProcess.modulesOnDisk?.() ?? [];
   return modules.some((module) => wayBetween(packageOf(module), path).up === 0);
 }
 

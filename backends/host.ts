@@ -1,7 +1,7 @@
 /** What a runtime offers beyond a backend. Each of `deno/`, `bun/` and `node/` provides a host. */
 
 import type { Failure } from "../core/mod.ts";
-import type { Details, Handle, SystemBackend } from "./backend.ts";
+import type { Handle, SystemBackend } from "./backend.ts";
 import type { Ffi } from "./libc/binding.ts";
 import type { NodeFs } from "./node/fs.ts";
 
@@ -16,7 +16,6 @@ export interface Host {
   loadFfi(): Ffi | undefined;
   readonly sandbox: Sandbox;
   readonly files: Files;
-  readonly self: Self;
   readonly program: Program;
 }
 
@@ -79,47 +78,12 @@ export interface Sink {
   close(): void;
 }
 
-/** This process, and the evidence by which its executable is found. */
-export interface Self {
-  pid(): number;
-  /** When the process started, in the units of `Date.now()`, if this thread is told. */
-  startTime(): number | undefined;
-  /** The runtime's own idea of its executable, unchecked. */
-  execPath(): string | Failure;
-  /** Whether {@linkcode execPath} asks the kernel anew on each call. */
-  readonly execPathIsLive?: boolean;
-  /** The running executable's path on Linux, if the runtime can prove it with nothing to load. */
-  provenExePath?(): string | undefined;
-  /** The first argument as it was at the start. A parent can pass anything. */
-  argv0(): string | undefined;
-  /** An environment variable, if reading it is allowed. */
-  env(variable: string): string | undefined;
-  /** Text that is in this runtime's executable, and not in other programs. */
-  signature(): string;
-  /** Opens a file to read it, or to see whether it can be written, even where `node:fs` will not load. */
-  openFile(path: string, write: boolean): OpenFile | Failure;
-  details(path: string): Details | Failure;
-  /** Whether the times in {@linkcode details} are coarser than the OS's. */
-  readonly roundsTimes?: boolean;
-}
-
-export interface OpenFile {
-  read(buffer: Uint8Array, position: number): number;
-  close(): void;
-}
-
 /** The code that the process runs. */
 export interface Program {
   /** Whether the program is one file with its runtime. */
   isStandalone(): boolean;
   /** The tree of a standalone program's own files. Some runtimes can name it only for a path near it. */
   treeFor(path: string): Tree | Failure | undefined;
-  /** The script that the runtime was started with, or why it is not known. */
-  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited" | "unrecorded";
-  /** Whether the runtime, with nothing to load, can prove that a script's path is free of links. */
-  isRealScript?(path: string): boolean;
-  /** The modules that a compiled Bun program has loaded from disk. */
-  modulesOnDisk?(): string[];
 }
 
 /** Where a standalone program's modules believe that they are. */

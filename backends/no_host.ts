@@ -2,6 +2,7 @@
 
 import { type Failure, unsupported } from "../core/mod.ts";
 import type { Host } from "./host.ts";
+import type { Self } from "./self.ts";
 
 const unusable = /* @__PURE__ */ unsupported(
   "it needs Deno 2.2, Bun 1.2.6, Node 20.19 or 22.3, or a later version; elsewhere, pass a backend to createFs",
@@ -29,15 +30,17 @@ export const noHost: Host = {
     unclearedBytes: (size) => new Uint8Array(size),
     errnoName: nothing,
   },
-  self: {
-    pid: () => 0,
-    startTime: nothing,
-    execPath: fail,
-    argv0: nothing,
-    env: nothing,
-    signature: () => "",
-    openFile: fail,
-    details: fail,
-  },
-  program: { isStandalone: no, treeFor: nothing, entry: () => "no-file" },
+  program: { isStandalone: no, treeFor: nothing },
+};
+
+export const noSelf: Self = {
+  pid: () => 0,
+  startTime: nothing,
+  execPath: fail,
+  argv0: nothing,
+  env: nothing,
+  signature: () => "",
+  openFile: fail,
+  details: fail,
+  entry: () => "no-file",
 };

@@ -2,7 +2,8 @@
 
 import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.ts";
 import { defaultBackend, fallbackFor, host } from "../backends/detect.ts";
-import type { OpenFile } from "../backends/host.ts";
+import { thisProcess } from "../backends/detect_self.ts";
+import type { OpenFile } from "../backends/self.ts";
 import { declare } from "../backends/libc/binding.ts";
 import { AT_FDCWD, attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
 import { encodePath, ownedText } from "../path/mod.ts";
@@ -27,8 +28,8 @@ export function realPathOf(
 
 /** Describes a file, or a link itself. */
 export function detailsOf(path: string): Details | Failure {
-  const libc = host.self.roundsTimes ? defaultBackend().libc : undefined;
-  return host.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? host.self.details(path);
+  const libc = thisProcess.roundsTimes ? defaultBackend().libc : undefined;
+  return host.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? thisProcess.details(path);
 }
 
 // `off_t` is as wide as `size_t` in every build of Deno and Bun.
@@ -51,7 +52,7 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
 }
 
 function open(path: string, write: boolean): OpenFile | Failure {
-  const file = host.sandbox.refusal(path) ?? host.self.openFile(path, write);
+  const file = host.sandbox.refusal(path) ?? thisProcess.openFile(path, write);
   // On Deno, libc is the only way to a name that is not UTF-8.
   return failedWith(file, "ENOTSUP") && openWithLibc(path, write) || file;
 }

@@ -2,6 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host, startupBackend } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_self.ts";
 import {
   failedWith,
   type Failure,
@@ -32,7 +33,7 @@ export function findSelf(backend: SystemBackend): ExeInfo | Failure {
 }
 
 export function findSelfPath(backend: SystemBackend): string | Failure {
-  const proven = LINUX && backend === startupBackend && host.self.provenExePath?.();
+  const proven = LINUX && backend === startupBackend && thisProcess.provenExePath?.();
   if (proven) return proven;
   const info = findSelf(backend);
   return isFailure(info)

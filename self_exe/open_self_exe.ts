@@ -1,5 +1,6 @@
 import type { Handle, SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
+import { startupBackend } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_self.ts";
 import { disposable } from "../backends/handle.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import { type Failure, isExhausted, isFailure, LINUX, notFound } from "../core/mod.ts";
@@ -44,7 +45,7 @@ const UNPROVEN = /* @__PURE__ */ notFound(
 function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
   const before = findSelf(backend);
   if (isFailure(before)) return before;
-  if (before.state === "unknown" && whyNot === GONE && host.self.startTime() === undefined) {
+  if (before.state === "unknown" && whyNot === GONE && thisProcess.startTime() === undefined) {
     return UNPROVEN;
   }
   if (before.state !== "present") return whyNot;

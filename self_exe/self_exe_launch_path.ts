@@ -1,5 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
+import { startupBackend } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_self.ts";
 import { isExhausted, isFailure, LINUX, WINDOWS } from "../core/mod.ts";
 import { isAbsolute, parentOf } from "../path/mod.ts";
 import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts";
@@ -90,7 +91,7 @@ function fromRecord(
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
-  const command = host.self.argv0();
+  const command = thisProcess.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));

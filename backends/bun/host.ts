@@ -1,11 +1,8 @@
-/** What Bun knows of the process, where that differs from Node. */
+/** Bun as a host, and what its compiled programs embed. */
 
-import { attempt, isFailure, LINUX, WINDOWS } from "../../core/mod.ts";
-import { isAbsolute, wayBetween } from "../../path/mod.ts";
+import { WINDOWS } from "../../core/mod.ts";
 import type { Host, Tree } from "../host.ts";
 import { nodeFiles } from "../node/fs.ts";
-import { nodeSelf } from "../node/host.ts";
-import { DELETED_MARK } from "../proc_fd.ts";
 import { bunBackend } from "./backend.ts";
 import { bunFfi } from "./ffi.ts";
 
@@ -22,60 +19,14 @@ export interface BunApi {
 /** The `Bun` global, which is `undefined` on any other runtime. */
 export const bun = (globalThis as { Bun?: unknown }).Bun as BunApi;
 
-/** No dynamic loader is this large, and no Bun is this small. */
-const MIN_BUN_BYTES = 1 << 24;
-
-/**
- * The file that Bun loads for an absolute path. Undocumented: the resolver follows links,
- * and remembers its answers. It needs neither FFI nor `node:fs`, which are slow to load.
- * https://github.com/oven-sh/bun/blob/main/src/resolver/resolver.rs
- */
-function resolved(path: string): string | undefined {
-  // A `?` would start a query.
-  const file = path.includes("?") ? undefined : attempt(() => bun.resolveSync(path, "/"));
-  return isFailure(file) ? undefined : file;
-}
-
-let hasResolvedExe = false;
-
-/** Only the resolver's first answer is fresh, and it is believed only if the file there is like the running one. */
-function provenExePath(): string | undefined {
-  if (hasResolvedExe || !bun.isMainThread) return undefined;
-  hasResolvedExe = true;
-  const path = resolved("/proc/self/exe");
-  if (path !== process.execPath || path.includes("\ufffd") || path.endsWith(DELETED_MARK)) {
-    return undefined;
-  }
-  const running = bun.file("/proc/self/exe");
-  const found = bun.file(path);
-  const isSame = running.size === found.size && running.lastModified === found.lastModified;
-  return isSame && running.size > MIN_BUN_BYTES ? path : undefined;
-}
-
-/**
- * Whether the resolver changes a path that is known to have a link in it. File tracers such as
- * nft would ship both of these files, if a variable were set to the choice between them.
- */
-function followsLinks(): boolean {
-  const isChanged = (linked: string): boolean => (resolved(linked) ?? linked) !== linked;
-  return LINUX ? isChanged("/proc/thread-self/exe") : isChanged("/etc/hosts");
-}
-
-function isRealScript(path: string): boolean {
-  const keepsLinks = process.env.NODE_PRESERVE_SYMLINKS ||
-    process.execArgv.join().includes("--preserve-symlinks");
-  // On Windows the resolver keeps short names, such as `PROGRA~1`.
-  return !WINDOWS && !keepsLinks && !isStandalone() && resolved(path) === path && followsLinks();
-}
-
 /** Documented, but for Windows's form: https://bun.com/docs/bundler/executables */
-const EMBEDDED_ROOT = WINDOWS ? "B:\\~BUN\\root" : "/$bunfs/root";
+export const EMBEDDED_ROOT: string = WINDOWS ? "B:\\~BUN\\root" : "/$bunfs/root";
 
 function mainFile(): string {
   return WINDOWS ? bun.main.replaceAll("/", "\\") : bun.main;
 }
 
-const isStandalone = (): boolean =>
+export const isStandalone = (): boolean =>
   bun.isStandaloneExecutable ?? mainFile().startsWith(EMBEDDED_ROOT);
 
 /**
@@ -92,18 +43,6 @@ function treeFor(): Tree | undefined {
   return { root: EMBEDDED_ROOT, entry, kind: "virtual", bunUrls };
 }
 
-/**
- * Undocumented: `_cache` lists ES modules too. `bun compile` would warn of a `createRequire`.
- * https://github.com/oven-sh/bun/blob/main/src/js/builtins/CommonJS.ts
- */
-function modulesOnDisk(): string[] {
-  if (!isStandalone()) return [];
-  const { _cache = {} } = process.getBuiltinModule("node:module") as { _cache?: object };
-  return Object.keys(_cache).filter((path) =>
-    isAbsolute(path) && wayBetween(EMBEDDED_ROOT, path).up > 0
-  );
-}
-
 export const bunHost: Host = {
   name: "bun",
   backend: bunBackend,
@@ -115,22 +54,8 @@ export const bunHost: Host = {
     refusal: () => undefined,
   },
   files: nodeFiles,
-  self: {
-    ...nodeSelf,
-    // In a Worker, this would be the Worker's start.
-    startTime: () => bun.isMainThread ? performance.timeOrigin : undefined,
-    provenExePath,
-    signature: () => bun.revision,
-  },
   program: {
     isStandalone,
     treeFor,
-    entry() {
-      if (!bun.isMainThread) return "worker";
-      // Standing in for `node`, Bun leaves this as it was typed: a directory, or with no extension.
-      return bun.main === "" ? "no-file" : { script: resolved(bun.main) ?? bun.main };
-    },
-    isRealScript,
-    modulesOnDisk,
   },
 };

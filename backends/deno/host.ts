@@ -1,47 +1,20 @@
-/** What Deno knows of the process. */
+/** Deno as a host, and what `deno compile` embeds. */
 
 import { type Failure, isFailure, unsupported, WINDOWS } from "../../core/mod.ts";
 import { fileUrlToBytes, join, namesOf, ownedText, parentOf } from "../../path/mod.ts";
-import type { Details } from "../backend.ts";
-import type { Host, OpenFile, Tree } from "../host.ts";
+import type { Host, Tree } from "../host.ts";
 import type { DenoFileInfo } from "./api.ts";
 import { denoBackend } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
-import { denoCall, denoExecPath, denoFiles, denoNodeFs } from "./fs.ts";
+import { denoCall, denoExecPath, denoFiles } from "./fs.ts";
 import { deno, denoSandbox } from "./sandbox.ts";
-
-function openFile(path: string, write: boolean): OpenFile | Failure {
-  const file = denoCall((name) => deno.openSync(name, write ? { write } : undefined), path);
-  if (isFailure(file)) return file;
-  return {
-    read(buffer, position) {
-      file.seekSync(position, 0);
-      return file.readSync(buffer) ?? 0;
-    },
-    close: () => file.close(),
-  };
-}
-
-function details(path: string): Details | Failure {
-  const info = denoCall(deno.lstatSync, path);
-  if (isFailure(info)) return info;
-  const mtimeMs = Number(info.mtime);
-  // Deno rounds ctime down to the second. If the file was written or made within that second,
-  // that is taken for the change. Otherwise the latest possible time is.
-  const second = Number(info.ctime ?? Infinity);
-  const written = Math.max(mtimeMs, Number(info.birthtime));
-  const ctimeMs = written >= second ? Math.min(written, second + 1000) : second + 1000;
-  // Older versions give no mode on Windows.
-  const mode = info.mode ?? (info.isDirectory ? 0o40000 : info.isSymlink ? 0o120000 : 0o100000);
-  return { mode, mtimeMs, ctimeMs };
-}
 
 /**
  * Undocumented: a Worker has no `mainModule`, and its `location` is its own module.
  * https://github.com/denoland/deno/blob/v2.9.5/runtime/js/99_main.js
  */
-const inWorker = (): boolean => deno.mainModule === undefined;
-const firstModule = (): URL =>
+export const inWorker = (): boolean => deno.mainModule === undefined;
+export const firstModule = (): URL =>
   new URL(
     deno.mainModule ?? (globalThis as { location?: { href: string } }).location?.href ??
       "about:blank",
@@ -98,25 +71,8 @@ export const denoHost: Host = {
   loadFfi: denoFfi,
   sandbox: denoSandbox,
   files: denoFiles,
-  self: {
-    pid: () => deno.pid,
-    // In a Worker, this would be the Worker's start.
-    startTime: () => inWorker() ? undefined : performance.timeOrigin,
-    execPath: denoExecPath,
-    execPathIsLive: true,
-    argv0: () => denoNodeFs() && process.argv0,
-    env(variable) {
-      const { state } = deno.permissions.querySync({ name: "env", variable });
-      return state === "granted" ? deno.env.get(variable) : undefined;
-    },
-    signature: () => deno.version.v8,
-    openFile,
-    details,
-    roundsTimes: true,
-  },
   program: {
     isStandalone,
     treeFor,
-    entry: () => inWorker() ? "worker" : { script: firstModule() },
   },
 };

@@ -1,0 +1,16 @@
+/** Picks what the host's runtime knows of the process. */
+
+import { bunSelf } from "./bun/self.ts";
+import { denoSelf } from "./deno/self.ts";
+import { host } from "./detect.ts";
+import { noSelf } from "./no_host.ts";
+import { nodeSelf } from "./node/self.ts";
+import type { Self } from "./self.ts";
+
+function chooseSelf(): Self {
+  if (host.name === "deno") return denoSelf;
+  if (host.name === "bun") return bunSelf();
+  return host.name === "node" ? nodeSelf : noSelf;
+}
+
+export const thisProcess: Self = /* @__PURE__ */ chooseSelf();
