@@ -49,7 +49,7 @@ function howToEmbed({ root, bunUrls }: Tree, place: string): string {
   if (!bunUrls) return 'embed it (Deno: --include; pkg, and Node with "useVfs": "assets")';
   // `bun build --asset a/b` embeds `b` at the top, so it must be given `a`.
   const { down } = wayBetween(root, place);
-  const asset = bunUrls === "in-place" ? down.join("/") : down[0];
+  const asset = bunUrls() === "in-place" ? down.join("/") : down[0];
   return `embed it with --asset ${asset} (by its path from where you build)`;
 }
 

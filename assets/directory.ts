@@ -25,10 +25,9 @@ const ASK_FOR_ORIGIN = "pass import.meta, as in assetPath(import.meta, ...), or 
 const MADE_UP_NAME = /[\\/](\[(eval\d*|worker eval|stdin|repl)\]|\$deno\$\w+\.\w+)$/;
 
 const WHY_NO_ENTRY = {
-  "no-file": NO_FILE,
-  worker: `a Worker is not told the entry file; ${ASK_FOR_ORIGIN}`,
-  edited: `process.argv has been changed, and no longer names the entry file; ${ASK_FOR_ORIGIN}`,
-  unrecorded: `Node does not record the entry file under --entry-url or --test; ${ASK_FOR_ORIGIN}`,
+  worker: "a Worker is not told the entry file",
+  edited: "process.argv has been changed, and no longer names the entry file",
+  unrecorded: "Node does not record the entry file under --entry-url or --test",
 };
 
 export function pathOfScript(script: string | URL): string | Failure {
@@ -80,8 +79,9 @@ function entryFile(backend: SystemBackend): string | Failure {
   if (host.program.isStandalone()) return findSelfPath(backend);
   return kept(backend, "entry", () => {
     const entry = thisProcess.entry();
+    if (entry === "no-file") return notFound(NO_FILE);
     return typeof entry === "string"
-      ? notFound(WHY_NO_ENTRY[entry])
+      ? notFound(`${WHY_NO_ENTRY[entry]}; ${ASK_FOR_ORIGIN}`)
       : programBehind(backend, entry.script, true);
   });
 }

@@ -21,7 +21,7 @@ import {
   SEPARATOR,
 } from "../path/mod.ts";
 import { adviceFor, FOR_BROWSERS, INLINED } from "./advice.ts";
-import { farFromTree, nearTree, onDisk, type Places } from "./places.ts";
+import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
 
 /**
  * Finds a file or a directory that ships with the program, however that is built.
@@ -56,15 +56,18 @@ const FIND_ASSET: Operation = ["find asset", "stat"];
 /** The URL of a build machine that ran another system, as one that this system can read. */
 function forThisSystem(url: URL): URL {
   const isForeign = WINDOWS ? !url.host && !/^\/[a-z]:/i.test(url.pathname) : url.host !== "";
-  return isForeign ? new URL(`file://${WINDOWS ? "/B:" : ""}${url.pathname}`) : url;
+  if (!isForeign || bunTree()?.bunUrls?.() !== "of-build") return url;
+  return new URL(`file://${WINDOWS ? "/B:" : ""}${url.pathname}`);
 }
 
 function pathOf(location: PathLike): string {
   const { protocol } = Object(location) as Partial<URL>;
   if (protocol === "") throw pathError(FIND_ASSET, String(location), notFound(FOR_BROWSERS));
   if (protocol === "data:") throw new TypeError(INLINED);
-  const isOfBuild = protocol === "file:" && bunTree()?.bunUrls === "of-build";
-  const path = checkPathText(isOfBuild ? forThisSystem(location as URL) : location, FIND_ASSET);
+  const path = checkPathText(
+    protocol === "file:" ? forThisSystem(location as URL) : location,
+    FIND_ASSET,
+  );
   if (isAbsolute(path)) return path;
   throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
 }
@@ -75,42 +78,43 @@ function bunTree(): Tree | undefined {
   return !isFailure(tree) && tree?.bunUrls ? tree : undefined;
 }
 
-/** The places for a location, and the standalone program's tree if they come from that. */
-function search(backend: SystemBackend, path: string, isUrl: boolean): [Places, Tree?] {
-  const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
-  if (embedding) return [nearTree(backend, path, embedding), embedding.tree];
-  const tree = isUrl && !backend.isCustom ? bunTree() : undefined;
-  return tree ? [farFromTree(backend, path, tree), tree] : [onDisk(backend, path)];
-}
-
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {
   const path = pathOf(location);
-  const [places, tree] = search(backend, path, classOf(location) === "URL");
   // The answer is for the runtime's own API, so that is what must see it.
   const files = backend.isCustom ? backend : host.backend;
   // Only the caller's own path may lead to a prompt.
-  const look = (place: string): Stat | Failure =>
+  const stat = (place: string): Stat | Failure =>
     (place === path ? undefined : files.refusal?.(place)) ?? files.stat(place);
 
   const tried: string[] = [];
   let unknownPlace: Failure | undefined;
-  for (const each of places) {
-    if (isFailure(each)) {
-      unknownPlace = each;
-      continue;
+  const look: Look = (candidate) => {
+    if (isFailure(candidate)) {
+      unknownPlace = candidate;
+      return undefined;
     }
     // A last slash is kept, as the caller may append a name to it.
-    const place = path.endsWith(SEPARATOR) ? join(each, "") : each;
-    if (tried.includes(place)) continue;
-    if (files.exists?.(place) ?? !isFailure(look(place))) return place;
+    const place = path.endsWith(SEPARATOR) ? join(candidate, "") : candidate;
+    if (tried.includes(place)) return undefined;
     tried.push(place);
-  }
+    const exists = files.exists?.(place) ?? !isFailure(stat(place));
+    return exists ? place : undefined;
+  };
+
+  const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
+  let tree = embedding?.tree;
+  if (!tree && classOf(location) === "URL" && !backend.isCustom) tree = bunTree();
+  let found: string | undefined;
+  if (embedding) found = nearTree(backend, path, embedding, look);
+  else if (tree) found = farFromTree(backend, path, tree, look);
+  else found = onDisk(backend, path, look);
+  if (found) return found;
 
   if (unknownPlace) throw pathError(FIND_ASSET, path, unknownPlace);
   // A place that could not be looked at has an error of its own.
   for (const place of tried) {
-    const found = look(place);
-    if (!isMissing(found)) orThrow(found, FIND_ASSET, place);
+    const seen = stat(place);
+    if (!isMissing(seen)) orThrow(seen, FIND_ASSET, place);
   }
   const advice = adviceFor(backend, path, tried, tree);
   throw pathError(FIND_ASSET, path, notFound(`it is not at ${tried.join(", nor at ")}; ${advice}`));

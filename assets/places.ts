@@ -10,55 +10,71 @@ import { followWay, join, namesBelowTop, parentOf, type Way, wayBetween } from "
 import { findSelfPath } from "../self_exe/find.ts";
 import { followScript, pathOfScript } from "./directory.ts";
 
-/** Places in order, or why one is not known. A later one is worked out only if it is needed. */
-export type Places = Iterable<string | Failure>;
+/**
+ * Looks at a place, or notes why one is not known, and gives the answer if that is it.
+ * A later place is worked out only if it is needed, as finding the executable can take long.
+ */
+export type Look = (place: string | Failure) => string | undefined;
 
-const below = (directory: string, names: string[]): string =>
-  followWay(directory, { up: 0, down: names });
-
-/** Where each of `ways` leads from the executable's directory. */
-function besideExecutable(backend: SystemBackend, ways: Way[]): Places {
-  const exe = findSelfPath(backend);
-  return isFailure(exe) ? [exe] : ways.map((way) => followWay(parentOf(exe), way));
+function firstAt(directory: string | Failure, ways: Way[], look: Look): string | undefined {
+  if (isFailure(directory)) return look(directory);
+  for (const way of ways) {
+    const found = look(followWay(directory, way));
+    if (found) return found;
+  }
 }
 
-/** A path on disk, and the same place beside the real entry script, if that was started through a link. */
-export function* onDisk(backend: SystemBackend, path: string): Places {
-  yield path;
+function besideExecutable(backend: SystemBackend, ways: Way[], look: Look): string | undefined {
+  const exe = findSelfPath(backend);
+  return firstAt(isFailure(exe) ? exe : parentOf(exe), ways, look);
+}
+
+/** The same place beside the real entry script, if that was started through a link. */
+function besideScript(backend: SystemBackend, path: string, look: Look): string | undefined {
   const entry = thisProcess.entry();
   const script = typeof entry === "string" ? undefined : pathOfScript(entry.script);
-  if (typeof script !== "string") return;
+  if (typeof script !== "string") return undefined;
   const real = followScript(backend, script);
-  if (!isFailure(real)) yield followWay(parentOf(real), wayBetween(parentOf(script), path));
+  return isFailure(real)
+    ? undefined
+    : look(followWay(parentOf(real), wayBetween(parentOf(script), path)));
+}
+
+export function onDisk(backend: SystemBackend, path: string, look: Look): string | undefined {
+  return look(path) ?? besideScript(backend, path, look);
 }
 
 /** The `x` of a way that is `../x`. */
-function afterOneClimb({ up, down }: Way): string[] | undefined {
-  if (up === 1) return down.includes("..") ? undefined : down;
+function afterOneClimb({ up, down }: Way): Way | undefined {
+  if (up === 1) return down.includes("..") ? undefined : { up: 0, down };
   // A path that was joined as text still has its dots.
   return down[0] === ".." ? afterOneClimb({ up: 1, down: down.slice(1) }) : undefined;
 }
 
 /** A path in a standalone program's tree, or one level above it. */
-export function* nearTree(
+export function nearTree(
   backend: SystemBackend,
   path: string,
   { tree, isInside }: Embedding,
-): Places {
+  look: Look,
+): string | undefined {
   // Just outside the tree of `deno compile` is the temporary directory, where anyone can write.
-  if (isInside && tree.kind !== "absent") yield path;
+  const itself = isInside && tree.kind !== "absent" && look(path);
+  if (itself) return itself;
 
   // To Bun, `src/app.ts` is at the top of the tree. Its `../x` was the project's `x`.
+  const bunUrls = tree.bunUrls?.();
   const fromRoot = wayBetween(tree.root, path);
-  const inProject = tree.bunUrls && afterOneClimb(fromRoot);
-  if (inProject && tree.bunUrls !== "in-place") yield below(tree.root, inProject);
+  const inProject = bunUrls && afterOneClimb(fromRoot);
+  const embedded = inProject && bunUrls !== "in-place" && look(followWay(tree.root, inProject));
+  if (embedded) return embedded;
 
   // The executable stands for the tree's root, or for the entry module's directory.
   const ways = [fromRoot];
   const fromEntry = tree.entry && wayBetween(parentOf(tree.entry), path);
   if (fromEntry && fromEntry.up <= 1) ways.push(fromEntry);
-  if (inProject) ways.push({ up: 0, down: inProject });
-  yield* besideExecutable(backend, ways);
+  if (inProject) ways.push(inProject);
+  return besideExecutable(backend, ways, look);
 }
 
 /** The nearest directory above a module that has a package.json, or else the module's own. */
@@ -76,16 +92,23 @@ export function isOfLoadedModule(path: string): boolean {
 }
 
 /** A URL that is far from the tree of a compiled Bun program. */
-export function* farFromTree(backend: SystemBackend, path: string, tree: Tree): Places {
+export function farFromTree(
+  backend: SystemBackend,
+  path: string,
+  tree: Tree,
+  look: Look,
+): string | undefined {
+  const bunUrls = tree.bunUrls?.();
   const names = namesBelowTop(path);
-  const isOfBuild = tree.bunUrls === "of-build";
   // `../../lib` has become `/lib`, which is the system's and not the program's.
-  const mayBeOnDisk = isOfBuild || names.length > 1;
-  if (mayBeOnDisk && isOfLoadedModule(path)) yield path;
-
+  const mayBeOnDisk = bunUrls === "of-build" || names.length > 1;
   // Any tail of the build machine's `/build/app/assets/x` may be what was shipped.
-  const tails = isOfBuild ? names.map((_, start) => names.slice(start)) : [names];
-  if (tree.bunUrls !== "in-place") yield* tails.map((tail) => below(tree.root, tail));
-  yield* besideExecutable(backend, tails.map((down) => ({ up: 0, down })));
-  if (mayBeOnDisk) yield path;
+  const tails = bunUrls === "of-build" ? names.map((_, start) => names.slice(start)) : [names];
+  const ways = tails.map((down) => ({ up: 0, down }));
+
+  let found = mayBeOnDisk && isOfLoadedModule(path) ? look(path) : undefined;
+  if (bunUrls !== "in-place") found ??= firstAt(tree.root, ways, look);
+  found ??= besideExecutable(backend, ways, look);
+  if (mayBeOnDisk) found ??= look(path);
+  return found;
 }

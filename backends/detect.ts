@@ -62,7 +62,10 @@ export const startupBackend: SystemBackend = {
   get capabilities() {
     return askPinned((backend) => backend.capabilities);
   },
-  readLink: (dir, path, probing) => ask((backend) => backend.readLink(dir, path, probing)),
+  readLink(dir, path, probing) {
+    const result = own.readLink(dir, path, probing);
+    return fallbackFor(result)?.readLink(dir, path, probing) ?? result;
+  },
   stat: (path) => ask((backend) => backend.stat(path)),
   dirPath: (dir) => ask((backend) => backend.dirPath(dir)),
   openDir: (dir, path) => askPinned((backend) => backend.openDir!(dir, path)),

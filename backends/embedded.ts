@@ -1,7 +1,7 @@
 /** What is embedded in a standalone program. */
 
 import { type Failure, isFailure } from "../core/mod.ts";
-import { isAbsolute, wayBetween } from "../path/mod.ts";
+import { isAbsolute, SEPARATOR, wayBetween } from "../path/mod.ts";
 import type { Program, Tree } from "./host.ts";
 
 /** Where a path is, with respect to a standalone program's tree. */
@@ -15,6 +15,10 @@ export interface Embedding {
 export function embeddingOf(program: Program, path: string): Embedding | Failure | undefined {
   const tree = isAbsolute(path) ? program.treeFor(path) : undefined;
   if (!tree || isFailure(tree)) return tree;
+  // The everyday case needs no splitting into names, whose first use is slow on Bun.
+  if (path.startsWith(tree.root + SEPARATOR) && !path.includes("..")) {
+    return { tree, isInside: true };
+  }
   const { up, down } = wayBetween(tree.root, path);
   return up > 1 ? undefined : { tree, isInside: up === 0 && !down.includes("..") };
 }

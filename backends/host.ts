@@ -32,10 +32,6 @@ export interface Sandbox {
    * and `..`. Ask before touching any path that the caller did not name.
    */
   refusal(path: string): Failure | undefined;
-  /** Why a link may not be made at `path`, where the runtime itself would not check. */
-  linkRefusal?(path: string): Failure | undefined;
-  /** Whether `fsync` is refused. */
-  disablesFsync?(): boolean;
   /** Lets the runtime ask the user for a path, as it would in a call of its own. */
   prompt?(path: string): void;
 }
@@ -54,28 +50,10 @@ export interface Files {
    * @param access For more than reading: flags from `fs.constants`, or a string such as `"wx"`.
    */
   open(path: string, flags?: number, access?: number | string, mode?: number): Handle | Failure;
-  /** Reads an error from `node:fs`. */
-  failureOf(thrown: unknown): Failure;
-  /** Memory of its own to read into, which may still hold what the process had there before. */
-  unclearedBytes(size: number): Uint8Array<ArrayBuffer>;
-  /** Whether the OS says, without an open, that a file may be written. */
-  isWritable?(path: string): boolean;
-  /** Opens a file again to write it off the main thread, where `node:fs` would not. */
-  openSink?(path: string): Sink | Failure;
-  /** The size past which writing a file would end the process, where it does not just fail. */
-  fatalSize?(): number | undefined;
   /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
   readonly whyNoDescriptors?: Failure;
-  /** Whether `node:fs` takes only the descriptors that it opened itself. */
-  readonly tracksDescriptors?: boolean;
   /** Names an errno by the runtime's table. */
   errnoName(errno: number): string | undefined;
-}
-
-export interface Sink {
-  /** Writes some of the bytes, and says how many. */
-  write(bytes: Uint8Array): Promise<number | Failure>;
-  close(): void;
 }
 
 /** The code that the process runs. */
@@ -97,5 +75,5 @@ export interface Tree {
    * On Bun, where a module's URL says that it is: at the top of the tree, whatever folder it was
    * in; in its place in the tree (`bun compile`); or on the build machine (CommonJS output).
    */
-  readonly bunUrls?: "at-top" | "in-place" | "of-build";
+  bunUrls?(): "at-top" | "in-place" | "of-build";
 }

@@ -26,8 +26,6 @@ export const noHost: Host = {
   files: {
     withFs: fail,
     open: fail,
-    failureOf: fail,
-    unclearedBytes: (size) => new Uint8Array(size),
     errnoName: nothing,
   },
   program: { isStandalone: no, treeFor: nothing },

@@ -122,25 +122,46 @@ export function benchLoad(directory: string, checkout?: string): void {
     for (const call of assetPaths) compare(name, call, script(ours, BY_HAND), start);
   }
 
-  printHeader("findAsset and a read", "ms", "over assetPath and a read");
-  const readers = ['findAsset(new URL("./x", import.meta.url))', 'assetPath(import.meta, "x")'].map(
-    (call) =>
-      script(
-        ours,
-        `import { readFileSync } from "node:fs"; import { ${/\w+/.exec(call)} } from "@whence/fs";
-      console.log(readFileSync(${call}, "utf8"));`,
-      ),
+  printHeader(
+    "`findAsset` and a read",
+    "ms",
+    "over the hand-written line",
+    "over the import alone",
+    ...more,
   );
-  const asset = write(`${ours.cwd}/x`, "content");
-  const starts: Record<string, (file: string) => string[]> = {
-    "Node 20": (file) => [NODE_20, file],
-    "Node 26": (file) => [NODE, file],
-    Bun: (file) => [BUN, file],
-    Deno: (file) => [DENO, "run", "--no-lock", "--allow-read", file],
-    "Compiled Bun, with the file beside it": compiled(),
-    "Compiled Bun, with the file embedded": compiled(`--asset=${asset}`),
+  const url = 'new URL("./x", import.meta.url)';
+  const besideExe = 'dirname(realpathSync(process.execPath)) + "/x"';
+  const reading = (project: Project, path: string): string =>
+    script(
+      project,
+      `import { readFileSync, realpathSync } from "node:fs";
+      ${path.includes("dirname") ? 'import { dirname } from "node:path";' : ""}
+      ${path.includes("findAsset") ? 'import { findAsset } from "@whence/fs";' : ""}
+      console.log(readFileSync(${path}, "utf8"));`,
+    );
+  const [asset] = [ours, ...earlier ? [earlier] : []].map(({ cwd }) =>
+    write(`${cwd}/x`, "content")
+  );
+  const bytecode = ["--bytecode", "--format=esm"];
+  const starts: Record<string, [start: (file: string) => string[], byHand: string]> = {
+    "Node 20": [(file) => [NODE_20, file], url],
+    "Node 26": [(file) => [NODE, file], url],
+    Bun: [(file) => [BUN, file], url],
+    Deno: [(file) => [DENO, "run", "--no-lock", "--allow-read", file], url],
+    "Compiled Bun, embedded": [compiled(`--asset=${asset}`), url],
+    "Compiled Bun, beside": [compiled(), besideExe],
+    "Bytecode, embedded": [compiled(...bytecode, `--asset=${asset}`), url],
+    "Bytecode, beside": [compiled(...bytecode), besideExe],
   };
-  for (const [name, start] of Object.entries(starts)) row(name, ...readers.map(start));
+  for (const [name, [start, byHand]] of Object.entries(starts)) {
+    const scripts = [
+      reading(ours, `findAsset(${url})`),
+      reading(ours, byHand),
+      reading(ours, `findAsset.name && ${byHand}`),
+      ...earlier ? [reading(earlier, `findAsset(${url})`)] : [],
+    ];
+    row(name, ...scripts.map(start));
+  }
 
   printHeader("Imported", "Minified", "Gzipped");
   for (const names of ["{ readLink }", "{ findAsset }", "{ openRoot }", "*"]) {

@@ -73,7 +73,7 @@ export function followWay(directory: string, { up, down }: Way): string {
 
 /** Whether a POSIX path's ending says that it must be a directory. */
 export function namesDirectory(path: string): boolean {
-  return /\/\.{0,2}$/.test(path);
+  return path.endsWith("/") || path.endsWith("/.") || path.endsWith("/..");
 }
 
 /** Whether a POSIX path has a `..` after a name, which could be a link. */

@@ -56,7 +56,10 @@ export function readLink(path: PathLike): string;
  */
 export function readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-  return readLinkAtOn(buffer ? defaultBackend() : startupBackend, AT_FDCWD, path, buffer);
+  checkBuffer(buffer);
+  const raw = checkPath(path, READ_LINK);
+  const target = (buffer ? defaultBackend() : startupBackend).readLink(AT_FDCWD, raw, false);
+  return deliver(orThrow(target, READ_LINK, raw), buffer, READ_LINK, raw);
 }
 
 /**

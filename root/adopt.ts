@@ -2,6 +2,7 @@
 
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import { declare } from "../backends/libc/binding.ts";
 import type { Libc } from "../backends/libc/calls.ts";
 import { canUseProc, fdLink } from "../backends/proc_fd.ts";
@@ -74,7 +75,7 @@ export function adopt(anchor: Anchor, libc: Libc, fd: number | Failure): Source 
     return refusal;
   }
   let file: Handle | Failure = { fd, close: () => libc.close(fd) };
-  if (host.files.tracksDescriptors) {
+  if (io().tracksDescriptors) {
     file = copyForNodeFs(anchor, fd);
     libc.close(fd);
   }

@@ -14,8 +14,11 @@ import { fstat, infoOf, open } from "./node_fs.ts";
 import { type NewInfo, type Outcome, setInfo, type Writable } from "./node_fs_write.ts";
 
 export class ByDescriptor extends Directory {
-  constructor(top: Top, way: string, readonly fd: number) {
+  readonly fd: number;
+
+  constructor(top: Top, way: string, fd: number) {
     super(top, way);
+    this.fd = fd;
   }
 
   protected override pathTo(name = ""): string | Failure {

@@ -22,10 +22,12 @@ const VERDICTS = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 const listFlags = (): number => PLATFORM.O_DIRECTORY & ~(LINUX ? O_PATH : 0);
 
 export class ByLibc extends ByDescriptor {
+  private readonly libc: Libc;
   private hasProc?: boolean;
 
-  constructor(top: Top, way: string, fd: number, private readonly libc: Libc) {
+  constructor(top: Top, way: string, fd: number, libc: Libc) {
     super(top, way, fd);
+    this.libc = libc;
   }
 
   protected override pathTo(name?: string): string | Failure {

@@ -7,6 +7,7 @@
  */
 
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import type { Spell } from "../backends/host.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import { type Failure, isFailure, PLATFORM, TOO_LONG } from "../core/mod.ts";
@@ -29,7 +30,11 @@ import type { DirEntry, FileInfo } from "./root.ts";
 
 /** What a method gives when it meets a link that the walk is to follow. */
 export class Link {
-  constructor(readonly target: string) {}
+  readonly target: string;
+
+  constructor(target: string) {
+    this.target = target;
+  }
 }
 
 export function isLinkOrFailure(result: unknown): result is Link | Failure {
@@ -48,8 +53,14 @@ export interface Top {
 const MAY_BE_LINK = ["ELOOP", "EMLINK", "EFTYPE", "ENOTDIR"];
 
 export abstract class Directory {
-  /** @param way The path from the root to here, with a slash after each name. */
-  constructor(readonly top: Top, readonly way: string) {}
+  readonly top: Top;
+  /** The path from the root to here, with a slash after each name. */
+  readonly way: string;
+
+  constructor(top: Top, way: string) {
+    this.top = top;
+    this.way = way;
+  }
 
   /** Opens a directory, which the caller must close. */
   abstract enter(name: string): Directory | Link | Failure;
@@ -192,7 +203,7 @@ export abstract class Directory {
 
   symLink(target: string, name: string, type?: "file" | "dir"): Outcome {
     return this.withPath(name, (path) =>
-      host.sandbox.linkRefusal?.(path) ??
+      io().linkRefusal?.(path) ??
         change((fs, spell) => fs.symlinkSync(spell(target), spell(path), type)));
   }
 

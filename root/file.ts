@@ -2,6 +2,7 @@
 
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import { disposable } from "../backends/handle.ts";
 import { attempt, type Failure, isFailure } from "../core/mod.ts";
 import { checkOptions, countOption } from "../path/mod.ts";
@@ -20,9 +21,9 @@ export interface Source extends Handle {
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** No runtime reads 2 GiB in one call. */
-const MAX_READ = 1 << 30;
+const MAX_READ = 0x40000000;
 /** The size of the chunks of Bun's own streams. */
-const CHUNK = 1 << 19;
+const CHUNK = 0x80000;
 /** Room for a read that will probably find the end of the file. */
 const PAST_THE_END = 4096;
 
@@ -85,7 +86,7 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
 /** Reads at most `length` bytes, off the main thread. */
 async function readAt(fd: number, position: number, length: number): Promise<Bytes | Failure> {
   // Clearing the memory first would take a third of the time, so only what is left over is cleared.
-  const buffer = host.files.unclearedBytes(length);
+  const buffer = io().unclearedBytes(length);
   const count = await waitFor<number>((fs, done) => fs.read(fd, buffer, 0, length, position, done));
   return isFailure(count) ? count : buffer.fill(0, count).subarray(0, count);
 }

@@ -2,6 +2,7 @@
 
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import {
   AT_FDCWD,
@@ -96,7 +97,7 @@ export function waitFor<T>(
       const failure = host.files.withFs((fs) => void start(fs, done));
       if (failure) resolve(failure);
     });
-  return attemptAsync(once, host.files.failureOf);
+  return attemptAsync(once, io().failureOf);
 }
 
 /** Completes a listing: an entry with no kind is looked at, and left out if it has gone. */

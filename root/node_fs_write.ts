@@ -2,6 +2,7 @@
 
 import type { Handle } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import type { Spell } from "../backends/host.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import { attempt, type Failure, fileTypeOf, isFailure, PLATFORM, WINDOWS } from "../core/mod.ts";
@@ -25,7 +26,7 @@ export interface Writable extends Handle {
 /** Makes a new file. Node's sandbox disables `fsync`, so there each write to one that `mustFlush` waits for the disk. */
 export function create(path: string, mode: number, mustFlush: boolean): Writable | Failure {
   const file = host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } }) => {
-    const sync = mustFlush && host.sandbox.disablesFsync?.() ? O_SYNC : 0;
+    const sync = mustFlush && io().disablesFsync?.() ? O_SYNC : 0;
     return host.files.open(
       path,
       0,
@@ -49,12 +50,12 @@ export function openToWrite(path: string, append: boolean, mode: number): Writab
 
 /** A network file system may report a full disk only when the file is closed. */
 export function closeWritten(file: Handle): Outcome {
-  return attempt(() => void file.close(), host.files.failureOf);
+  return attempt(() => void file.close(), io().failureOf);
 }
 
 export function whyNotWritable(path: string): Outcome {
   // An open would tell the file's watchers that it has been written.
-  if (host.files.isWritable?.(path)) return undefined;
+  if (io().isWritable?.(path)) return undefined;
   const file = host.files.withFs((fs) =>
     host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, fs.constants.O_WRONLY)
   );
@@ -64,12 +65,12 @@ export function whyNotWritable(path: string): Outcome {
 }
 
 /** No runtime writes 2 GiB in one call. */
-export const MAX_WRITE: number = 1 << 30;
+export const MAX_WRITE = 0x40000000;
 
 export const TOO_LARGE: Failure = { code: "EFBIG" };
 
 /** The size past which a write would end the process. */
-export const sizeLimit = (): number => host.files.fatalSize?.() ?? Infinity;
+export const sizeLimit = (): number => io().fatalSize?.() ?? Infinity;
 
 export function writeAll(fd: number, bytes: Uint8Array): Outcome {
   for (let start = 0; start < bytes.length;) {

@@ -16,7 +16,15 @@ import { createFile, link, makeDir, remove, rename, symLink } from "./names.ts";
 import { closeWritten } from "./node_fs_write.ts";
 import { rootOf } from "./open_root.ts";
 import type { RootOptions } from "./root.ts";
-import { closeScope, inRoot, openScope, openScopeIn, run, type Scope, startOf } from "./scope.ts";
+import {
+  closeScope,
+  inRoot,
+  openScope,
+  openScopeIn,
+  runChange,
+  type Scope,
+  startOf,
+} from "./scope.ts";
 import type { WritableRoot } from "./writable_root.ts";
 import { writeFile, writeInPlace } from "./write_file.ts";
 import { bytesOf, modeOf, newInfoOf, refuseNodeOptions } from "./write_options.ts";
@@ -71,7 +79,7 @@ function writableRootOf(scope: Scope): WritableRoot {
   function runWithTwo(verb: string, from: PathLike, to: PathLike, call: typeof rename): void {
     const target = checkPathText(to, [verb, verb]);
     const operation: Operation = [`${verb} to "${target}" from`, verb];
-    run(scope, operation, from, (text) => call(scope, text, target));
+    runChange(scope, operation, from, (text) => call(scope, text, target));
   }
 
   return {
@@ -80,7 +88,7 @@ function writableRootOf(scope: Scope): WritableRoot {
       refuseNodeOptions(options, "w", typeof data === "string");
       const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
       const inPlace = flagOption("inPlace", options?.inPlace);
-      run(
+      runChange(
         scope,
         WRITE_FILE,
         path,
@@ -101,7 +109,7 @@ function writableRootOf(scope: Scope): WritableRoot {
     appendFile(path, data, options) {
       refuseNodeOptions(options, "a", typeof data === "string");
       const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
-      run(
+      runChange(
         scope,
         APPEND_FILE,
         path,
@@ -111,7 +119,7 @@ function writableRootOf(scope: Scope): WritableRoot {
     createFile(path, options) {
       refuseNodeOptions(options, "wx", false);
       const mode = modeOf(options);
-      return run(scope, CREATE_FILE, path, (text) => {
+      return runChange(scope, CREATE_FILE, path, (text) => {
         const file = createFile(scope, text, mode);
         if (isFailure(file)) return file;
         const close = (): void => orThrowInside(closeWritten(file), CLOSE_FILE, text);
@@ -121,13 +129,13 @@ function writableRootOf(scope: Scope): WritableRoot {
     makeDir(path, options) {
       const recursive = flagOption("recursive", checkOptions(options).recursive);
       const mode = modeOf(options);
-      run(scope, MAKE_DIR, path, (text) => makeDir(scope, text, recursive, mode));
+      runChange(scope, MAKE_DIR, path, (text) => makeDir(scope, text, recursive, mode));
     },
     remove(path, options) {
       // Released without options, so a caller such as `forEach` may pass something else here.
       const given = typeof options === "object" && options !== null ? options : undefined;
       const recursive = flagOption("recursive", given?.recursive);
-      run(scope, REMOVE, path, (text) => remove(scope, text, recursive));
+      runChange(scope, REMOVE, path, (text) => remove(scope, text, recursive));
     },
     rename: (from, to) => runWithTwo("rename", from, to, rename),
     link: (from, to) => runWithTwo("link", from, to, link),
@@ -138,12 +146,12 @@ function writableRootOf(scope: Scope): WritableRoot {
       }
       const how = { replace: flagOption("replace", replace), type };
       const content = checkPathText(target, MAKE_LINK);
-      run(scope, MAKE_LINK, path, (text) => symLink(scope, content, text, how));
+      runChange(scope, MAKE_LINK, path, (text) => symLink(scope, content, text, how));
     },
     setInfo(path, info, options) {
       const wanted = newInfoOf(info);
       const follow = flagOption("follow", checkOptions(options).follow, true);
-      run(
+      runChange(
         scope,
         SET_INFO,
         path,

@@ -1,6 +1,7 @@
 /** Replaces a file in one step: the new one is made under another name, and renamed over it. */
 
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import { disposable } from "../backends/handle.ts";
 import { failedWith, type Failure, fileTypeOf, isFailure, WINDOWS } from "../core/mod.ts";
 import { type Directory, isLinkOrFailure, type Link } from "./directory.ts";
@@ -21,7 +22,7 @@ const NO_SUCH_CALL = ["EINVAL", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"];
 
 /** Passes over a flush that cannot be done at all. In Node's sandbox, each write has waited for the disk. */
 export function unlessUnflushable(failure: Outcome): Outcome {
-  if (failure?.code === "EACCES" && host.sandbox.disablesFsync?.()) return undefined;
+  if (failure?.code === "EACCES" && io().disablesFsync?.()) return undefined;
   return failure && NO_SUCH_CALL.includes(failure.code) ? undefined : failure;
 }
 

@@ -2,6 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { host } from "../backends/detect.ts";
+import { io } from "../backends/detect_io.ts";
 import { isVirtual } from "../backends/embedded.ts";
 import { failedWith, type Failure, isFailure, notFound, type Operation } from "../core/mod.ts";
 import {
@@ -149,4 +150,17 @@ export function run<T>(
   let result = scope.isOpen ? call(text) : { code: "EBADF", reason: "the root is closed" };
   if (failedWith(result, "ENOENT")) result = whyGone(scope.anchor) ?? result;
   return orThrowInside(result, operation, text);
+}
+
+/** {@linkcode run}, for a change. */
+export function runChange<T>(
+  scope: Scope,
+  operation: Operation,
+  path: PathLike,
+  call: (path: string) => T | Failure,
+): T {
+  return run(scope, operation, path, (text) => {
+    const result = call(text);
+    return isFailure(result) ? io().explain?.(result) ?? result : result;
+  });
 }

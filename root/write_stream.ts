@@ -1,7 +1,7 @@
 /** Writes a stream to a file, whole or not at all, off the main thread. */
 
-import { host } from "../backends/detect.ts";
-import type { Sink } from "../backends/host.ts";
+import { io } from "../backends/detect_io.ts";
+import type { Sink } from "../backends/io.ts";
 import { type Failure, isFailure } from "../core/mod.ts";
 import { checkPathText, type PathLike } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
@@ -11,7 +11,7 @@ import { escape, orThrowInside, WRITE_FILE } from "./errors.ts";
 import { waitFor } from "./node_fs.ts";
 import { MAX_WRITE, type Outcome, sizeLimit, TOO_LARGE, type Writable } from "./node_fs_write.ts";
 import { startReplacement, unlessUnflushable } from "./replacement.ts";
-import { keep, run, type Scope } from "./scope.ts";
+import { keep, runChange, type Scope } from "./scope.ts";
 import { atFile } from "./write_file.ts";
 import { bytesOf } from "./write_options.ts";
 
@@ -25,7 +25,7 @@ interface Upload {
 
 function sinkFor({ fd, path }: Writable): Sink {
   // A file that may only be read cannot be opened again.
-  const own = host.files.openSink?.(path);
+  const own = io().openSink?.(path);
   if (own && !isFailure(own)) return own;
   return {
     write: (bytes) =>
@@ -94,7 +94,7 @@ export async function writeStream(
 ): Promise<number> {
   const text = checkPathText(path, WRITE_FILE);
   const limit = sizeLimit();
-  const upload = run(
+  const upload = runChange(
     scope,
     WRITE_FILE,
     text,

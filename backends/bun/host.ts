@@ -34,13 +34,15 @@ export const isStandalone = (): boolean =>
  * `bun compile` leaves the entry its own name, where `bun build` gives it the executable's.
  * https://github.com/oven-sh/bun/blob/main/src/standalone_graph/StandaloneModuleGraph.rs
  */
+function bunUrls(): "at-top" | "in-place" | "of-build" {
+  if (process.mainModule) return "of-build";
+  return bun.isMainThread && /\.[cm]?[jt]sx?$/.test(bun.main) ? "in-place" : "at-top";
+}
+
 function treeFor(): Tree | undefined {
-  if (!isStandalone()) return undefined;
-  const entry = mainFile();
-  let bunUrls: Tree["bunUrls"] = "at-top";
-  if (process.mainModule) bunUrls = "of-build";
-  else if (bun.isMainThread && /\.[cm]?[jt]sx?$/.test(entry)) bunUrls = "in-place";
-  return { root: EMBEDDED_ROOT, entry, kind: "virtual", bunUrls };
+  return isStandalone()
+    ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual", bunUrls }
+    : undefined;
 }
 
 export const bunHost: Host = {

@@ -8,7 +8,7 @@ import type { Self } from "../self.ts";
 import { bun, EMBEDDED_ROOT, isStandalone } from "./host.ts";
 
 /** No dynamic loader is this large, and no Bun is this small. */
-const MIN_BUN_BYTES = 1 << 24;
+const MIN_BUN_BYTES = 0x1000000;
 
 /**
  * The file that Bun loads for an absolute path. Undocumented: the resolver follows links,

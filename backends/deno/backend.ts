@@ -122,6 +122,13 @@ export const denoBackend: SystemBackend = {
   name: "deno",
   capabilities: { pinnedDirs: false, rawBytes: false },
   readLink(dir, path, probing) {
+    // The everyday call does without a generator, which would add a tenth to it.
+    if (
+      dir === AT_FDCWD && !probing && !WINDOWS && typeof path === "string" && path !== "" &&
+      !isMisread(path)
+    ) {
+      return denoCall(deno.readLinkSync, path);
+    }
     const read = (name: string): string | Failure =>
       runSync(readLinkWith(blockingCalls, name, probing));
     return dir === AT_FDCWD || isAbsolute(path)

@@ -2,7 +2,6 @@
 
 import {
   attempt,
-  attemptAsync,
   type Failure,
   failureOf,
   isExhausted,
@@ -21,15 +20,11 @@ import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
   WINDOWS
     ? "Deno cannot handle a name that is not valid Unicode; Node can"
-    : "Deno reads a name that is not UTF-8 only through FFI, and never writes one; to read, run again with --allow-ffi",
-);
-
-const NEVER_WRITTEN: Failure = /* @__PURE__ */ unsupported(
-  "Deno's own API takes no name that is not UTF-8, and nothing is changed through FFI; Node and Bun can",
+    : "Deno reads a name that is not UTF-8 only through FFI; run again with --allow-ffi",
 );
 
 export function denoFailure(thrown: unknown): Failure {
-  if (thrown === NOT_UNICODE || thrown === NEVER_WRITTEN) return thrown as Failure;
+  if (thrown === NOT_UNICODE) return NOT_UNICODE;
   const { name, message } = thrown as Error;
   if (name === "NotCapable") {
     if (message.includes("unscoped")) {
@@ -51,12 +46,6 @@ export function denoFailure(thrown: unknown): Failure {
 function spell(path: string): string {
   if (!isWellFormed(path)) throw NOT_UNICODE;
   return path;
-}
-
-/** {@linkcode spell} for `node:fs`, which is asked only what FFI is not. */
-function spellForNodeFs(path: string): string {
-  if (!WINDOWS && !isWellFormed(path) && denoSandbox.mayUseFfi()) throw NEVER_WRITTEN;
-  return spell(path);
 }
 
 export function denoCall<T>(call: (path: string) => T, path: string): T | Failure {
@@ -91,7 +80,7 @@ export function denoNodeFs(): NodeFs | undefined {
 export const denoFiles: Files = {
   withFs: (call) =>
     denoNodeFs()
-      ? attempt(() => call(fs!, spellForNodeFs), denoFailure)
+      ? attempt(() => call(fs!, spell), denoFailure)
       : unsupported("Deno cannot load node:fs here; run again with --allow-ffi"),
   open(path, flags = 0, access = 0, mode) {
     // Older versions read the flags by another system's numbers.
@@ -100,27 +89,8 @@ export const denoFiles: Files = {
     const fd = denoFiles.withFs((fs, spell) => fs.openSync(spell(path), how, mode));
     return isFailure(fd) ? fd : { fd, close: () => fs!.closeSync(fd) };
   },
-  failureOf: denoFailure,
-  unclearedBytes: nodeFiles.unclearedBytes,
-  // Deno's `fs.write` blocks, and only then calls back.
-  openSink(path) {
-    const file = denoCall((name) => deno.openSync(name, { write: true }), path);
-    if (isFailure(file)) return file;
-    return {
-      write: (bytes) => attemptAsync(() => file.write(bytes), denoFailure),
-      close: () => file.close(),
-    };
-  },
-  // Unlike Node and Bun, Deno does not ignore the signal that comes with the limit.
-  fatalSize() {
-    if (!LINUX || !denoSandbox.isUnrestricted()) return undefined;
-    const limits = denoFiles.withFs((fs) => fs.readFileSync("/proc/self/limits", "utf8"));
-    const limit = isFailure(limits) ? undefined : /^Max file size +(\d+)/m.exec(limits)?.[1];
-    return limit === undefined ? undefined : Number(limit);
-  },
   whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
     ? unsupported("node:fs has real descriptors only from Deno 2.7.12")
     : undefined,
-  tracksDescriptors: true,
   errnoName: (errno) => denoNodeFs() && nodeFiles.errnoName(errno),
 };

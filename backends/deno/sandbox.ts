@@ -78,13 +78,6 @@ export const denoSandbox: Sandbox = {
     const { state } = deno.permissions.querySync({ name: "read", path: named });
     return state === "granted" ? undefined : needsFlag(`--allow-read=${named}`);
   },
-  // `Deno.symlink` overlooks `--deny-write`.
-  linkRefusal(path) {
-    const { state } = deno.permissions.querySync({ name: "write", path });
-    return state === "denied"
-      ? needsFlag("--allow-write, and no --deny-write for the path")
-      : undefined;
-  },
   prompt(path) {
     if (isWellFormed(path) && !isSpecial(path)) attempt(() => deno.lstatSync(path));
   },

@@ -18,7 +18,7 @@ export const KNOWS_STRUCTS: boolean = (LINUX || OS === "darwin") && /* @__PURE__
   ARCH.includes("64");
 
 // On Intel Macs the plain names are older functions, with 32-bit inode numbers.
-const SUFFIX = OS === "darwin" && ARCH[0] === "x" ? "$INODE64" : "";
+const SUFFIX = OS === "darwin" && /* @__PURE__ */ ARCH.startsWith("x") ? "$INODE64" : "";
 
 const bindStat = /* @__PURE__ */ declare(
   { fstatat: ["int", "int", "bytes", "bytes", "int"] },

@@ -65,14 +65,5 @@ export const nodeFiles: Files = {
     const fd = nodeFiles.withFs((fs) => fs.openSync(nodePath(path), how, mode));
     return isFailure(fd) ? fd : { fd, close: () => nodeFs().closeSync(fd) };
   },
-  unclearedBytes(size) {
-    const { Buffer } = process.getBuiltinModule("node:buffer");
-    return new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
-  },
-  failureOf: nodeFailure,
-  // `access` goes by the real user, and on Windows overlooks the ACL.
-  isWritable: (path) =>
-    !WINDOWS && process.getuid!() === process.geteuid!() &&
-    !isFailure(nodeFiles.withFs((fs) => fs.accessSync(nodePath(path), fs.constants.W_OK))),
   errnoName,
 };

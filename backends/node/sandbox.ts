@@ -10,7 +10,6 @@ export const nodeSandbox: Sandbox = {
   isUnrestricted: () =>
     !process.permission || process.permission.has("fs.read") && !nodeSandbox.refusal("/"),
   mayUseFfi: () => process.permission?.has("ffi") ?? true,
-  disablesFsync: () => !!process.permission,
   refusal(path) {
     if (!process.permission) return undefined;
     const named = grantablePart(path);

@@ -10,7 +10,7 @@ const PT_INTERP = 3;
 const DT_DEBUG = 21;
 
 /** No real table of headers or dynamic entries comes near this size. */
-const MAX_TABLE_BYTES = 1 << 16;
+const MAX_TABLE_BYTES = 0x10000;
 
 export interface Elf {
   /** Whether it asks for a dynamic loader. */
