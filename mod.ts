@@ -1,8 +1,8 @@
 /**
  * Find a program's assets and its executable, read symbolic links, and follow
  * a path without leaving a directory, on Deno, Bun and Node.
- * Every call gives the kernel's answer or a clear error, never a plausible
- * wrong path.
+ * A link or a path gets the kernel's answer or a clear error, never a plausible
+ * wrong one. An asset is looked for in a short, fixed list of places.
  *
  * An operation that returns a path comes in three forms: `f(...)` returns a
  * lossless string, `f(..., buffer)` fills a buffer of yours, and `fAlloc(...)`

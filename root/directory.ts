@@ -50,7 +50,7 @@ export interface Top {
 }
 
 /** How the various systems refuse to open a link. */
-const MAY_BE_LINK = ["ELOOP", "EMLINK", "EFTYPE", "ENOTDIR"];
+const IS_LINK = ["ELOOP", "EMLINK", "EFTYPE"];
 
 export abstract class Directory {
   readonly top: Top;
@@ -109,22 +109,22 @@ export abstract class Directory {
     return isFailure(path) ? path : use(path);
   }
 
-  /** The link at a name that has just been seen to be one. */
-  linkAt(name: string): Link | Failure {
+  /**
+   * The link at a name that has just seemed to be one. If it has been replaced since, the
+   * name is by default tried again. That counts as a link, so a race cannot go on for ever.
+   */
+  linkAt(name: string, ifNone: Link | Failure = new Link(name)): Link | Failure {
     const target = this.readLink(name);
     if (!isFailure(target)) return new Link(target);
-    // It has been replaced since, so the name is tried again. That counts as a link, so a race ends.
-    return target.code === "EINVAL" ? new Link(name) : target;
+    return target.code === "EINVAL" ? ifNone : target;
   }
 
   /** Turns the failure of an open with `O_NOFOLLOW` into the link that caused it, if one did. */
   protected orLink<T>(name: string | undefined, opened: T | Failure): T | Link | Failure {
     if (name === undefined || !isFailure(opened)) return opened;
-    if (!MAY_BE_LINK.includes(opened.code)) return opened;
-    if (opened.code !== "ENOTDIR") return this.linkAt(name);
-    const target = this.readLink(name);
-    if (!isFailure(target)) return new Link(target);
-    return target.code === "EINVAL" ? opened : target;
+    // With `O_DIRECTORY`, Linux says this of a link and of a file alike.
+    if (opened.code === "ENOTDIR") return this.linkAt(name, opened);
+    return IS_LINK.includes(opened.code) ? this.linkAt(name) : opened;
   }
 
   /** Turns the description of a link into the link, if it is to be followed. */
@@ -170,6 +170,8 @@ export abstract class Directory {
     inner.close();
     return entries;
   }
+
+  // Writing. A kind that has other calls for it, such as `renameat`, replaces the rest.
 
   private change(name: string, call: (fs: NodeFs, path: string, spell: Spell) => void): Outcome {
     return this.withPath(name, (path) => change((fs, spell) => call(fs, spell(path), spell)));

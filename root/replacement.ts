@@ -36,7 +36,8 @@ function trySetMode(file: Writable, mode: number): Outcome {
 
 /** Gives a new file the old one's group, mode and owner, as far as that is allowed. */
 function inherit(file: Writable, own: Stats, old: Stats, given?: number): Outcome {
-  const keepsGroup = own.gid === old.gid || !setOwner(file, own.uid, old.gid);
+  const refusal = own.gid === old.gid ? undefined : setOwner(file, own.uid, old.gid);
+  const keepsGroup = refusal === undefined;
   // A different group gets no more than everyone had. As after any write, setuid and setgid are gone.
   const groupBits = keepsGroup ? 0o070 : (old.mode & 0o007) << 3;
   const mode = given ?? old.mode & (0o707 | groupBits);
@@ -64,8 +65,8 @@ function adviseInPlace(failure: Failure): Failure {
 }
 
 /** In a sticky directory, a file that has been given away may not be removed until it is taken back. */
-function discard(directory: Directory, name: string, own: Stats | Failure): void {
-  if (!failedWith(directory.unlink(name), "EPERM") || isFailure(own)) return;
+function discard(directory: Directory, name: string, own: Stats): void {
+  if (!failedWith(directory.unlink(name), "EPERM")) return;
   const file = directory.open(name);
   if (isLinkOrFailure(file)) return;
   const now = fstat(file.fd);
@@ -96,31 +97,33 @@ export function startReplacement(
     return old ? whyProtected(directory, name, old) ?? adviseInPlace(file) : file;
   }
   const own = fstat(file.fd);
+  if (isFailure(own)) {
+    closeWritten(file);
+    directory.unlink(temporary);
+    return own;
+  }
   const handle = disposable(file);
   let isOver = false;
 
-  function abort(): void {
+  const abort = (): void => {
     closeWritten(handle);
     if (!isOver) discard(directory, temporary, own);
     isOver = true;
-  }
+  };
 
-  const commit = (own: Stats): Outcome => {
+  const commit = (): Outcome => {
     // A stream takes time, in which the file may have been made, or made private.
     const now = directory.lstat(name);
     const model = isFailure(now) || whyNotRegular(now) ? old : now;
-    const unready = (model && inherit(file, own, model, mode)) ?? closeWritten(handle);
+    let unready = model ? inherit(file, own, model, mode) : undefined;
+    unready ??= closeWritten(handle);
     if (unready) return unready;
     const failure = renameOver(directory, temporary, name);
     isOver = !failure;
     return failure && model ? adviseInPlace(failure) : failure;
   };
 
-  if (isFailure(own)) {
-    abort();
-    return own;
-  }
   const protection = old && whyProtected(directory, name, old, own);
   if (protection) abort();
-  return protection ?? { file, commit: () => commit(own), abort };
+  return protection ?? { file, commit, abort };
 }

@@ -1,5 +1,6 @@
 /** The release build for npm: dnt compiles and checks the source, and npm/ gets the bundle. It needs JSR. */
 
+import { cpSync } from "node:fs";
 import manifest from "../package.json" with { type: "json" };
 import { bundlePackage, ENTRY_POINTS } from "./bundle_package.mjs";
 
@@ -36,4 +37,6 @@ await build({
 await emptyDir("npm");
 await bundlePackage(`${compiled}/esm`, "npm/dist");
 Deno.writeTextFileSync("npm/package.json", `${JSON.stringify(published, null, 2)}\n`);
-for (const file of ["README.md", "LICENSE"]) Deno.copyFileSync(file, `npm/${file}`);
+for (const path of ["README.md", "LICENSE", "docs"]) {
+  cpSync(path, `npm/${path}`, { recursive: true });
+}

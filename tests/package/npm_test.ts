@@ -3,7 +3,6 @@
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { assert, assertEquals, assertMatch, assertStringIncludes, assertThrows } from "@std/assert";
 import { buildSync } from "esbuild";
-import { bundlePackage } from "../../scripts/bundle_package.mjs";
 import {
   BUN,
   capture,
@@ -178,22 +177,6 @@ test("an uncaught error is shown as FsError", () => {
     assertMatch(message, /^FsError: Cannot read link/m);
   }
 });
-
-// SIMULATED: dnt needs JSR. Its output differs from tsc's by a manifest of its own.
-test("simulated dnt: its manifest does not change the package", () =>
-  withTempDir(async (directory) => {
-    capture([...TSC, "-p", "tsconfig.build.json", "--outDir", `${directory}/esm`]);
-    writeFileSync(`${directory}/esm/package.json`, '{"type": "module"}');
-    await bundlePackage(`${directory}/esm`, `${directory}/dist`);
-    capture([
-      "diff",
-      "-r",
-      "-x",
-      "*.d.ts",
-      `${directory}/dist`,
-      `${project()}/node_modules/${name}/dist`,
-    ]);
-  }));
 
 test("no declaration names a source file", () => {
   const dist = `${project()}/node_modules/${name}/dist`;

@@ -147,6 +147,8 @@ onWindows(
     }
     assertEquals(root.readFile("f"), bytes("new"));
   },
+  // On Windows itself, some runtimes can replace it.
+  HAS_STAND_IN,
 );
 
 onWindows(

@@ -344,10 +344,16 @@ writing("a failed close is an FsError, and a message escapes both paths", ({ roo
 });
 
 conformance("openWritableRoot() is Unsupported where a race cannot be ruled out", (fs, custom) => {
-  const open = () => fs.openWritableRoot(home, { allowRaces: custom !== undefined }).close();
+  function open() {
+    const root = fs.openWritableRoot(home, { allowRaces: custom !== undefined });
+    const { kind } = root.stat(".");
+    root.close();
+    return kind;
+  }
   const isSandboxed = globalThis.Deno?.permissions.querySync({ name: "write" }).state === "prompt";
-  if (!custom && !isSandboxed && rulesOutRaces(fs.backendInfo().name)) open();
-  else {
+  if (!custom && !isSandboxed && rulesOutRaces(fs.backendInfo().name)) {
+    assertEquals(open(), "directory");
+  } else {
     assertStringIncludes(
       assertFails(open, "Unsupported").message,
       custom ? "custom backend" : "allowRaces",

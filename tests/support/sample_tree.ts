@@ -9,7 +9,10 @@ import { link, plant, sharedTree } from "./trees.ts";
 export const RAW_NAMES = !DARWIN && !WINDOWS;
 export const MAX_LINKS = LINUX ? 40 : WINDOWS ? 63 : 32;
 export const ODD_NAME = WINDOWS ? "sp ace%#é" : "sp ace%#?é";
-export const SIZES = [1, 255, 256, 1023, 1024, 4095].filter((size) => size < MAX_PATH_BYTES);
+/** Windows stores a target twice, in a buffer of 16 KB. */
+export const SIZES = [1, 255, 256, 1023, 1024, WINDOWS ? 4000 : 4095].filter((size) =>
+  size < MAX_PATH_BYTES
+);
 export const VERBATIM = [
   "\ufeffbom",
   "a//b/../c/",
