@@ -33,7 +33,7 @@ async function byPipeline(): Promise<void> {
 }
 
 const rises: number[] = [];
-const [, ratio] = await interleaveAsync(5, () => root.writeStream("ours", body(rises)), byPipeline);
+const [, ratio] = await interleaveAsync(9, () => root.writeStream("ours", body(rises)), byPipeline);
 printHeader("`writeStream` of 500 MB: throughput over `pipeline`", "Extra memory, at most");
 printRow(`${(1 / ratio!).toFixed(2)}×`, `${(Math.max(...rises) / 1e6).toFixed(0)} MB`);
 

@@ -65,7 +65,7 @@ export function whyNotWritable(path: string): Outcome {
 }
 
 /** No runtime writes 2 GiB in one call. */
-export const MAX_WRITE = 0x40000000;
+const MAX_WRITE = 0x40000000;
 
 export const TOO_LARGE: Failure = { code: "EFBIG" };
 

@@ -5,11 +5,12 @@ import type { Sink } from "../backends/io.ts";
 import { type Failure, isFailure } from "../core/mod.ts";
 import { checkPathText, type PathLike } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
+import { batchesFor } from "./batches.ts";
 import { ByPath } from "./by_path.ts";
 import { type Directory, isLinkOrFailure, type Link } from "./directory.ts";
 import { escape, orThrowInside, WRITE_FILE } from "./errors.ts";
 import { waitFor } from "./node_fs.ts";
-import { MAX_WRITE, type Outcome, sizeLimit, TOO_LARGE, type Writable } from "./node_fs_write.ts";
+import { type Outcome, sizeLimit, TOO_LARGE, type Writable } from "./node_fs_write.ts";
 import { startReplacement, unlessUnflushable } from "./replacement.ts";
 import { keep, runChange, type Scope } from "./scope.ts";
 import { atFile } from "./write_file.ts";
@@ -20,7 +21,7 @@ interface Upload {
   write(bytes: Uint8Array): Promise<Outcome>;
   commit(): Promise<Outcome>;
   /** Releases everything, and removes the new file unless it has been committed. It may be called again. */
-  close(): void;
+  close(): Promise<void>;
 }
 
 function sinkFor({ fd, path }: Writable): Sink {
@@ -59,27 +60,23 @@ function startUpload(walked: Directory, name: string, mode?: number): Upload | L
     return replacement;
   }
   const { file } = replacement;
-  const sink = sinkFor(file);
+  const batches = batchesFor(sinkFor(file));
   const whyElsewhere = watchWay(directory);
   let isOpen = true;
 
   return {
-    async write(bytes) {
-      for (let start = 0; start < bytes.length;) {
-        const count = await sink.write(bytes.subarray(start, start + MAX_WRITE));
-        if (isFailure(count)) return count;
-        start += count;
-      }
-    },
+    write: batches.add,
     async commit() {
+      const unwritten = await batches.drain();
+      if (unwritten) return unwritten;
       const flushed = await waitFor<void>((fs, done) => fs.fsync(file.fd, done));
       return unlessUnflushable(isFailure(flushed) ? flushed : undefined) ?? whyElsewhere() ??
         replacement.commit();
     },
-    close() {
+    async close() {
       if (!isOpen) return;
       isOpen = false;
-      sink.close();
+      await batches.close();
       replacement.abort();
       anchor.close!();
     },
@@ -111,12 +108,12 @@ export async function writeStream(
       }
       failure ??= await upload.write(bytes);
       // Leaving the loop waits for the source to be cancelled, which can take any time.
-      if (failure) upload.close();
+      if (failure) await upload.close();
       orThrowInside(failure, WRITE_FILE, text);
     }
     orThrowInside(await upload.commit(), WRITE_FILE, text);
     return size;
   } finally {
-    upload.close();
+    await upload.close();
   }
 }

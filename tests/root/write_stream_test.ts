@@ -1,5 +1,5 @@
-import { chmodSync, readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
-import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import { chmodSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { assert, assertEquals, assertLess, assertRejects, assertStrictEquals } from "@std/assert";
 import { FsError } from "@whence/fs";
 import { bytes, WINDOWS } from "../support/harness.ts";
 import { modeOf, rulesOutRaces, text, writing } from "../support/writing.ts";
@@ -35,12 +35,22 @@ writing(
 );
 
 writing(
-  "root.writeStream() pulls a chunk only once the last is on its way to the disk",
+  "root.writeStream() keeps within half a megabyte of the disk, and lets a source reuse its buffer",
   async ({ root, at }) => {
-    const sizes = [];
-    const look = () => sizes.push(text(at(`d/${readdirSync(at("d"))[0]}`)).length);
-    await root.writeStream("d/f", source(look, "a", look, "bc", look));
-    assertEquals(sizes, [0, 1, 3]);
+    const chunk = new Uint8Array(300_000);
+    await root.writeStream(
+      "d/f",
+      async function* () {
+        for (let i = 0; i < 8; i++) {
+          const { size } = statSync(at(`d/${readdirSync(at("d"))[0]}`));
+          assertLess(i * chunk.length - size, 2 ** 19);
+          yield chunk.fill(i);
+        }
+      }(),
+    );
+    const written = root.readFile("d/f");
+    assertEquals(written.length, 8 * chunk.length);
+    assert(written.every((byte, i) => byte === Math.floor(i / chunk.length)));
   },
 );
 
@@ -109,7 +119,7 @@ writing(
     const written = root.writeStream("d/key", source("a", swap, "b"));
     if (!rulesOutRaces(name)) return await assertRejectsWith("EXDEV", written);
     await written;
-    assert(text(at("moved/key")) === "ab");
+    assertEquals(text(at("moved/key")), "ab");
   },
   !WINDOWS,
 );
