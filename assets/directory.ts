@@ -39,7 +39,7 @@ export function pathOfScript(script: string | URL): string | Failure {
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
 export function followScript(backend: SystemBackend, path: string): string | Failure {
   if (MADE_UP_NAME.test(path)) return notFound(NO_FILE);
-  if (backend === startupBackend && thisProcess.isRealScript?.(path)) return path;
+  if (backend === startupBackend && thisProcess().isRealScript?.(path)) return path;
   const real = realPathOf(backend, path);
   if (isMissing(real)) {
     return notFound(
@@ -47,7 +47,7 @@ export function followScript(backend: SystemBackend, path: string): string | Fai
     );
   }
   if (isFailure(real) || real === path || backend.isCustom) return real;
-  return isRelinked(backend, path, thisProcess.startTime() ?? performance.timeOrigin)
+  return isRelinked(backend, path, thisProcess().startTime() ?? performance.timeOrigin)
     ? notFound(
       `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
     )
@@ -68,7 +68,7 @@ function programBehind(
   const real = realScript(backend, pathOfScript(script));
   const tool = isFailure(real) ? undefined : toolAt(real);
   if (!tool) return real;
-  const program = mayAskTool && tool.programVariable && thisProcess.env(tool.programVariable);
+  const program = mayAskTool && tool.programVariable && thisProcess().env(tool.programVariable);
   return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
     `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
   );
@@ -78,7 +78,7 @@ function entryFile(backend: SystemBackend): string | Failure {
   if (host.unusable) return host.unusable;
   if (host.program.isStandalone()) return findSelfPath(backend);
   return kept(backend, "entry", () => {
-    const entry = thisProcess.entry();
+    const entry = thisProcess().entry();
     if (entry === "no-file") return notFound(NO_FILE);
     return typeof entry === "string"
       ? notFound(`${WHY_NO_ENTRY[entry]}; ${ASK_FOR_ORIGIN}`)

@@ -31,7 +31,7 @@ function besideExecutable(backend: SystemBackend, ways: Way[], look: Look): stri
 
 /** The same place beside the real entry script, if that was started through a link. */
 function besideScript(backend: SystemBackend, path: string, look: Look): string | undefined {
-  const entry = thisProcess.entry();
+  const entry = thisProcess().entry();
   const script = typeof entry === "string" ? undefined : pathOfScript(entry.script);
   if (typeof script !== "string") return undefined;
   const real = followScript(backend, script);
@@ -87,7 +87,7 @@ function packageOf(module: string): string {
 
 /** Whether a path is in the package of a module that a compiled program has loaded from disk. */
 export function isOfLoadedModule(path: string): boolean {
-  const modules = thisProcess.modulesOnDisk?.() ?? [];
+  const modules = thisProcess().modulesOnDisk?.() ?? [];
   return modules.some((module) => wayBetween(packageOf(module), path).up === 0);
 }
 

@@ -13,4 +13,9 @@ function chooseSelf(): Self {
   return host.name === "node" ? nodeSelf : noSelf;
 }
 
-export const thisProcess: Self = /* @__PURE__ */ chooseSelf();
+let chosen: Self | undefined;
+
+/** It is chosen on first need, as finding an embedded asset has none. */
+export function thisProcess(): Self {
+  return chosen ??= chooseSelf();
+}

@@ -100,7 +100,8 @@ export type Operation = readonly [action: string, syscall: string];
 
 type Meaning = readonly [kind: FsErrorKind, reason: string];
 
-const MEANINGS: Readonly<Record<string, Meaning>> = {
+/** Built when an error needs it, as most starts have none. */
+const meanings = (): Record<string, Meaning> => ({
   ENOENT: ["FileNotFound", "no such file or directory"],
   EINVAL: ["NotLink", "not a symbolic link"],
   ENOTDIR: ["NotDir", "not a directory"],
@@ -116,7 +117,7 @@ const MEANINGS: Readonly<Record<string, Meaning>> = {
   EIO: ["FileSystem", "input/output error"],
   ESTALE: ["FileSystem", "stale file handle"],
   ENOTSUP: ["Unsupported", "operation not supported"],
-};
+});
 
 /** Keeps a message to one short line, whatever a path holds. */
 function printable(text: string, limit: number): string {
@@ -138,7 +139,7 @@ export function toError(
   // Only `readlink` means "not a link" by EINVAL.
   const meaning: Meaning = code === "EINVAL" && syscall !== "readlink"
     ? ["BadPathName", "invalid argument"]
-    : MEANINGS[code] ?? ["Unexpected", "unexpected error"];
+    : meanings()[code] ?? ["Unexpected", "unexpected error"];
   const subject = path === undefined ? "" : ` "${printable(path, 300)}"`;
   const why = printable(reason ?? meaning[1], 2000);
   return new FsError(`Cannot ${printable(action, 320)}${subject}: ${why} (${code})`, {

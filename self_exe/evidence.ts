@@ -28,8 +28,8 @@ export function realPathOf(
 
 /** Describes a file, or a link itself. */
 export function detailsOf(path: string): Details | Failure {
-  const libc = thisProcess.roundsTimes ? defaultBackend().libc : undefined;
-  return host.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? thisProcess.details(path);
+  const libc = thisProcess().roundsTimes ? defaultBackend().libc : undefined;
+  return host.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? thisProcess().details(path);
 }
 
 // `off_t` is as wide as `size_t` in every build of Deno and Bun.
@@ -52,7 +52,7 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
 }
 
 function open(path: string, write: boolean): OpenFile | Failure {
-  const file = host.sandbox.refusal(path) ?? thisProcess.openFile(path, write);
+  const file = host.sandbox.refusal(path) ?? thisProcess().openFile(path, write);
   // On Deno, libc is the only way to a name that is not UTF-8.
   return failedWith(file, "ENOTSUP") && openWithLibc(path, write) || file;
 }

@@ -33,7 +33,7 @@ export function findSelf(backend: SystemBackend): ExeInfo | Failure {
 }
 
 export function findSelfPath(backend: SystemBackend): string | Failure {
-  const proven = LINUX && backend === startupBackend && thisProcess.provenExePath?.();
+  const proven = LINUX && backend === startupBackend && thisProcess().provenExePath?.();
   if (proven) return proven;
   const info = findSelf(backend);
   return isFailure(info)

@@ -12,7 +12,7 @@ export function kept<T>(backend: SystemBackend, key: string, find: () => T): T {
   const answers = answersOf.get(backend) ?? new Map<string, unknown>();
   answersOf.set(backend, answers);
   // A Node snapshot carries this map from the process that built it into those that run it.
-  const ownKey = `${thisProcess.pid()} ${host.program.isStandalone()} ${key}`;
+  const ownKey = `${thisProcess().pid()} ${host.program.isStandalone()} ${key}`;
   const answer = answers.get(ownKey) as T ?? find();
   if (!isFailure(answer)) answers.set(ownKey, answer);
   return answer;

@@ -45,7 +45,7 @@ const UNPROVEN = /* @__PURE__ */ notFound(
 function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
   const before = findSelf(backend);
   if (isFailure(before)) return before;
-  if (before.state === "unknown" && whyNot === GONE && thisProcess.startTime() === undefined) {
+  if (before.state === "unknown" && whyNot === GONE && thisProcess().startTime() === undefined) {
     return UNPROVEN;
   }
   if (before.state !== "present") return whyNot;

@@ -91,7 +91,7 @@ function fromRecord(
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
-  const command = thisProcess.argv0();
+  const command = thisProcess().argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));

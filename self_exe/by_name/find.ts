@@ -40,7 +40,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   const system = mechanisms();
   if (!system) return findByArgv(backend);
   const { self, byPid, selfIsLaunchPath } = system;
-  const start = thisProcess.startTime() ?? system.startTime?.(backend);
+  const start = thisProcess().startTime() ?? system.startTime?.(backend);
 
   function check(
     name: string | Failure,
@@ -53,7 +53,8 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
     return checkName(backend, name, source, start ?? (isLive ? performance.timeOrigin : undefined));
   }
 
-  const askRuntime = (): ExeInfo | Failure => check(thisProcess.execPath(), { source: "runtime" });
+  const askRuntime = (): ExeInfo | Failure =>
+    check(thisProcess().execPath(), { source: "runtime" });
   const withoutFfi = backend.avoidsFfi && self.source !== "procfs" ? askRuntime() : undefined;
   if (withoutFfi && isPresent(withoutFfi)) return withoutFfi;
 
@@ -68,7 +69,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   if (isPresent(info) || !selfIsLaunchPath) return info;
 
   // The binary may have been renamed since its launch. The kernel then knows the new name.
-  const liveName = byPid.ask(backend, thisProcess.pid());
+  const liveName = byPid.ask(backend, thisProcess().pid());
   const live = liveName && check(liveName, byPid);
   return live && !isFailure(live) ? live : info;
 }

@@ -16,7 +16,7 @@ const source = "runtime";
 
 /** @param refused Why /proc is closed, which names the flag that opens it. */
 export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
-  const target = thisProcess.execPath();
+  const target = thisProcess().execPath();
   if (failedWith(target, "ENOTSUP")) {
     return explained("its path is not UTF-8", refused);
   }
@@ -33,7 +33,7 @@ export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo
       ? { path, state: stateOfLost(fileAt(backend, path)), source }
       : behindMark(refused);
   }
-  if (!thisProcess.execPathIsLive && !backend.refusal?.(path)) {
+  if (!thisProcess().execPathIsLive && !backend.refusal?.(path)) {
     return checkName(backend, path, source);
   }
   return { path, state: isFailure(literal) ? "unknown" : "present", source };
