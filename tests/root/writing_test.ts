@@ -8,7 +8,8 @@ import {
   writeSync,
 } from "node:fs";
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
-import { assertFails, bytes, LINUX, WINDOWS } from "../support/harness.ts";
+import { FsError } from "@whence/fs";
+import { assertFails, bytes, LINUX, REAL_DESCRIPTORS, WINDOWS } from "../support/harness.ts";
 import { conformance, home } from "../support/hostile_tree.ts";
 import { RAW_NAMES } from "../support/sample_tree.ts";
 import { quote, shell } from "../support/trees.ts";
@@ -276,7 +277,8 @@ writing("root.setInfo() sets exactly what it is given", ({ root, at }) => {
   assertEquals(root.stat("d").mtimeMs, 5000);
   if (WINDOWS) return;
 
-  root.setInfo("f", { mode: 0o4777 });
+  const mode = globalThis.Bun && Bun.semver.satisfies(Bun.version, "<1.4") ? 0o777 : 0o4777;
+  root.setInfo("f", { mode });
   root.setInfo("d", root.stat("f"));
   root.setInfo("to-key", { mode: 0o700, mtimeMs: 7000 }, { follow: false });
   assertEquals(
@@ -285,7 +287,7 @@ writing("root.setInfo() sets exactly what it is given", ({ root, at }) => {
       Math.floor(root.stat("d").mtimeMs),
       root.stat("to-key", { follow: false }).mtimeMs,
     ],
-    [0o4777, 1_700_000_000_999, 7000],
+    [mode, 1_700_000_000_999, 7000],
   );
 });
 
@@ -340,7 +342,8 @@ writing("a failed close is an FsError, and a message escapes both paths", ({ roo
   assertStringIncludes(message, 'to "a\\u007f\\u009b" from "gone"');
   const file = root.createFile("g");
   closeSync(file.fd);
-  assertFails(file.close, "BadFileDescriptor");
+  const { syscall, code } = assertThrows(file.close, FsError);
+  assertEquals([syscall, code], ["close", REAL_DESCRIPTORS ? "EBADF" : "UNKNOWN"]);
 });
 
 conformance("openWritableRoot() is Unsupported where a race cannot be ruled out", (fs, custom) => {

@@ -45,11 +45,18 @@ const COMPILERS = {
   },
 };
 
+/** The program reads its asset again, by a directory that must keep its last slash. */
+const READS_TWICE = {
+  ...SOURCE,
+  "src/main.mjs":
+    `${program()} console.log(readFileSync(findAsset(new URL("./assets/", import.meta.url)) + "g.txt", "utf8"));`,
+};
+
 for (const [name, build] of Object.entries(COMPILERS)) {
   inProject(
     `a standalone program says where to ship its asset, and finds it there [${name}]`,
     (context) => {
-      context.write(SOURCE);
+      context.write(READS_TWICE);
       build(context, "src/main.mjs", false);
       return shipped(context, ({ home, start }) => {
         const { message, place } = remedyOf(() => start("app"));
@@ -58,7 +65,7 @@ for (const [name, build] of Object.entries(COMPILERS)) {
           name !== "Node",
         ]);
         put(place, "beside");
-        assertEquals(start("app"), "beside");
+        assertEquals(start("app"), "beside\nbeside");
       });
     },
   );
@@ -73,27 +80,16 @@ for (const [name, build] of Object.entries(COMPILERS)) {
     }, "out");
   });
 
-  inProject(`a directory keeps its last slash, wherever it is found [${name}]`, (context) => {
-    const main = program("./assets/").replace("url))", 'url)) + "g.txt"');
-    context.write({ ...SOURCE, "src/main.mjs": main });
-    const embeds = name !== "Node";
-    build(context, "src/main.mjs", embeds);
-    return shipped(context, ({ home, start }) => {
-      put(`${home}/assets/g.txt`, "beside");
-      assertEquals(start("app"), embeds ? "own" : "beside");
-    });
-  });
-
   if (name === "Node") continue;
   inProject(
     `an embedded asset is found, and wins over one beside the binary [${name}]`,
     (context) => {
-      context.write(SOURCE);
+      context.write(READS_TWICE);
       build(context, "src/main.mjs", true);
       return shipped(context, ({ home, start }) => {
-        assertEquals(start("app"), "own");
+        assertEquals(start("app"), "own\nown");
         put(`${home}/assets/g.txt`, "beside");
-        assertEquals(start("app"), "own");
+        assertEquals(start("app"), "own\nown");
       });
     },
   );
