@@ -17,7 +17,7 @@ import type { Directory } from "./directory.ts";
 import { IS_DIRECTORY } from "./errors.ts";
 import { infoOf } from "./node_fs.ts";
 import type { Outcome } from "./node_fs_write.ts";
-import { stat } from "./open_root.ts";
+import { stat } from "./read.ts";
 import { removeTree } from "./remove_tree.ts";
 import type { FileInfo } from "./root.ts";
 import { inRoot, type Scope } from "./scope.ts";

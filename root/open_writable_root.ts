@@ -14,7 +14,7 @@ import {
 import { OPEN_ROOT, orThrowInside, WRITE_FILE } from "./errors.ts";
 import { createFile, link, makeDir, remove, rename, symLink } from "./names.ts";
 import { closeWritten } from "./node_fs_write.ts";
-import { rootOf } from "./open_root.ts";
+import { rootOf } from "./read.ts";
 import type { RootOptions } from "./root.ts";
 import {
   closeScope,
