@@ -158,16 +158,6 @@ function testStarts(): void {
   ]);
   assertMatch(wine("plugged.exe"), /B:\\~BUN\\root\\whence-assets.*\s+says: +Hello from an asset/);
 
-  // The plugin itself runs on Windows too. Under Wine, Bun builds only by absolute paths.
-  bundle(`${ROOT}/plugin/mod.ts`, `${STAGE}/plugin.mjs`);
-  writeFileSync(
-    `${STAGE}/build.mjs`,
-    `import { bundleAssets } from "./plugin.mjs";
-    await Bun.build({ entrypoints: ["C:/test/pkg/ünï 😀/lib/greet.mjs"], compile: { outfile: "C:/test/built.exe" }, plugins: [bundleAssets()] });`,
-  );
-  wine("bun.exe build.mjs");
-  assertMatch(wine("built.exe"), /whence-assets.*\s+says: +Hello from an asset/);
-
   // Past MAX_PATH, GetModuleFileNameW needs a larger buffer. Wine cannot resolve
   // so long a path, so this asks the mechanism alone.
   const deep = ["a", "b", "c"].map((letter) => letter.repeat(100));
@@ -186,6 +176,39 @@ function testStarts(): void {
   }
 }
 
+/**
+ * Runs the plugin itself on Windows. Under Wine, Bun builds only by absolute paths, and embeds
+ * no file with a dot in its name: it opens those by a `\Device` path, which Wine lacks.
+ */
+function testBuild(): void {
+  stage();
+  const project = `${STAGE}/project`;
+  mkdirSync(`${project}/texts/en`, { recursive: true });
+  writeFileSync(`${project}/texts/en/greeting`, "Built on Windows");
+  bundle(`${ROOT}/mod.ts`, `${project}/src/library.mjs`);
+  bundle(`${ROOT}/plugin/mod.ts`, `${project}/plugin.mjs`);
+  writeFileSync(
+    `${project}/src/app.mjs`,
+    `import { readFileSync } from "node:fs";
+    import { findAsset } from "./library.mjs";
+    const texts = findAsset(new URL("../texts", import.meta.url));
+    console.log(readFileSync(texts + "/en/greeting", "utf8"));`,
+  );
+  writeFileSync(
+    `${project}/build.mjs`,
+    `import { bundleAssets } from "./plugin.mjs";
+    await Bun.build({
+      entrypoints: ["C:/test/project/src/app.mjs"],
+      compile: { outfile: "C:/test/built.exe" },
+      bytecode: true,
+      plugins: [bundleAssets()],
+    });`,
+  );
+  assertEquals(wine("bun.exe project/build.mjs").trim(), "asset project\\texts, 16 bytes");
+  remove(project);
+  assertEquals(wine("built.exe").trim(), "Built on Windows");
+}
+
 const suiteOn = (name: string, runner: string): Lane => [`windows:${name}`, () => {
   stage();
   return countsIn(wine(`with_links.exe ${runner} ./suite_test.mjs`));
@@ -196,4 +219,5 @@ export const WINDOWS_LANES: Lane[] = [
   suiteOn("bun", "bun.exe test"),
   suiteOn("node", "node.exe"),
   ["windows:starts", testStarts],
+  ["windows:build", testBuild],
 ];
