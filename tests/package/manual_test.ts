@@ -97,7 +97,10 @@ for (const [name, build] of Object.entries(EMBEDDERS)) {
         "assets/data": "sibling",
       });
       build(context);
-      return shipped(context, ({ start }) => assertEquals(start("app").split("\n")[1], "sibling"));
+      return shipped(context, ({ start }) => {
+        const [listing, ...said] = start("app").split("\n");
+        assertEquals([listing.split(",").sort(), said], [["bin", "data"], ["sibling"]]);
+      });
     },
   );
 }
