@@ -6,5 +6,6 @@ await Bun.build({
   entrypoints: [`${import.meta.dirname}/src/greet.ts`],
   compile: { outfile: process.argv[2] ?? "greet" },
   bytecode: true,
-  plugins: [bundleAssets()],
+  format: "esm",
+  plugins: [bundleAssets({ strict: true })],
 });

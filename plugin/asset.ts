@@ -1,63 +1,130 @@
 /** Reads an asset, and copies it to a place that its content decides. */
 
-import { createHash } from "node:crypto";
+import { createHash, type Hash } from "node:crypto";
 import * as fs from "node:fs";
-import { basename, dirname, join, sep } from "node:path";
+import { basename, dirname, join, relative, sep } from "node:path";
+import { isWithin, realOrSame } from "./paths.ts";
 
 /** The directory that holds every shipped copy. */
 export const FOLDER = "whence-assets";
 
+export interface Entry {
+  /** The path below the asset's own: `/a/b`, or empty for the asset itself. */
+  readonly below: string;
+  readonly real: string;
+  readonly kind: "directory" | "file" | "executable";
+  readonly size: number;
+}
+
 export interface Asset {
+  readonly path: string;
   /** `whence-assets/HASH/NAME`, so two files of one name stay apart, and two copies become one. */
   readonly place: string;
-  readonly size: number;
-  /** Each directory and file, parents first, with its path below the asset's own. */
-  readonly entries: { below: string; real: string; isFile: boolean }[];
+  /** Each directory and file, parents first. */
+  readonly entries: Entry[];
 }
 
-export function isWithin(directory: string, path: string): boolean {
-  return join(path, sep).startsWith(join(directory, sep));
+const chunk = new Uint8Array(1 << 20);
+
+/** Adds a file to a hash, a chunk at a time, as it may not fit in memory. */
+function hashFile(hash: Hash, below: string, real: string): Entry {
+  const fd = fs.openSync(real, "r");
+  try {
+    const { mode, size } = fs.fstatSync(fd);
+    const kind = mode & 0o100 ? "executable" : "file";
+    hash.update(`${below}\0${kind} ${size}\0`);
+    let left = size;
+    while (left > 0) {
+      const length = fs.readSync(fd, chunk);
+      if (length === 0) break;
+      hash.update(chunk.subarray(0, length));
+      left -= length;
+    }
+    return { below, real, kind, size };
+  } finally {
+    fs.closeSync(fd);
+  }
 }
 
-/** A link inside a directory is read as what it leads to, as Bun embeds no links. */
-export function readAsset(path: string): Asset {
+const byName = (a: fs.Dirent, b: fs.Dirent): number => a.name < b.name ? -1 : 1;
+
+/**
+ * A link inside a directory is read as what it leads to, as Bun embeds no links.
+ *
+ * @param isLeftOut Is asked of each entry, by its path from `path` and by its real one.
+ * @param entries Is filled as the asset is read, so that a watch has them even after a refusal.
+ */
+export function readAsset(
+  path: string,
+  isLeftOut: (path: string, real: string) => boolean,
+  entries: Entry[],
+): Asset {
   const top = fs.realpathSync.native(path);
-  const hash = createHash("sha256");
-  const entries: Asset["entries"] = [];
-  let size = 0;
+  const hash = createHash("sha256").update(`${basename(path)}\0`);
 
-  function visit(below: string, parents: string[]): void {
-    const refusal = (why: string): Error => new Error(`Cannot ship ${join(path, below)}: ${why}`);
-    if (!fs.existsSync(top + below)) throw refusal("it is a link to nothing");
-    const real = fs.realpathSync.native(top + below);
-    if (!isWithin(top, real)) throw refusal(`it is a link that leads out of ${path}`);
-    if (parents.includes(real)) throw refusal("it is a link to a directory above it");
-    const stats = fs.statSync(real);
-    entries.push({ below, real, isFile: stats.isFile() });
-    if (stats.isDirectory()) {
-      hash.update(`${below}/\0`);
-      for (const name of fs.readdirSync(real).sort()) visit(`${below}/${name}`, [...parents, real]);
-    } else if (stats.isFile()) {
-      const content = fs.readFileSync(real);
-      const isExecutable = (stats.mode & 0o100) !== 0;
-      hash.update(`${below}\0${isExecutable} ${content.length}\0`).update(content);
-      size += content.length;
-    } else {
-      throw refusal("it is neither a file nor a directory");
+  function refusal(below: string, why: string): Error {
+    const remedy = below ? "; remove it, or leave it out with the exclude option" : "";
+    return new Error(`Cannot ship ${join(path, below)}: ${why}${remedy}`);
+  }
+
+  function visitLink(below: string, link: string, parents: string[]): void {
+    if (!fs.existsSync(link)) throw refusal(below, "it is a link to nothing");
+    const real = fs.realpathSync.native(link);
+    if (!isWithin(top, real)) throw refusal(below, `it is a link that leads out of ${path}`);
+    if (parents.includes(real)) throw refusal(below, "it is a link to a directory above it");
+    if (!isLeftOut(join(path, real.slice(top.length)), real)) {
+      visit(below, real, fs.statSync(real), parents);
     }
   }
 
-  visit("", []);
-  return { place: `${FOLDER}/${hash.digest("hex").slice(0, 16)}/${basename(path)}`, size, entries };
+  function visit(below: string, real: string, type: fs.Dirent | fs.Stats, parents: string[]): void {
+    if (type.isSymbolicLink()) return visitLink(below, real, parents);
+    if (type.isFile()) {
+      entries.push(hashFile(hash, below, real));
+      return;
+    }
+    if (!type.isDirectory()) throw refusal(below, "it is neither a file nor a directory");
+    entries.push({ below, real, kind: "directory", size: 0 });
+    hash.update(`${below}/\0`);
+    const [named, above] = [join(path, below), [...parents, real]];
+    for (const child of fs.readdirSync(real, { withFileTypes: true }).sort(byName)) {
+      const realChild = real + sep + child.name;
+      if (isLeftOut(named + sep + child.name, realChild)) continue;
+      visit(`${below}/${child.name}`, realChild, child, above);
+    }
+  }
+
+  visit("", top, fs.statSync(top), []);
+  return { path, place: `${FOLDER}/${hash.digest("hex").slice(0, 16)}/${basename(path)}`, entries };
 }
 
-export function copyAsset({ place, entries }: Asset, directory: string): void {
+/** Makes `directory/whence-assets/HASH/NAME`, with `copyFile` for each file. */
+export function copyAsset(
+  { place, entries }: Asset,
+  directory: string,
+  copyFile: (from: string, to: string) => void = fs.copyFileSync,
+): void {
   const copy = join(directory, place);
-  // An earlier build's copy may be read-only.
+  // A bundle may be built again into its own directory, where its assets are already.
+  if (realOrSame(copy) === entries[0]!.real) return;
+  // An earlier build's copy may be read-only, or unfinished.
   fs.rmSync(copy, { recursive: true, force: true });
   fs.mkdirSync(dirname(copy), { recursive: true });
-  for (const { below, real, isFile } of entries) {
-    if (isFile) fs.copyFileSync(real, copy + below);
-    else fs.mkdirSync(copy + below);
+  for (const { below, real, kind } of entries) {
+    if (kind === "directory") fs.mkdirSync(copy + below);
+    else copyFile(real, copy + below);
   }
+}
+
+/** What the listing says of some entries: `2 files, 30 bytes`, or for one file its size alone. */
+export function sizeOf(entries: Pick<Entry, "kind" | "size">[]): string {
+  const bytes = `${entries.reduce((sum, { size }) => sum + size, 0)} bytes`;
+  if (entries[0]?.kind !== "directory") return bytes;
+  const files = entries.filter(({ kind }) => kind !== "directory").length;
+  return `${files} ${files === 1 ? "file" : "files"}, ${bytes}`;
+}
+
+/** The path of an entry, for a message. */
+export function shown(asset: Asset, below: string): string {
+  return relative("", join(asset.path, below));
 }

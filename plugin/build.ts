@@ -1,7 +1,6 @@
 /** The part of the plugin interfaces of Bun and esbuild that is used. */
 
 type Filter = { filter: RegExp; namespace?: string };
-type Loaded = { contents: string; loader: string; watchFiles?: string[] } | undefined;
 
 export interface Module {
   readonly path: string;
@@ -12,11 +11,35 @@ export interface Module {
   readonly with?: { type?: string };
 }
 
+export interface Loaded {
+  contents?: string;
+  loader?: string;
+  /** esbuild only. */
+  errors?: { text: string }[];
+  watchFiles?: string[];
+  watchDirs?: string[];
+}
+
+export interface Plugin {
+  readonly setup: (build: object) => void;
+}
+
+export interface CompileOptions {
+  readonly target?: string;
+  readonly outfile?: string;
+  readonly assets?: string[];
+}
+
 export interface BunConfig {
-  compile?: true | string | { target?: string; assets?: string[] };
+  compile?: true | string | CompileOptions;
+  metafile?: unknown;
   readonly bytecode?: boolean;
+  readonly entrypoints: string[];
+  readonly files?: Record<string, string | Blob>;
   readonly format?: string;
+  readonly loader?: Record<string, string>;
   readonly outdir?: string;
+  readonly plugins: Plugin[];
   readonly publicPath?: string;
   readonly target?: string;
 }
@@ -25,28 +48,51 @@ export interface EsbuildOptions {
   metafile?: boolean;
   readonly absWorkingDir?: string;
   readonly bundle?: boolean;
+  readonly entryPoints?: (string | { in: string })[] | Record<string, string>;
   readonly format?: string;
   readonly loader?: Record<string, string>;
+  readonly logLevel?: string;
   readonly outdir?: string;
   readonly outfile?: string;
   readonly platform?: string;
+  readonly plugins: Plugin[];
   readonly publicPath?: string;
+  readonly stdin?: { contents: string | Uint8Array; resolveDir?: string; loader?: string };
   readonly write?: boolean;
 }
 
+export interface OutputFile {
+  readonly path: string;
+  readonly contents: Uint8Array;
+  readonly hash: string;
+  readonly text: string;
+}
+
 export interface Result {
+  /** Absent if the build has failed. */
+  readonly metafile?: { inputs: object; outputs: object };
   /** Bun only. */
-  readonly outputs?: { path: string }[];
-  /** esbuild only, and absent if the build has failed. */
-  readonly metafile?: { outputs: object };
+  readonly outputs?: { path: string; kind: string }[];
+  readonly success?: boolean;
+  /** esbuild only. The files are there if it was told not to write them. */
+  readonly outputFiles?: OutputFile[];
+  readonly errors?: object[];
+  readonly warnings?: object[];
 }
 
 export interface Build {
   /** Bun only. */
   readonly config?: BunConfig;
+  /** esbuild only. */
   readonly initialOptions?: EsbuildOptions;
-  readonly esbuild: { transform(code: string, options: object): Promise<{ code: string }> };
+  readonly esbuild: {
+    transform(code: string, options: object): Promise<{ code: string }>;
+    formatMessages(messages: object[], options: object): Promise<string[]>;
+  };
   onResolve(filter: Filter, resolve: (args: Module) => { path: string; namespace: string }): void;
-  onLoad(filter: Filter, load: (module: Module) => Loaded | Promise<Loaded>): void;
-  onEnd(end: (result: Result) => void): void;
+  onLoad(
+    filter: Filter,
+    load: (module: Module) => Loaded | undefined | Promise<Loaded | undefined>,
+  ): void;
+  onEnd(end: (result: Result) => Promise<void>): void;
 }

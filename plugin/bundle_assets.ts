@@ -1,10 +1,8 @@
-import { readFileSync } from "node:fs";
-import { relative } from "node:path";
-import { type Asset, readAsset } from "./asset.ts";
-import type { Build } from "./build.ts";
-import { bundlerOf } from "./bundlers.ts";
-import { pointAt, type Site, sitesIn, sitesInCode } from "./sites.ts";
-import { packageOf, SCRIPT, targetOf } from "./target.ts";
+import type { Build, Plugin } from "./build.ts";
+import { bun } from "./bun.ts";
+import type { Bundler } from "./bundler.ts";
+import { esbuild } from "./esbuild.ts";
+import { type Settings, Shipment } from "./shipment.ts";
 
 /**
  * Options for {@linkcode bundleAssets}.
@@ -13,26 +11,31 @@ import { packageOf, SCRIPT, targetOf } from "./target.ts";
  * ```ts
  * import { bundleAssets, type BundleAssetsOptions } from "@whence/fs/plugin";
  *
- * const options: BundleAssetsOptions = { filter: (path) => !path.endsWith(".map"), quiet: true };
+ * const options: BundleAssetsOptions = { exclude: (path) => path.endsWith(".map"), strict: true };
  * const plugins = [bundleAssets(options)];
  * ```
  */
 export interface BundleAssetsOptions {
   /** Gets the absolute path that a URL names. `false` leaves that URL as it is, and ships nothing for it. */
   filter?: (path: string) => boolean;
+  /** Gets the absolute path of each entry inside a shipped directory. `true` leaves it out. */
+  exclude?: (path: string) => boolean;
   /** Do not print each asset and its size. Warnings are still printed. */
   quiet?: boolean;
+  /** Fail the build if the plugin has any warning. */
+  strict?: boolean;
 }
 
 /**
  * Makes a plugin for `Bun.build` or esbuild. It ships the file or directory of each
  * `findAsset(new URL("literal", import.meta.url))`, and each file of its own that a package
  * under `node_modules` names by such a URL alone. They are embedded in a compiled program,
- * and otherwise copied beside the output, which must then be an ES module on disk.
+ * and otherwise copied beside the output, which must then be an ES module. It warns of each
+ * other place where the code names a file that will be missing once the source is gone.
  *
  * List it before any other plugin that loads scripts, as only one gets each module.
  *
- * @param options Which assets to take, and whether to print them.
+ * @param options What to ship, what to print, and whether a warning fails the build.
  * @returns A plugin, which any number of builds may share.
  *
  * @example
@@ -46,81 +49,39 @@ export interface BundleAssetsOptions {
 export function bundleAssets(
   options: BundleAssetsOptions = {},
 ): { name: string; setup(build: object): void } {
-  const { filter = () => true, quiet = false } = options;
+  const settings = settingsOf(options);
+  const plugin = {
+    name: "bundle-assets",
+    setup: (build: object): void => setUp(build as Build, plugin, settings),
+  };
+  return plugin;
+}
+
+function settingsOf(options: BundleAssetsOptions): Settings {
+  const { filter = () => true, exclude, quiet = false, strict = false } = options;
   if (typeof filter !== "function") throw new TypeError("The filter option must be a function");
+  if (exclude !== undefined && typeof exclude !== "function") {
+    throw new TypeError("The exclude option must be a function");
+  }
   if (typeof quiet !== "boolean") throw new TypeError("The quiet option must be a boolean");
-  return { name: "bundle-assets", setup: (build) => setUp(build as Build, { filter, quiet }) };
+  if (typeof strict !== "boolean") throw new TypeError("The strict option must be a boolean");
+  return { filter, exclude, quiet, strict };
 }
 
-function warn(module: string, source: string, { start }: Site, why: string): void {
-  const line = source.slice(0, start).split("\n").length;
-  console.warn(`warning: ${relative("", module)}:${line}: no asset is shipped, as ${why}`);
+function bundlerOf(build: Build, plugin: Plugin): Bundler {
+  if (build.config) return bun(build, build.config, plugin);
+  if (build.initialOptions) return esbuild(build, build.initialOptions, plugin);
+  throw new TypeError("bundleAssets is a plugin for Bun.build and esbuild only");
 }
 
-/** A module that is not on disk is left to whatever made it up. */
-function sourceOf(module: string): string {
-  try {
-    return readFileSync(module, "utf8");
-  } catch {
-    return "";
-  }
-}
-
-function setUp(build: Build, { filter, quiet }: Required<BundleAssetsOptions>): void {
-  const { output, obstacle, loaderOf, transform, filesOf } = bundlerOf(build);
-  /** The assets of the build that is under way, by the path that named them. */
-  const assets = new Map<string, Asset>();
-
-  /** Ships what is at a path, and returns the copy's place. */
-  function ship(path: string): string {
-    if (obstacle) throw new Error(`Cannot ship ${path}: ${obstacle}`);
-    if (!assets.has(path)) {
-      const asset = readAsset(path);
-      assets.set(path, asset);
-      output.add(asset);
-    }
-    return assets.get(path)!.place;
-  }
-
-  async function rewrite(module: string, loader: string, source: string, sites: Site[]) {
-    const calls = await sitesInCode(
-      source,
-      sites,
-      (code, define) => transform(code, loader, define),
-    )
-      // The bundler reports a syntax error itself, unless another plugin can read the module.
-      .catch(() => warn(module, source, sites[0]!, "the module cannot be parsed"));
-    const places = new Map<Site, string>();
-    const watchFiles: string[] = [];
-    for (const site of calls ?? []) {
-      const target = targetOf(site, module);
-      if (typeof target !== "string") {
-        if (site.isFindAsset) warn(module, source, site, target.why);
-      } else if (filter(target)) {
-        places.set(site, ship(target));
-        for (const { real } of assets.get(target)!.entries) watchFiles.push(real);
-      }
-    }
-    if (places.size === 0) return undefined;
-    return { contents: pointAt(source, places, output), loader, watchFiles };
-  }
-
-  build.onLoad({ filter: SCRIPT, namespace: "file" }, (module) => {
-    const loader = loaderOf(module);
-    if (!loader || !/^[jt]sx?$/.test(loader)) return undefined;
-    const source = sourceOf(module.path);
-    const sites = sitesIn(source, packageOf(module.path) !== undefined);
-    return sites.length === 0 ? undefined : rewrite(module.path, loader, source, sites);
-  });
-
+function setUp(build: Build, plugin: Plugin, settings: Settings): void {
+  const bundler = bundlerOf(build, plugin);
+  let shipment = new Shipment(bundler, settings);
+  build.onLoad({ filter: bundler.scripts, namespace: "file" }, (module) => shipment.load(module));
   build.onEnd((result) => {
-    const files = filesOf(result);
-    const lines = [...assets].map(([path, { size }]) =>
-      `asset ${relative("", path)}, ${size} bytes`
-    );
-    assets.clear();
-    output.finish(files);
-    if (quiet || files.length === 0) return;
-    for (const line of lines.sort()) console.log(line);
+    const ended = shipment;
+    // A watch builds again with no new set-up.
+    shipment = new Shipment(bundler, settings);
+    return ended.finish(result);
   });
 }

@@ -204,7 +204,7 @@ function testBuild(): void {
       plugins: [bundleAssets()],
     });`,
   );
-  assertEquals(wine("bun.exe project/build.mjs").trim(), "asset project\\texts, 16 bytes");
+  assertEquals(wine("bun.exe project/build.mjs").trim(), "asset project\\texts, 1 file, 16 bytes");
   remove(project);
   assertEquals(wine("built.exe").trim(), "Built on Windows");
 }

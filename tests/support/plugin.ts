@@ -2,8 +2,9 @@
 
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync } from "node:fs";
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertStringIncludes } from "@std/assert";
 import { BUN, NODE_20, ROOT } from "../../scripts/toolchain.ts";
+import { shipped } from "./shipping.ts";
 
 const onBun = (options) => ({
   runtime: BUN,
@@ -45,7 +46,7 @@ export function tryBuild({ root, write }, how, changes = {}) {
   });
   const TMPDIR = `${root}/.tmp`;
   mkdirSync(TMPDIR, { recursive: true });
-  const env = { ...process.env, TMPDIR, NO_COLOR: "1" };
+  const env = { ...process.env, TMPDIR, NO_COLOR: "1", ...changes.env };
   const result = spawnSync(runtime, ["build.mjs"], {
     cwd: root,
     env,
@@ -64,7 +65,32 @@ export function build(...args) {
 
 /** The paths that a build says it has shipped. */
 export const listed = ({ stdout }) =>
-  [...stdout.matchAll(/^asset (.*), \d+ bytes$/gm)].map(([, path]) => path);
+  [...stdout.matchAll(/^asset (.*?),(?: \d+ files?,)? \d+ bytes$/gm)].map(([, path]) => path);
+
+/** Each warning of a build, as `file:line: text`, whichever bundler printed it. */
+export function warned({ stderr }) {
+  const ofBun = [...stderr.matchAll(/^warning: (.*)/gm)].map(([, warning]) => warning);
+  const ofEsbuild = [
+    ...stderr.matchAll(/\[WARNING\] (.*) \[plugin bundle-assets\]\s+(\S+:\d+):0:/g),
+  ];
+  return [...ofBun, ...ofEsbuild.map(([, text, place]) => `${place}: ${text}`)];
+}
+
+export function assertRefused(why, ...args) {
+  const { status, stdout, stderr } = tryBuild(...args);
+  assertEquals([status, stdout], [1, ""]);
+  assertStringIncludes(stderr, why);
+}
+
+export const STRICT = { plugins: "bundleAssets({ strict: true })" };
+
+/** Builds under `strict`, and returns what the program prints once its source is gone. */
+export function buildAndRun(context, how, changes) {
+  build(context, how, { ...STRICT, ...changes });
+  return shipped(context, ({ start }) => start(...how.start));
+}
+
+export const url = (literal) => `new URL("${literal}", import.meta.url)`;
 
 export const IMPORTS = 'import fs from "node:fs"; import { findAsset } from "@whence/fs";';
 

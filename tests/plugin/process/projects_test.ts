@@ -14,7 +14,7 @@ import { dirname } from "@std/path";
 import { runtimeAt } from "../../../scripts/install.ts";
 import { BUN, capture, DENO, installed, withTempDir } from "../../../scripts/toolchain.ts";
 import { inProject } from "../../support/launchers.ts";
-import { build, BUILDS, content, IMPORTS, listed } from "../../support/plugin.ts";
+import { build, BUILDS, content, IMPORTS, listed, warned } from "../../support/plugin.ts";
 import { shipped } from "../../support/shipping.ts";
 
 const PNPM = "node_modules/.pnpm/dep@1.0.0/node_modules/dep";
@@ -74,7 +74,9 @@ for (const [name, how] of Object.entries(BUILDS)) {
     `the application, a workspace package and a dependency each read their own [${name}]`,
     (context) => {
       const result = build(workspace(context), how);
-      assertEquals(result.stderr, "");
+      assertEquals(warned(result).map((warning) => warning.split(";")[0]), [
+        "src/main.ts:4: ../.env is not shipped",
+      ]);
       assertEquals(listed(result), [
         `../${PNPM}/dist/é.wasm`,
         `../${PNPM}/drizzle`,

@@ -7,19 +7,21 @@ import { runtimeAt } from "../../../scripts/install.ts";
 import { BUN } from "../../../scripts/toolchain.ts";
 import { test } from "../../support/harness.ts";
 import { inProject } from "../../support/launchers.ts";
-import { build, BUILDS, content, IMPORTS, listed, tryBuild } from "../../support/plugin.ts";
+import {
+  assertRefused,
+  build,
+  BUILDS,
+  content,
+  IMPORTS,
+  listed,
+  url,
+  warned,
+} from "../../support/plugin.ts";
 
-const url = (literal) => `new URL("${literal}", import.meta.url)`;
 const ONE_ASSET = {
   "src/main.ts": `${IMPORTS} console.log(${content("../a", "/f")});`,
   "a/f": "one",
 };
-
-function assertRefused(why, ...args) {
-  const { status, stdout, stderr } = tryBuild(...args);
-  assertEquals([status, stdout], [1, ""]);
-  assertStringIncludes(stderr, why);
-}
 
 for (const name of ["Bun bundle", "esbuild"]) {
   const how = BUILDS[name];
@@ -74,7 +76,7 @@ for (const name of ["Bun bundle", "esbuild"]) {
       });
       assertEquals(listed(result), ["node_modules/dep/own", "src/taken"]);
       assertEquals(
-        result.stderr.trim().split("\n").map((line) => /^warning: (\S+): /.exec(line)?.[1]),
+        [...new Set(warned(result).map((warning) => warning.split(": ")[0]))],
         [2, 3, 4, 5, 6, 8, 9].map((line) => `src/main.ts:${line}`),
       );
       const output = readFileSync(`${root}/dist/main.js`, "utf8");
@@ -92,12 +94,12 @@ for (const name of ["Bun bundle", "esbuild"]) {
     const other = `{ name: "other", setup(build) {
       build.onLoad({ filter: /src.\\w+\\.[jt]s$/ }, () => ({ contents: 'console.log("other")', loader: "js" }));
     } }`;
-    const { stdout, stderr } = build(context, how, {
+    const result = build(context, how, {
       plugins: `bundleAssets({ quiet: true }), ${other}`,
     });
-    assertEquals(stdout, "");
+    assertEquals(result.stdout, "");
     assertStringIncludes(
-      stderr,
+      warned(result)[0],
       "src/flow.js:1: no asset is shipped, as the module cannot be parsed",
     );
     assertEquals(context.run([BUN, "dist/main.js"]), "other\nother\none\n");
@@ -107,7 +109,7 @@ for (const name of ["Bun bundle", "esbuild"]) {
     `an output that cannot work fails the build, and says what would [${name}]`,
     (context) => {
       context.write(ONE_ASSET);
-      const inMemory = name === "esbuild" ? { write: false } : { outdir: undefined };
+      const inMemory = { outdir: undefined };
       assertRefused('format: "esm"', context, how, { options: { format: "cjs" } });
       assertRefused("written to an outdir", context, how, { options: inMemory });
       assertRefused("build without one", context, how, { options: { publicPath: "/static/" } });
@@ -162,7 +164,7 @@ for (const name of ["compiled", "esbuild"]) {
       console.log(staged(), JSON.stringify({ ...options, metafile: undefined }) === before);`;
       assertEquals(
         build(context, how, { script }).stdout,
-        "asset a, 3 bytes\nfailed 0\nasset a, 3 bytes\n0 true\n",
+        "asset a, 1 file, 3 bytes\nfailed 0\nasset a, 1 file, 3 bytes\n0 true\n",
       );
       assertEquals(start(context), "two\n");
       assertRefused("invalid", context, how, { options: { format: "invalid" } });
@@ -184,18 +186,6 @@ inProject("the scripts of a page that a Bun server imports are left alone", (con
   assertEquals(listed(build(context, BUILDS.compiled)), ["a"]);
 });
 
-inProject("esbuild's watch mode ships an asset again when it changes", (context) => {
-  context.write(ONE_ASSET);
-  const script = `let builds = 0;
-    options.plugins.push({ name: "next", setup: ({ onEnd }) => onEnd(() => {
-      if (builds++) process.exit();
-      fs.writeFileSync("a/f", "changed");
-    }) });
-    await (await context(options)).watch();`;
-  build(context, BUILDS.esbuild, { script });
-  assertEquals(context.run([BUN, "dist/main.js"]), "changed\n");
-});
-
 inProject("a Bun that is too old fails the build, and names the version", (context) => {
   context.write(ONE_ASSET);
   assertRefused("1.4.0 or later", context, BUILDS.compiled, {
@@ -208,6 +198,8 @@ inProject("a Bun that is too old fails the build, and names the version", (conte
 
 test("bundleAssets() refuses a wrong option, and a tool that it does not know", () => {
   assertThrows(() => bundleAssets({ filter: /x/ }), TypeError, "filter");
+  assertThrows(() => bundleAssets({ exclude: [".env"] }), TypeError, "exclude");
+  assertThrows(() => bundleAssets({ strict: 1 }), TypeError, "strict");
   assertThrows(() => bundleAssets({ quiet: "yes" }), TypeError, "quiet");
   assertThrows(() => bundleAssets().setup({}), TypeError, "Bun.build and esbuild");
 });

@@ -1,0 +1,105 @@
+/** Puts assets in a directory beside a bundle. */
+
+import { existsSync, readFileSync, rmSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { type Asset, copyAsset, FOLDER, shown } from "./asset.ts";
+import type { Build, OutputFile } from "./build.ts";
+import { emptyDirectoryIn, type Output } from "./output.ts";
+
+const NOTE = `Ship the directory ${FOLDER} with the bundle.\n`;
+
+/** It is known by its content, as the build's options decide its name. */
+const isNote = (file: string): boolean =>
+  statSync(file).size === NOTE.length && readFileSync(file, "utf8") === NOTE;
+
+/** Adds assets to the files that esbuild hands to its caller, such as tsup, to write. */
+function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): boolean {
+  const note = outputFiles.find((file) =>
+    file.contents.length === NOTE.length && file.text === NOTE
+  );
+  if (!note) return false;
+  for (const { place, entries } of assets) {
+    for (const { below, real, kind } of entries) {
+      if (kind === "directory") continue;
+      const contents = readFileSync(real);
+      outputFiles.push({
+        path: join(dirname(note.path), place + below),
+        contents,
+        hash: place + below,
+        get text() {
+          return contents.toString();
+        },
+      });
+    }
+  }
+  return true;
+}
+
+function lostModeIn(asset: Asset): string | undefined {
+  const program = asset.entries.find(({ kind }) => kind === "executable");
+  if (!program) return undefined;
+  return `${shown(asset, program.below)} will not be executable, as the build has write: false; ` +
+    "let esbuild write the output, or clear the file's executable bit and set it after the build";
+}
+
+/**
+ * Only the bundler knows which directory a module will end up in. So it is made to emit
+ * a short note, to which it gives each module the way, and the assets go beside that.
+ */
+export function besideBundle(build: Build, isWritten: boolean): Output {
+  const namespace = "whence";
+  let isNoteLoaded = false;
+  build.onResolve({ filter: /^whence:/ }, ({ path }) => ({ path: path.split(":")[1]!, namespace }));
+  build.onLoad({ filter: /^base$/, namespace }, () => ({
+    // The fragment lets a later build know this URL, if this one's output is its input.
+    contents: `import path from 'whence:${FOLDER}.note';
+      export default new URL(path + "#${FOLDER}", import.meta.url);`,
+    loader: "js",
+  }));
+  build.onLoad({ filter: /\.note$/, namespace }, () => {
+    isNoteLoaded = true;
+    return { contents: NOTE, loader: "file" };
+  });
+
+  /** The copies that this build has made, and that were not there before. A watch builds often. */
+  const ownCopies = new Set<string>();
+
+  function write(assets: Asset[], files: string[]): boolean {
+    const note = assets.length > 0 ? files.find(isNote) : undefined;
+    const outdated = new Set(ownCopies);
+    for (const asset of note ? assets : []) {
+      const copy = join(dirname(note!), dirname(asset.place));
+      if (!existsSync(copy)) ownCopies.add(copy);
+      outdated.delete(copy);
+      copyAsset(asset, dirname(note!));
+    }
+    for (const copy of outdated) {
+      rmSync(copy, { recursive: true, force: true });
+      ownCopies.delete(copy);
+    }
+    return note !== undefined;
+  }
+
+  const added = new Map<string, Asset>();
+  return {
+    isEmbedded: false,
+    prelude: ";import __whence_base from 'whence:base';",
+    base: "__whence_base",
+    add(asset) {
+      added.set(asset.place, asset);
+      return isWritten ? undefined : emptyDirectoryIn(asset) ?? lostModeIn(asset);
+    },
+    finish(files, { outputFiles = [] }) {
+      const assets = [...added.values()];
+      added.clear();
+      if (files.length === 0) return false;
+      if (assets.length > 0 && !isNoteLoaded) {
+        throw new Error(
+          "Cannot ship assets, as another plugin has taken the modules that lead to them; " +
+            "list bundleAssets() first",
+        );
+      }
+      return isWritten ? write(assets, files) : addToOutputFiles(assets, outputFiles);
+    },
+  };
+}

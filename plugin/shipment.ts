@@ -1,0 +1,183 @@
+/** One run of a bundler: takes each module through the three steps, and then reports. */
+
+import { rmSync } from "node:fs";
+import { relative } from "node:path";
+import { type Asset, type Entry, readAsset, sizeOf } from "./asset.ts";
+import type { Loaded, Module, Result } from "./build.ts";
+import { type Answer, type Bundler, isScriptLoader, type Warning } from "./bundler.ts";
+import { decide, type Outcome } from "./decide.ts";
+import { brokenScriptIn, secretsIn } from "./inspect.ts";
+import { packageOf, readSource, realOrSame } from "./paths.ts";
+import { rewrite } from "./rewrite.ts";
+import { candidatesIn, mayHaveSites, type Site, sitesIn, type UrlSite } from "./see.ts";
+import { lineAt } from "./syntax.ts";
+
+export interface Settings {
+  readonly filter: (path: string) => boolean;
+  readonly exclude: ((path: string) => boolean) | undefined;
+  readonly quiet: boolean;
+  readonly strict: boolean;
+}
+
+interface Script {
+  readonly path: string;
+  readonly loader: string;
+  readonly source: string;
+}
+
+const placeOf = ({ file, line }: Omit<Warning, "text">): string => `${relative("", file)}:${line}`;
+
+export class Shipment {
+  readonly #bundler: Bundler;
+  readonly #settings: Settings;
+  /** By the path that named them. */
+  readonly #assets = new Map<string, Asset>();
+  /** By their place and text, as a minified module may repeat one many times on its one line. */
+  readonly #warnings = new Map<string, Warning>();
+  /** The modules that the bundler has offered to the plugin. */
+  readonly #offered = new Set<string>();
+  /** The modules that use `import.meta` for more than their location. */
+  readonly #usingImportMeta = new Set<string>();
+
+  constructor(bundler: Bundler, settings: Settings) {
+    this.#bundler = bundler;
+    this.#settings = settings;
+  }
+
+  /** Most modules name no file, and get their answer without a promise. */
+  load(module: Module): Promise<Loaded | undefined> | undefined {
+    const { path } = module;
+    this.#offered.add(path);
+    const loader = this.#bundler.loaderOf(module);
+    if (!loader || !isScriptLoader(loader)) return undefined;
+    const source = this.#bundler.sourceOf(path);
+    if (typeof source === "string" && !mayHaveSites(source)) return undefined;
+    return Promise.resolve(source).then((source) => this.#loadScript({ path, loader, source }));
+  }
+
+  async #loadScript(script: Script): Promise<Loaded | undefined> {
+    const answer: Answer = { loader: script.loader, entries: [], missing: [] };
+    const places = new Map<UrlSite, string>();
+    try {
+      for (const [site, outcome] of await this.#outcomesOf(script)) {
+        if ("ship" in outcome && site.kind === "url") {
+          places.set(site, await this.#ship(outcome.ship, script, site, answer));
+        } else if ("warn" in outcome) {
+          this.#warn(script, site.start, outcome.warn);
+          if (outcome.missing) answer.missing.push(outcome.missing);
+        }
+      }
+    } catch (error) {
+      answer.error = error as Error;
+    }
+    if (places.size > 0) answer.contents = rewrite(script.source, places, this.#bundler.output);
+    return this.#bundler.loaded(answer);
+  }
+
+  async #outcomesOf(script: Script): Promise<[Site, Outcome][]> {
+    const { path, loader, source } = script;
+    const candidates = candidatesIn(source);
+    if (candidates.length === 0) return [];
+    const module = realOrSame(path);
+    let sites: Site[];
+    try {
+      const compact = (code: string, define: Record<string, string>): Promise<string> =>
+        this.#bundler.compact(code, loader, define);
+      sites = await sitesIn(source, candidates, compact);
+    } catch {
+      // The bundler reports a syntax error itself, unless another plugin can read the module.
+      const why = "no asset is shipped, as the module cannot be parsed; " +
+        "move the call to a module in plain JavaScript or TypeScript";
+      const named = candidates.find(({ site }) => site.kind === "call" || site.kind === "url");
+      return named ? [[named.site, { warn: why }]] : [];
+    }
+    if (sites.some((site) => site.kind !== "url" && /^import\.meta(\.re|$)/.test(site.name))) {
+      this.#usingImportMeta.add(path);
+    }
+    const { isEntryPoint, obstacle } = this.#bundler;
+    const rules = { filter: this.#settings.filter, isEntryPoint, obstacle };
+    return sites.map((site) => [site, decide(site, module, rules)]);
+  }
+
+  #warn({ path, source }: Script, offset: number, text: string | undefined): void {
+    if (text === undefined) return;
+    const warning = { file: path, line: lineAt(source, offset), text };
+    this.#warnings.set(`${placeOf(warning)} ${text}`, warning);
+  }
+
+  /** Ships what is at a path, and returns the copy's place. */
+  async #ship(path: string, script: Script, site: UrlSite, answer: Answer): Promise<string> {
+    const { obstacle, output, isOutput } = this.#bundler;
+    const { exclude } = this.#settings;
+    if (obstacle) throw new Error(`Cannot ship ${path}: ${obstacle}`);
+
+    let asset = this.#assets.get(path);
+    const entries: Entry[] = asset?.entries ?? [];
+    answer.entries.push(entries);
+    if (!asset) {
+      asset = readAsset(path, (named, real) => isOutput(real) || !!exclude?.(named), entries);
+      this.#assets.set(path, asset);
+      this.#warn(script, site.start, output.add(asset));
+      if (!exclude) this.#warn(script, site.start, secretsIn(asset));
+    }
+    if (!packageOf(script.path)) {
+      const staysEmbedded = output.isEmbedded && site.caller === "findAsset";
+      this.#warn(script, site.start, await brokenScriptIn(asset, staysEmbedded, this.#bundler));
+    }
+    return asset.place;
+  }
+
+  /** Warns of the sites in modules that never came to the plugin, and so were not rewritten. */
+  async #checkUnoffered(result: Result): Promise<void> {
+    for (const input of this.#bundler.inputsOf(result)) {
+      if (this.#offered.has(input.path) || !isScriptLoader(input.loader)) continue;
+      const script = { ...input, source: input.source ?? readSource(input.path) };
+      const why = input.source === undefined
+        ? "another plugin loaded this module; list bundleAssets() first"
+        : "no plugin can change standard input; move the call to a file";
+      for (const [site, outcome] of await this.#outcomesOf(script)) {
+        if ("ship" in outcome) this.#warn(script, site.start, `no asset is shipped, as ${why}`);
+        if ("warn" in outcome) this.#warn(script, site.start, outcome.warn);
+      }
+    }
+  }
+
+  /** Throws if the bundler has made a program that should not be released. */
+  #check(result: Result, warnings: Warning[]): void {
+    // The bundler's own error says more.
+    if (result.success === false || result.errors?.length) return;
+    if (this.#bundler.hasStrayImportMeta(result)) {
+      const modules = [...this.#usingImportMeta].map((path) => relative("", path)).sort();
+      throw new Error(
+        "The program could not start, as its CommonJS output cannot hold the import.meta " +
+          `of ${modules.join(", ") || "a module"}; build with format: "esm"`,
+      );
+    }
+    if (this.#settings.strict && warnings.length > 0) {
+      const lines = warnings.map((warning) => `\n  ${placeOf(warning)}: ${warning.text}`);
+      throw new Error(`With the strict option, a warning fails the build:${lines.join("")}`);
+    }
+  }
+
+  async finish(result: Result): Promise<void> {
+    const { output, filesOf, warn } = this.#bundler;
+    const files = filesOf(result);
+    try {
+      await this.#checkUnoffered(result);
+      const warnings = [...this.#warnings.values()]
+        .sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line);
+      this.#check(result, warnings);
+      await warn(warnings, result);
+      if (!output.finish(files, result) || this.#settings.quiet) return;
+    } catch (error) {
+      // The bundler has written its output by now, and a later step must not take it for good.
+      output.finish([], result);
+      if (!result.outputFiles) files.forEach((file) => rmSync(file, { force: true }));
+      throw error;
+    }
+    const lines = [...this.#assets].map(([path, { entries }]) =>
+      `asset ${relative("", path)}, ${sizeOf(entries)}`
+    );
+    for (const line of lines.sort()) console.log(line);
+  }
+}
