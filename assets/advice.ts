@@ -14,6 +14,11 @@ export const FOR_BROWSERS =
 export const INLINED =
   'The URL must be a file: URL, but a bundler has put the content in it, as Vite does in a library; write new URL(/* @vite-ignore */ "./file", import.meta.url), and copy the file beside the output';
 
+export const REMOTE =
+  'The URL must be a file: URL, but it is remote; in a JSR package, use unpackAsset from "@whence/fs/unpack"';
+
+export const URL_AS_STRING = "The location is a URL in a string: wrap it in new URL(...)";
+
 const isIn = (directory: string, path: string): boolean => wayBetween(directory, path).up === 0;
 
 /** `assetPath` starts at the running program, whatever a build has made of a module's URL. */

@@ -20,7 +20,7 @@ import {
   type PathLike,
   SEPARATOR,
 } from "../path/mod.ts";
-import { adviceFor, FOR_BROWSERS, INLINED } from "./advice.ts";
+import { adviceFor, FOR_BROWSERS, INLINED, REMOTE, URL_AS_STRING } from "./advice.ts";
 import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
 
 /**
@@ -35,7 +35,7 @@ import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
  *
  * @param location A `file:` URL or an absolute path.
  * @returns An absolute path that exists, for `node:fs` or {@linkcode openRoot}.
- * @throws {TypeError} For a relative path.
+ * @throws {TypeError} For a relative path, or a remote URL: `unpackAsset` takes one of a JSR package.
  * @throws {FsError} `FileNotFound`, which lists the places tried.
  *
  * @example
@@ -64,11 +64,13 @@ function pathOf(location: PathLike): string {
   const { protocol } = Object(location) as Partial<URL>;
   if (protocol === "") throw pathError(FIND_ASSET, String(location), notFound(FOR_BROWSERS));
   if (protocol === "data:") throw new TypeError(INLINED);
+  if (protocol === "https:" || protocol === "http:") throw new TypeError(REMOTE);
   const path = checkPathText(
     protocol === "file:" ? forThisSystem(location as URL) : location,
     FIND_ASSET,
   );
   if (isAbsolute(path)) return path;
+  if (/^(file|https?):/.test(path)) throw new TypeError(URL_AS_STRING);
   throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
 }
 

@@ -117,6 +117,21 @@ const meanings = (): Record<string, Meaning> => ({
   EIO: ["FileSystem", "input/output error"],
   ESTALE: ["FileSystem", "stale file handle"],
   ENOTSUP: ["Unsupported", "operation not supported"],
+  EXDEV: ["AccessDenied", "the two paths are on different file systems"],
+  EISDIR: ["BadPathName", "it is a directory"],
+  EEXIST: ["BadPathName", "the name is taken"],
+  ENOTEMPTY: ["BadPathName", "the directory is not empty"],
+  EROFS: ["AccessDenied", "the file system is read-only"],
+  ENOSPC: ["SystemResources", "no space left on the device"],
+  EDQUOT: ["SystemResources", "the disk quota is used up"],
+  EBUSY: ["Unexpected", "it is in use, or something is mounted there"],
+  EMLINK: ["Unexpected", "it has as many links as it can have"],
+  ETXTBSY: ["Unexpected", "it is a program that is running"],
+  EFBIG: ["SystemResources", "the file would pass the size limit"],
+  EAGAIN: [
+    "Unexpected",
+    "another process holds a lease on the file, and has been told to give it up; try again",
+  ],
 });
 
 /** Keeps a message to one short line, whatever a path holds. */

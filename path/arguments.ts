@@ -159,6 +159,11 @@ export function countOption(name: string, value: number | undefined, byDefault: 
   throw wrongType(`${name} option`, "a whole number, zero or more", value);
 }
 
+export function signalOption(value: AbortSignal | undefined): AbortSignal | undefined {
+  if (value === undefined || classOf(value) === "AbortSignal") return value;
+  throw wrongType("signal option", "an AbortSignal", value);
+}
+
 /** How many NUL bytes the `nullTerminated` option asks for. */
 export function nulCount(options: { nullTerminated?: boolean } | undefined): number {
   return flagOption("nullTerminated", checkOptions(options).nullTerminated) ? 1 : 0;

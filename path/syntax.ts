@@ -101,6 +101,11 @@ export function rootOf(path: string): string {
   return ROOT.exec(path)?.[0] ?? "";
 }
 
+/** Whether Windows would take a name for a device or a stream, or would trim it to another. */
+export function isSpecialOnWindows(name: string): boolean {
+  return /^(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[\d\xb9\xb2\xb3]) *(\.|$)|:|[. ]$/i.test(name);
+}
+
 /** Whether a path names a drive or a root, so that it cannot follow a directory. */
 export function isAnchored(path: string): boolean {
   return /^([\\/]|[a-z]:)/i.test(path);

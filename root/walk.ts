@@ -15,7 +15,7 @@ import {
   PLATFORM,
   WINDOWS,
 } from "../core/mod.ts";
-import { isRelative, namesOf } from "../path/mod.ts";
+import { isRelative, isSpecialOnWindows, namesOf } from "../path/mod.ts";
 import { isTolerated, type Tolerance } from "../realpath/walk.ts";
 import { Directory, Link } from "./directory.ts";
 import { escape, LEADS_OUT } from "./errors.ts";
@@ -41,11 +41,6 @@ class Missing extends Directory {
   enter = (): Failure => NOT_FOUND;
   readLink = (): Failure => NOT_FOUND;
   hold = (): Failure => NOT_FOUND;
-}
-
-/** Whether Windows would take a name for a device or a stream, or would trim it to another. */
-export function isSpecialOnWindows(name: string): boolean {
-  return /^(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[\d\xb9\xb2\xb3]) *(\.|$)|:|[. ]$/i.test(name);
 }
 
 /** Follows `path` from `root`, and gives its last name to `last`. */

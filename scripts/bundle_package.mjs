@@ -1,9 +1,15 @@
-// The last step of both npm builds. A runtime pays for every file that it loads, so each format
-// gets the whole library as one file, and an entry point only names its part of that. No entry
-// point imports another, as a program's tests may mock one. The plugin is a file apart, as no
-// running program needs it.
+// The last step of both npm builds. A runtime pays for every file that it loads and for every
+// byte that it parses, so each format gets the library as few files:
+//
+//   base.js     what `./assets` and `./self-exe` need, which is all that most programs call
+//   rest.js     the rest of the main entry point, and `./promises`
+//   unpack.js   `./unpack`
+//
+// The last two take what they share from base.js, so the library's state exists once. An entry
+// point only names its part of one of them. No entry point imports another, as a program's tests
+// may mock one. The plugin is a file apart, as no running program needs it.
 
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
@@ -11,7 +17,13 @@ import { build } from "esbuild";
 /** The source of each entry point, by its subpath. */
 export const ENTRY_POINTS = JSON.parse(readFileSync("deno.json", "utf8")).exports;
 
-const { "./plugin": PLUGIN, ...LIBRARY } = ENTRY_POINTS;
+const compiledName = (subpath) => ENTRY_POINTS[subpath].replace(/\.ts$/, ".js");
+
+/** The file that holds an entry point's code. */
+function holderOf(subpath) {
+  if (subpath === "./assets" || subpath === "./self-exe") return "base.js";
+  return subpath === "./unpack" ? "unpack.js" : "rest.js";
+}
 
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -23,61 +35,117 @@ function writeManifest(directory, type) {
   write(join(directory, "package.json"), `${JSON.stringify({ type, sideEffects: false })}\n`);
 }
 
+async function exportsOf(file) {
+  return Object.keys(await import(pathToFileURL(file)));
+}
+
+/** `export { a, b as c } from "file"`, from pairs of a name there and a name here. */
+function reExport(pairs, file) {
+  const names = pairs.map(([there, here]) => there === here ? here : `${there} as ${here}`);
+  return `export { ${names.join(", ")} } from "${file}";\n`;
+}
+
+/** Each entry point of the library, with pairs of a name in its source and that in its holder. */
+async function entriesIn(compiled) {
+  const subpaths = Object.keys(ENTRY_POINTS).filter((subpath) => subpath !== "./plugin");
+  return await Promise.all(subpaths.map(async (subpath) => {
+    const file = compiledName(subpath);
+    // Only `./promises` gives a name another meaning.
+    const suffix = subpath === "./promises" ? "Async" : "";
+    const names = (await exportsOf(join(compiled, file))).map((name) => [name, name + suffix]);
+    return { file, names, holder: holderOf(subpath) };
+  }));
+}
+
+/** Code that exports all that the entry points in one holder do. */
+function contentsOf(holder, entries) {
+  const exported = new Set();
+  let contents = "";
+  for (const { file, names } of entries.filter((entry) => entry.holder === holder)) {
+    contents += reExport(names.filter(([, inner]) => !exported.has(inner)), file);
+    for (const [, inner] of names) exported.add(inner);
+  }
+  return contents;
+}
+
+/** The modules in base.js by their paths, each with pairs of a name of its own and that in base.js. */
+async function modulesOfBase(options, stdin) {
+  const { metafile } = await build({ ...options, stdin, write: false, metafile: true });
+  // A folder's mod.js only passes names on.
+  const files = Object.keys(metafile.inputs).filter((file) => !/(^<stdin>|mod\.js)$/.test(file));
+  const modules = new Map();
+  for (const [index, file] of files.entries()) {
+    const names = await exportsOf(join(options.absWorkingDir, file));
+    modules.set(file, names.map((name) => [name, `${name}$${index}`]));
+  }
+  return modules;
+}
+
+/** An esbuild plugin that takes each of those modules from base.js. */
+function fromBase(modules, { absWorkingDir, format }) {
+  function standIn(names) {
+    if (format === "esm") return reExport(names.map((pair) => pair.toReversed()), "./base.js");
+    // A call through a getter would be slower.
+    const constants = names.map(([name, inner]) => `export const ${name} = base.${inner};\n`);
+    return `const base = require("./base.js");\n${constants.join("")}`;
+  }
+  const byPath = new Map([...modules].map(([file, names]) => [join(absWorkingDir, file), names]));
+  return {
+    name: "from-base",
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: /^\.\/base\.js$/ }, () => ({ external: true, sideEffects: false }));
+      onLoad({ filter: /\.js$/ }, ({ path }) => {
+        return byPath.has(path) ? { contents: standIn(byPath.get(path)) } : undefined;
+      });
+    },
+  };
+}
+
+function entryPointCode({ file, names, holder }, format) {
+  const path = `${posix.relative(posix.dirname(file), ".") || "."}/${holder}`;
+  if (format === "esm") return reExport(names.map((pair) => pair.toReversed()), path);
+  return `"use strict";\nconst library = require("${path}");\n` +
+    'Object.defineProperty(exports, "__esModule", { value: true });\n' +
+    names.map(([name, inner]) => `exports.${name} = library.${inner};\n`).join("");
+}
+
+async function bundleFormat(compiled, out, format, entries) {
+  writeManifest(out, format === "esm" ? "module" : "commonjs");
+  const options = {
+    absWorkingDir: compiled,
+    tsconfigRaw: {},
+    bundle: true,
+    target: "es2022",
+    format,
+  };
+  const input = (contents) => ({ contents, resolveDir: compiled });
+
+  const base = contentsOf("base.js", entries);
+  const modules = await modulesOfBase(options, input(base));
+  const internals = [...modules].map(([file, names]) => reExport(names, `./${file}`)).join("");
+  await build({ ...options, stdin: input(base + internals), outfile: join(out, "base.js") });
+  for (const holder of ["rest.js", "unpack.js"]) {
+    const stdin = input(contentsOf(holder, entries));
+    const plugins = [fromBase(modules, options)];
+    await build({ ...options, stdin, plugins, outfile: join(out, holder) });
+  }
+  for (const entry of entries) write(join(out, entry.file), entryPointCode(entry, format));
+
+  const plugin = compiledName("./plugin");
+  await build({ ...options, entryPoints: [plugin], platform: "node", outfile: join(out, plugin) });
+  copyDeclarations(compiled, out);
+}
+
 /**
  * @param {string} compiled A directory with an ES module and a declaration for each source file.
  * @param {string} dist Where each format's directory goes.
  */
 export async function bundlePackage(compiled, dist) {
   writeManifest(compiled, "module");
-  const entries = await Promise.all(
-    Object.values(LIBRARY).map(async (source) => {
-      const file = source.replace(/\.ts$/, ".js");
-      const exports = Object.keys(await import(pathToFileURL(join(compiled, file))));
-      // Only `./promises` gives a name another meaning.
-      const suffix = file === "./promises.js" ? "Async" : "";
-      return { file, names: exports.map((name) => [name, name + suffix]), suffix };
-    }),
-  );
-  const list = (pairs) => pairs.map(([a, b]) => a === b ? a : `${a} as ${b}`).join(", ");
-  const everything = entries.map(({ file, names, suffix }) =>
-    `export ${suffix ? `{ ${list(names)} }` : "*"} from "${file}";`
-  ).join("\n");
-
+  const entries = await entriesIn(compiled);
   rmSync(dist, { recursive: true, force: true });
-  for (const [format, type] of [["esm", "module"], ["cjs", "commonjs"]]) {
-    const out = join(dist, format);
-    writeManifest(out, type);
-    const options = {
-      absWorkingDir: resolve(compiled),
-      tsconfigRaw: {},
-      bundle: true,
-      target: "es2022",
-      format,
-    };
-    await build({
-      ...options,
-      stdin: { contents: everything, resolveDir: resolve(compiled) },
-      outfile: resolve(out, "library.js"),
-    });
-    const plugin = PLUGIN.replace(/\.ts$/, ".js");
-    await build({
-      ...options,
-      entryPoints: [plugin],
-      platform: "node",
-      outfile: resolve(out, plugin),
-    });
-    for (const { file, names } of entries) {
-      const library = `${posix.relative(posix.dirname(file), ".") || "."}/library.js`;
-      write(
-        join(out, file),
-        type === "module"
-          ? `export { ${list(names.map((pair) => [...pair].reverse()))} } from "${library}";\n`
-          : `"use strict";\nconst library = require("${library}");\n` +
-            'Object.defineProperty(exports, "__esModule", { value: true });\n' +
-            names.map(([name, inner]) => `exports.${name} = library.${inner};\n`).join(""),
-      );
-    }
-    copyDeclarations(compiled, out);
+  for (const format of ["esm", "cjs"]) {
+    await bundleFormat(realpathSync(compiled), resolve(dist, format), format, entries);
   }
 }
 

@@ -20,7 +20,7 @@ test("deno publish --dry-run passes, with no slow types", () => {
 
 test("a Deno script imports what the publish task sends to a registry", () =>
   withTempDir(async (root) => {
-    const registry = await startRegistry(`${root}/registry`, MANIFEST);
+    const registry = await startRegistry(`${root}/registry`);
     try {
       const env = {
         ...process.env,

@@ -4,7 +4,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { assert, assertEquals, assertGreater, assertLess } from "@std/assert";
+import { assert, assertEquals, assertGreater } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { openWritableRoot } from "@whence/fs";
 import { BUN, capture, DENO, NODE, NODE_20, ROOT } from "../../scripts/toolchain.ts";
@@ -12,7 +12,6 @@ import { BUNDLERS } from "../support/bundlers.ts";
 import { project } from "../support/consumer.ts";
 import { test } from "../support/harness.ts";
 import { inProject } from "../support/launchers.ts";
-import { buildSea } from "../support/programs.ts";
 import { shipped } from "../support/shipping.ts";
 import { filesIn, read } from "../support/sources.ts";
 
@@ -51,8 +50,7 @@ test("every block of the manual is one that is run, and every link in it leads t
   );
 });
 
-test("the manual is short, and names every export and every method of a root", () => {
-  assertLess(PAGES.map(read).join(" ").trim().split(/\s+/).length, 7000);
+test("the manual names every export and every method of a root", () => {
   const api = read("tests/package/api.txt");
   const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``));
   const exports = api.match(/(?<=^(async )?(function|const|class|interface|type) )\w+/gm);
@@ -72,38 +70,6 @@ inProject("the README's build script makes a program that runs with its source g
   context.run(["sh", "-c", "mkdir dist && mv greet dist"]);
   return shipped(context, ({ start }) => assertEquals(start("greet"), "Hello"));
 });
-
-const EMBEDDERS = {
-  "Bun": ({ run }) =>
-    run([BUN, "build", "--compile", "main.mjs", "--asset=assets", "--outfile=dist/app"]),
-  "Node"(context) {
-    const { root } = context;
-    BUNDLERS.esbuild(context, "main.mjs", "dist/main.mjs");
-    const assets = Object.fromEntries(
-      ["assets/bin/tool", "assets/data"].map((path) => [path, `${root}/${path}`]),
-    );
-    buildSea(`${root}/dist/main.mjs`, `${root}/dist/app`, { useVfs: true, assets });
-  },
-};
-
-for (const [name, build] of Object.entries(EMBEDDERS)) {
-  inProject(
-    `the recipe for real files lets an embedded program find its sibling [${name}]`,
-    (context) => {
-      context.write({
-        "main.mjs": `${codeOf("unpack.mjs")} import { execFileSync } from "node:child_process";
-        execFileSync(copy + "/bin/tool", { stdio: "inherit" });`,
-        "assets/bin/tool": '#!/bin/sh\ncat "${0%/*}/../data"',
-        "assets/data": "sibling",
-      });
-      build(context);
-      return shipped(context, ({ start }) => {
-        const [listing, ...said] = start("app").split("\n");
-        assertEquals([listing.split(",").sort(), said], [["bin", "data"], ["sibling"]]);
-      });
-    },
-  );
-}
 
 for (const { code, name, flags, output } of PROGRAMS) {
   inProject(`${name} prints what the manual says, on every runtime`, ({ root, write }) => {

@@ -145,13 +145,28 @@ test("a bundle holds only what is imported", () => {
   );
 });
 
-test("the plugin is in no file that a program loads", () => {
+test("an entry point loads only the files that it needs", () => {
+  const filesOf = (subpath) => {
+    const code =
+      `require("${name}${subpath}"); console.log(Object.keys(require.cache).join("\\n"))`;
+    const paths = capture([NODE_20, "-e", code], { cwd: project() }).stdout.trim().split("\n");
+    return paths.map((path) => path.split("/dist/cjs/")[1]).sort();
+  };
+  assertEquals(filesOf("/assets"), ["assets/mod.js", "base.js"]);
+  assertEquals(filesOf("/self-exe"), ["base.js", "self_exe/mod.js"]);
+  assertEquals(filesOf(""), ["base.js", "mod.js", "rest.js"]);
+  assertEquals(filesOf("/unpack"), ["base.js", "unpack.js", "unpack/mod.js"]);
+});
+
+test("the library's state, the plugin and the network are each in one file", () => {
   for (const format of ["esm", "cjs"]) {
-    const hasPlugin = (file) =>
-      readFileSync(`${project()}/node_modules/${name}/dist/${format}/${file}`).includes(
-        "bundleAssets(",
+    const filesWith = (text) =>
+      ["base.js", "rest.js", "unpack.js", "plugin/mod.js"].filter((file) =>
+        readFileSync(`${project()}/node_modules/${name}/dist/${format}/${file}`).includes(text)
       );
-    assertEquals(["plugin/mod.js", "library.js"].map(hasPlugin), [true, false]);
+    assertEquals(filesWith("function loadFfiBackend("), ["base.js"]);
+    assertEquals(filesWith("function bundleAssets("), ["plugin/mod.js"]);
+    assertEquals(filesWith("fetch("), ["unpack.js"]);
   }
 });
 
@@ -224,7 +239,7 @@ test("each entry point exports what its source does, and the same objects as the
     const error = await all[1].readLink("").catch((error) => error);
     console.log(JSON.stringify({
       names: all.map((module) => Object.keys(module).sort()),
-      isShared: all.slice(2, -1).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
+      isShared: all.slice(2, -2).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
       hasOneError: error.constructor === all[0].FsError,
     }));
   })()`;

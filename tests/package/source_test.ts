@@ -43,18 +43,20 @@ function violations(path, text) {
   );
   const layerOf = (file) => file.includes("/") ? LAYERS.indexOf(file.split("/")[0]) : LAYERS.length;
   const isPlugin = path.startsWith("plugin/");
-  const choosesRuntime = isPlugin || WING.test(path) || /^backends\/detect/.test(path);
+  // The cache also runs alone, inside the programs that the plugin builds.
+  const isUnpack = path.startsWith("unpack/");
+  const choosesRuntime = isPlugin || isUnpack || WING.test(path) || /^backends\/detect/.test(path);
   const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
     "imports from outside": specifiers.some((name) =>
-      !(isPlugin ? /^(\.\/|node:)/ : /^\./).test(name)
+      !(isPlugin ? /^(\.\/|\.\.\/unpack\/cache|node:)/ : /^\./).test(name)
     ),
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
     "uses import.meta": bare.includes("import.meta"),
     "awaits at the top level": hasTopLevelAwait(text),
     "needs a polyfill": POLYFILLED.some((pattern) => pattern.test(bare)),
     "imports a later layer": imports.some((file) =>
-      layerOf(file) > layerOf(path) || !isPlugin && file.startsWith("plugin/")
+      layerOf(file) > layerOf(path) || !path.includes("/") && /^(plugin|unpack)\//.test(file)
     ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
     "touches the runtime": !choosesRuntime && path !== "core/platform.ts" &&

@@ -13,6 +13,7 @@ export const LAYERS = [
   "root",
   "self_exe",
   "assets",
+  "unpack",
   "plugin",
 ];
 
