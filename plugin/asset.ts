@@ -11,9 +11,13 @@ export const FOLDER = "whence-assets";
 export interface Entry {
   /** The path below the asset's own: `/a/b`, or empty for the asset itself. */
   readonly below: string;
+  /** Where it is read from. Empty for one that the plugin makes up. */
   readonly real: string;
-  readonly kind: "directory" | "file" | "executable";
+  /** Only whole packages keep their links. */
+  readonly kind: "directory" | "file" | "executable" | "link";
   readonly size: number;
+  /** A link's target, or the content of a file that is made up. */
+  readonly text?: string;
 }
 
 export interface Asset {
@@ -27,7 +31,7 @@ export interface Asset {
 const chunk = new Uint8Array(1 << 20);
 
 /** Adds a file to a hash, a chunk at a time, as it may not fit in memory. */
-function hashFile(hash: Hash, below: string, real: string): Entry {
+export function hashFile(hash: Hash, below: string, real: string): Entry {
   const fd = fs.openSync(real, "r");
   try {
     const { mode, size } = fs.fstatSync(fd);
@@ -46,7 +50,7 @@ function hashFile(hash: Hash, below: string, real: string): Entry {
   }
 }
 
-const byName = (a: fs.Dirent, b: fs.Dirent): number => a.name < b.name ? -1 : 1;
+export const byName = (a: fs.Dirent, b: fs.Dirent): number => a.name < b.name ? -1 : 1;
 
 /**
  * A link inside a directory is read as what it leads to, as Bun embeds no links.
@@ -110,14 +114,20 @@ export function copyAsset(
   // An earlier build's copy may be read-only, or unfinished.
   fs.rmSync(copy, { recursive: true, force: true });
   fs.mkdirSync(dirname(copy), { recursive: true });
-  for (const { below, real, kind } of entries) {
+  for (const { below, real, kind, text } of entries) {
     if (kind === "directory") fs.mkdirSync(copy + below);
+    else if (kind === "link") fs.symlinkSync(text!, copy + below);
+    else if (text !== undefined) fs.writeFileSync(copy + below, text);
     else copyFile(real, copy + below);
   }
 }
 
+export function contentOf({ real, text }: Entry): Uint8Array {
+  return text === undefined ? fs.readFileSync(real) : new TextEncoder().encode(text);
+}
+
 /** What the listing says of some entries: `2 files, 30 bytes`, or for one file its size alone. */
-export function sizeOf(entries: Pick<Entry, "kind" | "size">[]): string {
+export function sizeOf(entries: Entry[]): string {
   const bytes = `${entries.reduce((sum, { size }) => sum + size, 0)} bytes`;
   if (entries[0]?.kind !== "directory") return bytes;
   const files = entries.filter(({ kind }) => kind !== "directory").length;

@@ -2,7 +2,7 @@
 
 import { existsSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { type Asset, copyAsset, FOLDER, shown } from "./asset.ts";
+import { type Asset, contentOf, copyAsset, FOLDER, shown } from "./asset.ts";
 import type { Build, OutputFile } from "./build.ts";
 import { emptyDirectoryIn, type Output } from "./output.ts";
 
@@ -19,15 +19,15 @@ function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): boolean {
   );
   if (!note) return false;
   for (const { place, entries } of assets) {
-    for (const { below, real, kind } of entries) {
-      if (kind === "directory") continue;
-      const contents = readFileSync(real);
+    for (const entry of entries) {
+      if (entry.kind === "directory" || entry.kind === "link") continue;
+      const contents = contentOf(entry);
       outputFiles.push({
-        path: join(dirname(note.path), place + below),
+        path: join(dirname(note.path), place + entry.below),
         contents,
-        hash: place + below,
+        hash: place + entry.below,
         get text() {
-          return contents.toString();
+          return new TextDecoder().decode(contents);
         },
       });
     }
@@ -35,11 +35,13 @@ function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): boolean {
   return true;
 }
 
-function lostModeIn(asset: Asset): string | undefined {
-  const program = asset.entries.find(({ kind }) => kind === "executable");
-  if (!program) return undefined;
-  return `${shown(asset, program.below)} will not be executable, as the build has write: false; ` +
-    "let esbuild write the output, or clear the file's executable bit and set it after the build";
+/** Those files have a path and content, and nothing else. */
+function lostInMemory(asset: Asset): string | undefined {
+  const lost = asset.entries.find(({ kind }) => kind === "executable" || kind === "link");
+  if (!lost) return emptyDirectoryIn(asset);
+  const what = lost.kind === "link" ? "a link" : "executable";
+  return `${shown(asset, lost.below)} will not be ${what}, as the build has write: false; ` +
+    "let esbuild write the output";
 }
 
 /**
@@ -69,8 +71,9 @@ export function besideBundle(build: Build, isWritten: boolean): Output {
     const outdated = new Set(ownCopies);
     for (const asset of note ? assets : []) {
       const copy = join(dirname(note!), dirname(asset.place));
-      if (!existsSync(copy)) ownCopies.add(copy);
       outdated.delete(copy);
+      if (!existsSync(copy)) ownCopies.add(copy);
+      else if (ownCopies.has(copy)) continue;
       copyAsset(asset, dirname(note!));
     }
     for (const copy of outdated) {
@@ -81,14 +84,17 @@ export function besideBundle(build: Build, isWritten: boolean): Output {
   }
 
   const added = new Map<string, Asset>();
+  function add(asset: Asset): string | undefined {
+    added.set(asset.place, asset);
+    return isWritten ? undefined : lostInMemory(asset);
+  }
+
   return {
     isEmbedded: false,
     prelude: ";import __whence_base from 'whence:base';",
     base: "__whence_base",
-    add(asset) {
-      added.set(asset.place, asset);
-      return isWritten ? undefined : emptyDirectoryIn(asset) ?? lostModeIn(asset);
-    },
+    add,
+    addPackages: add,
     finish(files, { outputFiles = [] }) {
       const assets = [...added.values()];
       added.clear();

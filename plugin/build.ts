@@ -11,6 +11,18 @@ export interface Module {
   readonly with?: { type?: string };
 }
 
+export interface Request {
+  readonly path: string;
+  readonly importer: string;
+  readonly kind: string;
+}
+
+export interface Resolved {
+  readonly path: string;
+  readonly namespace?: string;
+  readonly external?: boolean;
+}
+
 export interface Loaded {
   contents?: string;
   loader?: string;
@@ -28,6 +40,7 @@ export interface CompileOptions {
   readonly target?: string;
   readonly outfile?: string;
   readonly assets?: string[];
+  readonly autoloadPackageJson?: boolean;
 }
 
 export interface BunConfig {
@@ -45,6 +58,7 @@ export interface BunConfig {
 }
 
 export interface EsbuildOptions {
+  conditions?: string[];
   metafile?: boolean;
   readonly absWorkingDir?: string;
   readonly bundle?: boolean;
@@ -87,9 +101,10 @@ export interface Build {
   readonly initialOptions?: EsbuildOptions;
   readonly esbuild: {
     transform(code: string, options: object): Promise<{ code: string }>;
+    build(options: object): Promise<unknown>;
     formatMessages(messages: object[], options: object): Promise<string[]>;
   };
-  onResolve(filter: Filter, resolve: (args: Module) => { path: string; namespace: string }): void;
+  onResolve(filter: Filter, resolve: (request: Request) => Resolved | undefined): void;
   onLoad(
     filter: Filter,
     load: (module: Module) => Loaded | undefined | Promise<Loaded | undefined>,

@@ -1,7 +1,8 @@
 /** The plugin's view of `Bun.build`. */
 
 import { readFileSync } from "node:fs";
-import { relative, resolve } from "node:path";
+import { createRequire } from "node:module";
+import { dirname, relative, resolve } from "node:path";
 import { Script } from "node:vm";
 import { besideBundle } from "./beside_bundle.ts";
 import type { Build, BunConfig, Plugin, Result } from "./build.ts";
@@ -11,13 +12,17 @@ import {
   loaderByName,
   outputTest,
   scriptsWith,
+  STATIC_IMPORTS_ONLY,
   whyNotBeside,
 } from "./bundler.ts";
 import { compileOptionsOf, embedded } from "./embedded.ts";
+import { systemOf } from "./packages/native.ts";
 import { readSource } from "./paths.ts";
 
 interface BunGlobal {
   readonly version: string;
+  build(options: object): Promise<{ logs: { message: string; position?: { file: string } }[] }>;
+  resolveSync(specifier: string, from: string): string;
   readonly Transpiler: new (options: object) => { transformSync(code: string): string };
 }
 
@@ -39,8 +44,14 @@ function holdsImportMeta(file: string): boolean {
   return false;
 }
 
-export function bun(build: Build, config: BunConfig, plugin: Plugin): Bundler {
-  const { version, Transpiler } = (globalThis as unknown as { Bun: BunGlobal }).Bun;
+export function bun(
+  build: Build,
+  config: BunConfig,
+  plugin: Plugin,
+  hasPackages: boolean,
+): Bundler {
+  const api = (globalThis as unknown as { Bun: BunGlobal }).Bun;
+  const { version, Transpiler } = api;
   const { compile, bytecode, format = bytecode ? "cjs" : "esm", outdir, publicPath } = config;
   const needed = compile ? "1.4.0" : "1.2.23";
   if (version.localeCompare(needed, "en", { numeric: true }) < 0) {
@@ -66,7 +77,7 @@ export function bun(build: Build, config: BunConfig, plugin: Plugin): Bundler {
   }
 
   return {
-    output: isProgram ? embedded(config) : besideBundle(build, true),
+    output: isProgram ? embedded(config, hasPackages) : besideBundle(build, true),
     obstacle,
     scripts: scriptsWith(config.loader),
     isEntryPoint: entryPointTest(".", config.entrypoints),
@@ -105,6 +116,30 @@ export function bun(build: Build, config: BunConfig, plugin: Plugin): Bundler {
       for (const { file, line, text } of warnings) {
         console.warn(`warning: ${relative("", file)}:${line}: ${text}`);
       }
+    },
+    starts: [".", ...config.entrypoints.map((path) => dirname(path))].map((path) => resolve(path)),
+    system: isProgram ? systemOf(compileOptionsOf(config).target ?? config.target) : undefined,
+    isForServer: isServer || config.target === "node",
+    // For its own runtime, Bun's bundler prefers a package's `module` field, and the runtime `main`.
+    resolveAsRuntime(names, isWhole) {
+      if (!isServer) return;
+      const filter = new RegExp(`^(${names.join("|").replaceAll(".", "\\.")})(/|$)`);
+      build.onResolve({ filter }, ({ path: specifier, importer, kind }) => {
+        try {
+          const path = kind.startsWith("require")
+            ? createRequire(importer).resolve(specifier)
+            : api.resolveSync(specifier, dirname(importer));
+          return isWhole(path) ? { path } : undefined;
+        } catch {
+          // The bundler has a better message.
+          return undefined;
+        }
+      });
+    },
+    async topLevelAwaitFrom(entrypoints) {
+      const options = { format: "cjs", target: "bun", throw: false, naming: "[hash].js" };
+      const { logs } = await api.build({ ...options, entrypoints, plugins: [STATIC_IMPORTS_ONLY] });
+      return logs.find(({ message }) => /top-level await|"await"/i.test(message))?.position?.file;
     },
   };
 }

@@ -1,8 +1,6 @@
-import type { Build, Plugin } from "./build.ts";
-import { bun } from "./bun.ts";
-import type { Bundler } from "./bundler.ts";
-import { esbuild } from "./esbuild.ts";
-import { type Settings, Shipment } from "./shipment.ts";
+import type { Build } from "./build.ts";
+import { setUp } from "./set_up.ts";
+import type { Settings } from "./shipment.ts";
 
 /**
  * Options for {@linkcode bundleAssets}.
@@ -20,6 +18,11 @@ export interface BundleAssetsOptions {
   filter?: (path: string) => boolean;
   /** Gets the absolute path of each entry inside a shipped directory. `true` leaves it out. */
   exclude?: (path: string) => boolean;
+  /**
+   * Dependencies of the project that find their own files, by name. `true` ships one whole, with
+   * all that it depends on, and loads it unbundled. `false` bundles it, and ends its warning.
+   */
+  packages?: Record<string, boolean>;
   /** Do not print each asset and its size. Warnings are still printed. */
   quiet?: boolean;
   /** Fail the build if the plugin has any warning. */
@@ -65,23 +68,19 @@ function settingsOf(options: BundleAssetsOptions): Settings {
   }
   if (typeof quiet !== "boolean") throw new TypeError("The quiet option must be a boolean");
   if (typeof strict !== "boolean") throw new TypeError("The strict option must be a boolean");
-  return { filter, exclude, quiet, strict };
+  return { filter, exclude, quiet, strict, packages: packagesOption(options.packages) };
 }
 
-function bundlerOf(build: Build, plugin: Plugin): Bundler {
-  if (build.config) return bun(build, build.config, plugin);
-  if (build.initialOptions) return esbuild(build, build.initialOptions, plugin);
-  throw new TypeError("bundleAssets is a plugin for Bun.build and esbuild only");
-}
-
-function setUp(build: Build, plugin: Plugin, settings: Settings): void {
-  const bundler = bundlerOf(build, plugin);
-  let shipment = new Shipment(bundler, settings);
-  build.onLoad({ filter: bundler.scripts, namespace: "file" }, (module) => shipment.load(module));
-  build.onEnd((result) => {
-    const ended = shipment;
-    // A watch builds again with no new set-up.
-    shipment = new Shipment(bundler, settings);
-    return ended.finish(result);
-  });
+function packagesOption(packages: unknown = {}): Map<string, boolean> {
+  const isRecord = typeof packages === "object" && packages !== null &&
+    !(Symbol.iterator in packages);
+  const entries = isRecord ? Object.entries(packages) : [];
+  if (!isRecord || entries.some(([, choice]) => typeof choice !== "boolean")) {
+    throw new TypeError("The packages option must be an object such as { sharp: true }");
+  }
+  for (const [name] of entries) {
+    if (/^(@[\w.~-]+\/)?[\w~-][\w.~-]*$/.test(name)) continue;
+    throw new TypeError(`The packages option takes the names of packages: received "${name}"`);
+  }
+  return new Map(entries.sort(([a], [b]) => a < b ? -1 : 1));
 }

@@ -2,8 +2,9 @@
 
 import { basename, dirname, resolve } from "node:path";
 import { type Entry, FOLDER } from "./asset.ts";
-import type { Loaded, Module, Result } from "./build.ts";
+import type { Build, Loaded, Module, Result } from "./build.ts";
 import type { Output } from "./output.ts";
+import type { System } from "./packages/native.ts";
 import { realOrSame, SCRIPT } from "./paths.ts";
 
 export interface Warning {
@@ -53,15 +54,37 @@ export interface Bundler {
   /** Whether a build has left an `import.meta` in CommonJS, where it is a syntax error. */
   hasStrayImportMeta(result: Result): boolean;
   warn(warnings: Warning[], result: Result): void | Promise<void>;
+
+  /** The directories where the project is: the build's own, and those of its entry points. */
+  readonly starts: string[];
+  /** What a program is compiled for. Absent for a bundle. */
+  readonly system?: System;
+  /** Whether the output is for a runtime that can load packages from disk. */
+  readonly isForServer: boolean;
+  /** Has packages of these names resolved to the files that the runtime would pick. */
+  resolveAsRuntime(names: string[], isWhole: (path: string) => boolean): void;
+  /** A file with a top-level `await` among these ES modules and those that they import. */
+  topLevelAwaitFrom(files: string[]): Promise<string | undefined>;
 }
+
+/** A plugin for a trial build, which follows only the imports that must finish before a module runs. */
+export const STATIC_IMPORTS_ONLY: { name: string; setup(build: Build): void } = {
+  name: "static-imports-only",
+  setup(build) {
+    build.onResolve({ filter: /./ }, ({ path, kind }) => {
+      const isStatic = kind === "import-statement" || kind.startsWith("entry-point");
+      return isStatic ? undefined : { path, external: true };
+    });
+  },
+};
 
 export const isScriptLoader = (loader = ""): boolean => /^[jt]sx?$/.test(loader);
 
-/** Matches scripts, and the files that a build's `loader` option makes scripts of. */
+/** Matches scripts, addons, and the files that a build's `loader` option makes scripts of. */
 export function scriptsWith(loaders: Record<string, string> = {}): RegExp {
   const extensions = Object.keys(loaders).filter((end) => isScriptLoader(loaders[end]));
   const patterns = extensions.map((end) => `${end.replace(/\W/g, "\\$&")}$`);
-  return new RegExp([SCRIPT.source, ...patterns].join("|"));
+  return new RegExp([SCRIPT.source, "\\.node$", ...patterns].join("|"));
 }
 
 /** The loader of a file's longest extension that has one, as `.worker.js` comes before `.js`. */

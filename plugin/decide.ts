@@ -9,6 +9,8 @@ import type { Site, UrlSite } from "./see.ts";
 export type Outcome =
   | { readonly ship: string }
   | { readonly warn: string; readonly missing?: string }
+  /** A warning too, but one for a whole dependency: this is a sign that it needs its files. */
+  | { readonly sign: string }
   | { readonly leave: string };
 
 export interface Rules {
@@ -68,6 +70,12 @@ function decideRewritten({ value }: UrlSite, module: string, rules: Rules): Outc
       warn: `an earlier build's ${value} cannot be found; keep it with that build's output`,
     };
   }
+  if (value.endsWith("/node_modules")) {
+    return {
+      warn:
+        "an earlier build's whole packages cannot be shipped again; use the packages option in the last build only",
+    };
+  }
   if (!rules.filter(copy.path)) return { leave: "the filter refused it" };
   if (rules.obstacle) return { warn: `${value} is not shipped, as ${rules.obstacle}` };
   return { ship: copy.path };
@@ -97,12 +105,12 @@ function decideBare({ value }: UrlSite, module: string, rules: Rules): Outcome {
   if (!isRelative(value)) return { leave: "it does not depend on where the module is" };
   const { path, real } = targetOf(value, module);
   if (!real) return { leave: "nothing is there, so it may be a place to write" };
-  if (isWithin(real, module)) return { leave: "it is the module, or a directory above it" };
   if (rules.isEntryPoint(real)) return { leave: "the bundler builds it" };
   if (!rules.filter(path)) return { leave: "the filter refused it" };
 
   const home = packageOf(module);
   if (!home) {
+    if (isWithin(real, module)) return { leave: "it is the module, or a directory above it" };
     // The application's own file may be a secret, so only `findAsset` ships it.
     const remedy = SCRIPT.test(path)
       ? BUNDLE_THE_SCRIPT
@@ -110,7 +118,7 @@ function decideBare({ value }: UrlSite, module: string, rules: Rules): Outcome {
     return { warn: `${value} is not shipped; ${remedy}` };
   }
   const isData = statSync(real).isFile() && !SCRIPT.test(path);
-  if (!isData || packageOf(real) !== home) return { leave: "it is no data file of the package" };
+  if (!isData || packageOf(real) !== home) return { sign: `a URL of ${value}` };
   // The program may never use it, so this does not fail the build.
   if (rules.obstacle) return { warn: `${value} is not shipped, as ${rules.obstacle}` };
   return { ship: path };
@@ -128,11 +136,14 @@ export function decide(site: Site, module: string, rules: Rules): Outcome {
           `write ${site.name}(${LITERAL_URL}), for a directory if the file's name is computed`,
       };
     case "location":
-      if (packageOf(module)) return { leave: "it is a dependency's" };
+      if (packageOf(module)) return { sign: site.name };
       return {
         warn: `${site.name} will not lead to the source once it is built; ` +
           `name the file or directory with findAsset(${LITERAL_URL}), or ${ON_DISK}`,
       };
+    case "require":
+      if (packageOf(module)) return { sign: site.name };
+      return { leave: "an application may mean to load its user's modules from disk" };
     case "comparison":
     case "meta":
       return { leave: "it names no file" };

@@ -1,12 +1,13 @@
 /** Puts assets inside a program that Bun compiles. */
 
-import { copyFileSync, linkSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { copyFileSync, linkSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import process from "node:process";
 import { copyAsset, FOLDER } from "./asset.ts";
 import type { BunConfig, CompileOptions } from "./build.ts";
 import { emptyDirectoryIn, type Output } from "./output.ts";
+import { archiveOf } from "./packages/archive.ts";
 
 /** The caller's own `compile`, by what replaced it. Two builds may share one options object. */
 const replaced = new WeakMap<object, BunConfig["compile"]>();
@@ -34,7 +35,7 @@ function linkOrCopy(from: string, to: string): void {
  * Bun takes the list of `compile.assets` before it bundles, and reads them afterwards.
  * So it is given an empty directory, which fills as modules are loaded.
  */
-export function embedded(config: BunConfig): Output {
+export function embedded(config: BunConfig, hasPackages: boolean): Output {
   const staging = mkdtempSync(join(tmpdir(), `${FOLDER}-`));
   const removeStaging = (): void => rmSync(staging, { recursive: true, force: true });
   // A build whose options are refused never ends.
@@ -43,7 +44,9 @@ export function embedded(config: BunConfig): Output {
 
   const given = givenCompile(config);
   const options = compileOptionsOf(config);
-  config.compile = { ...options, assets: [...options.assets ?? [], join(staging, FOLDER)] };
+  const assets = [...options.assets ?? [], join(staging, FOLDER)];
+  // Without this option, a program ignores `main` and `exports` in the packages that it unpacks.
+  config.compile = { ...options, assets, ...hasPackages && { autoloadPackageJson: true } };
   replaced.set(config.compile, given);
   return {
     isEmbedded: true,
@@ -54,6 +57,12 @@ export function embedded(config: BunConfig): Output {
     add(asset) {
       copyAsset(asset, staging, linkOrCopy);
       return emptyDirectoryIn(asset);
+    },
+    addPackages(asset) {
+      const archive = join(staging, asset.place);
+      mkdirSync(dirname(archive));
+      writeFileSync(archive, archiveOf(asset));
+      return undefined;
     },
     finish(files) {
       // The object is the caller's, who may build with it again.

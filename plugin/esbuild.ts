@@ -1,6 +1,6 @@
 /** The plugin's view of esbuild. */
 
-import { relative, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { besideBundle } from "./beside_bundle.ts";
 import type { Build, EsbuildOptions, Plugin } from "./build.ts";
 import {
@@ -10,6 +10,7 @@ import {
   loaderByName,
   outputTest,
   scriptsWith,
+  STATIC_IMPORTS_ONLY,
   whyNotBeside,
 } from "./bundler.ts";
 import { readSource } from "./paths.ts";
@@ -96,6 +97,20 @@ export function esbuild(build: Build, options: EsbuildOptions, plugin: Plugin): 
       for (const text of await build.esbuild.formatMessages(messages, { kind: "warning" })) {
         console.warn(text.trimEnd());
       }
+    },
+    starts: [directory, ...entryPoints.map((path) => dirname(resolve(directory, path)))],
+    isForServer: options.platform === "node" || options.platform === "neutral",
+    // Unless it is given conditions, esbuild adds "module", which picks files meant for bundlers.
+    resolveAsRuntime: () => void (options.conditions ??= []),
+    async topLevelAwaitFrom(entryPoints) {
+      type Errors = { errors?: { text: string; location: { file: string } }[] };
+      const trial = { bundle: true, format: "cjs", platform: "node", conditions: [], write: false };
+      const place = { absWorkingDir: directory, outdir: "trial", logLevel: "silent" };
+      const { errors = [] } = await build.esbuild
+        .build({ ...trial, ...place, entryPoints, plugins: [STATIC_IMPORTS_ONLY] })
+        .catch((failure) => failure) as Errors;
+      const file = errors.find(({ text }) => text.startsWith("Top-level await"))?.location.file;
+      return file && resolve(directory, file);
     },
   };
 }

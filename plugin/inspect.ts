@@ -2,19 +2,24 @@
 
 import { existsSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { dirname, extname, join, resolve } from "node:path";
+import { dirname, extname, resolve } from "node:path";
 import { type Asset, shown } from "./asset.ts";
 import type { Bundler } from "./bundler.ts";
 import { BUNDLE_THE_SCRIPT } from "./decide.ts";
-import { readSource, SCRIPT, upwardsFrom } from "./paths.ts";
+import { findPackage } from "./packages/installed.ts";
+import { readSource, SCRIPT } from "./paths.ts";
 import { GAP, LITERAL, valueOf } from "./syntax.ts";
 
+export const isSecret = (below: string): boolean => /\/(\.git|\.env(\..*local)?)$/.test(below);
+
+export const SECRETS_REMEDY =
+  "which may hold secrets; say what to leave out with the exclude option";
+
 export function secretsIn(asset: Asset): string | undefined {
-  const secrets = asset.entries.filter(({ below }) => /\/(\.git|\.env(\..*local)?)$/.test(below));
+  const secrets = asset.entries.filter(({ below }) => isSecret(below));
   if (secrets.length === 0) return undefined;
   const paths = secrets.map(({ below }) => shown(asset, below)).join(", ");
-  return `what is shipped includes ${paths}, which may hold secrets; ` +
-    "say what to leave out with the exclude option";
+  return `what is shipped includes ${paths}, ${SECRETS_REMEDY}`;
 }
 
 const IMPORT = new RegExp(
@@ -34,9 +39,7 @@ function importedBy(script: string, specifier: string): string | undefined {
   }
   const name = /^(@[^/]+\/)?[\w.-]+(?=\/|$)/.exec(specifier)?.[0];
   if (!name || isBuiltin(name)) return undefined;
-  return upwardsFrom(dirname(script))
-    .map((directory) => join(directory, "node_modules", name))
-    .find((candidate) => existsSync(candidate));
+  return findPackage(name, dirname(script));
 }
 
 /** The first import of `code` that works from the source, and leads to nothing that is shipped. */

@@ -11,6 +11,8 @@ export interface Output {
   readonly base: string;
   /** Takes an asset. Returns a warning if some of it cannot be kept. */
   add(asset: Asset): string | undefined;
+  /** The same for the whole packages, which must keep their modes and links. */
+  addPackages(asset: Asset): string | undefined;
   /**
    * Ends a build, which has written `files`, or none if it failed.
    * Returns whether the output holds the assets.

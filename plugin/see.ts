@@ -27,8 +27,9 @@ export interface OtherSite {
    * - `location`: `__dirname`, `import.meta.url` or the like, used to make a path.
    * - `comparison`: the same, only compared, as in a check for the entry module.
    * - `meta`: any other `import.meta`.
+   * - `require`: `require` of anything but a literal.
    */
-  readonly kind: "call" | "location" | "comparison" | "meta";
+  readonly kind: "call" | "location" | "comparison" | "meta" | "require";
   readonly start: number;
   /** What is written there, for a message. */
   readonly name: string;
@@ -45,14 +46,21 @@ interface Candidate {
 const HINT =
   /import\s*\.\s*meta|(find|unpack)Asset|__(dir|file)name|require\.resolve|whence-assets/;
 
-/** Most modules have none of these words, and cost no more than this one search. */
-export const mayHaveSites = (source: string): boolean => HINT.test(source);
+const COMPUTED_REQUIRE = new RegExp(
+  String.raw`\brequire(?<![$.]require)\s*\((?!${GAP}(?:${LITERAL})${GAP},?${GAP}\))`,
+  "g",
+);
+
+/** Most modules have none of these words, and cost no more than these searches. */
+export function mayHaveSites(source: string): boolean {
+  return HINT.test(source) || source.search(COMPUTED_REQUIRE) >= 0;
+}
 
 const IMPORT_META = String.raw`import\s*\.\s*meta\b`;
 const NOT_A_MEMBER = String.raw`(?<![\w$]|[^.]\.)`;
 
 /** The start of every URL that the plugin writes. */
-export const REWRITTEN: RegExp = new RegExp(String.raw`^\./${FOLDER}/[\da-f]{16}/`);
+const REWRITTEN = new RegExp(String.raw`^\./${FOLDER}/[\da-f]{16}/`);
 
 const URL_ARGUMENTS = new RegExp(
   String.raw`\(${GAP}(?<literal>${LITERAL})${GAP},${GAP}` +
@@ -98,6 +106,16 @@ function* callsIn(source: string): Iterable<Candidate> {
   }
 }
 
+function* requiresIn(source: string): Iterable<Candidate> {
+  for (const { 0: text, index: start } of source.matchAll(COMPUTED_REQUIRE)) {
+    const end = start + text.length;
+    yield {
+      site: { kind: "require", start, name: "require of a computed path" },
+      span: [end, end],
+    };
+  }
+}
+
 function* locationsIn(source: string): Iterable<Candidate> {
   // A module that makes its own `__dirname` has a site where it does so.
   const declared = new Set(source.match(/\b__(?:dir|file)name(?=\s*(?::\s*string\s*)?=[^=>])/g));
@@ -112,7 +130,12 @@ function* locationsIn(source: string): Iterable<Candidate> {
 /** Goes by the text alone, so a candidate may be in a comment or a string. */
 export function candidatesIn(source: string): Candidate[] {
   if (!mayHaveSites(source)) return [];
-  const all = [...callsIn(source), ...urlsIn(source), ...locationsIn(source)];
+  const all = [
+    ...callsIn(source),
+    ...requiresIn(source),
+    ...urlsIn(source),
+    ...locationsIn(source),
+  ];
   const apart: Candidate[] = [];
   for (const candidate of all.sort((a, b) => a.span[0] - b.span[0])) {
     // The `import.meta` of a URL is part of that candidate.
@@ -134,10 +157,10 @@ async function surroundingsOf(
   compact: Compact,
 ): Promise<Map<number, Surroundings>> {
   // A call gets its mark as a first argument. `define` leaves it alone in a declaration.
-  const edits = candidates.map(({ site, span }, index): [Span, string] => [
-    span,
-    `__whence_text_${index}_${site.kind === "call" ? "," : ""}`,
-  ]);
+  const edits = candidates.map(({ span }, index): [Span, string] => {
+    const isInserted = span[0] === span[1];
+    return [span, `__whence_text_${index}_${isInserted ? "," : ""}`];
+  });
   const names = candidates.map((_, index) => [`__whence_text_${index}_`, `__whence_${index}_`]);
   const code = await compact(edited(source, edits), Object.fromEntries(names));
 
@@ -205,6 +228,8 @@ export async function sitesIn(
     if (site.kind === "call") {
       sites.set(index, site);
       lastCall = index;
+    } else if (site.kind === "require") {
+      sites.set(index, site);
     } else if (site.kind !== "url") {
       // In `findAsset(join(__dirname, name))`, the call is the site.
       if (!isArgumentOf(lastCall, around)) sites.set(index, useOf(site, around));

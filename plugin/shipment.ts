@@ -7,6 +7,9 @@ import type { Loaded, Module, Result } from "./build.ts";
 import { type Answer, type Bundler, isScriptLoader, type Warning } from "./bundler.ts";
 import { decide, type Outcome } from "./decide.ts";
 import { brokenScriptIn, secretsIn } from "./inspect.ts";
+import type { Closure } from "./packages/closure.ts";
+import { warningsFor } from "./packages/signs.ts";
+import { WholePackages } from "./packages/whole_packages.ts";
 import { packageOf, readSource, realOrSame } from "./paths.ts";
 import { rewrite } from "./rewrite.ts";
 import { candidatesIn, mayHaveSites, type Site, sitesIn, type UrlSite } from "./see.ts";
@@ -17,6 +20,7 @@ export interface Settings {
   readonly exclude: ((path: string) => boolean) | undefined;
   readonly quiet: boolean;
   readonly strict: boolean;
+  readonly packages: Map<string, boolean>;
 }
 
 interface Script {
@@ -26,6 +30,11 @@ interface Script {
 }
 
 const placeOf = ({ file, line }: Omit<Warning, "text">): string => `${relative("", file)}:${line}`;
+
+function byPlace(a: Warning, b: Warning): number {
+  if (a.file === b.file) return a.line - b.line;
+  return a.file < b.file ? -1 : 1;
+}
 
 export class Shipment {
   readonly #bundler: Bundler;
@@ -39,15 +48,24 @@ export class Shipment {
   /** The modules that use `import.meta` for more than their location. */
   readonly #usingImportMeta = new Set<string>();
 
-  constructor(bundler: Bundler, settings: Settings) {
+  /** Where dependencies show that they may need their own files. */
+  readonly #signs: Warning[] = [];
+  readonly #project: () => string[];
+  readonly packages: WholePackages | undefined;
+
+  constructor(bundler: Bundler, settings: Settings, project: () => string[], closure?: Closure) {
+    this.#project = project;
+    this.packages = closure && new WholePackages(bundler, closure, settings.exclude);
     this.#bundler = bundler;
     this.#settings = settings;
   }
 
   /** Most modules name no file, and get their answer without a promise. */
-  load(module: Module): Promise<Loaded | undefined> | undefined {
+  load(module: Module): Promise<Loaded | undefined> | Loaded | undefined {
     const { path } = module;
     this.#offered.add(path);
+    const stub = this.packages?.stubFor(module);
+    if (stub) return stub;
     const loader = this.#bundler.loaderOf(module);
     if (!loader || !isScriptLoader(loader)) return undefined;
     const source = this.#bundler.sourceOf(path);
@@ -62,10 +80,9 @@ export class Shipment {
       for (const [site, outcome] of await this.#outcomesOf(script)) {
         if ("ship" in outcome && site.kind === "url") {
           places.set(site, await this.#ship(outcome.ship, script, site, answer));
-        } else if ("warn" in outcome) {
-          this.#warn(script, site.start, outcome.warn);
-          if (outcome.missing) answer.missing.push(outcome.missing);
         }
+        this.#note(script, site, outcome);
+        if ("warn" in outcome && outcome.missing) answer.missing.push(outcome.missing);
       }
     } catch (error) {
       answer.error = error as Error;
@@ -97,6 +114,15 @@ export class Shipment {
     const { isEntryPoint, obstacle } = this.#bundler;
     const rules = { filter: this.#settings.filter, isEntryPoint, obstacle };
     return sites.map((site) => [site, decide(site, module, rules)]);
+  }
+
+  /** Keeps what the end of the build has to say of a site. */
+  #note(script: Script, { start }: Site, outcome: Outcome): void {
+    if ("warn" in outcome) this.#warn(script, start, outcome.warn);
+    if ("sign" in outcome) {
+      const file = realOrSame(script.path);
+      this.#signs.push({ file, line: lineAt(script.source, start), text: outcome.sign });
+    }
   }
 
   #warn({ path, source }: Script, offset: number, text: string | undefined): void {
@@ -135,17 +161,27 @@ export class Shipment {
       const why = input.source === undefined
         ? "another plugin loaded this module; list bundleAssets() first"
         : "no plugin can change standard input; move the call to a file";
+      if (this.packages?.holderOf(realOrSame(input.path))) {
+        this.#warn(script, 0, `a whole package is bundled too, as ${why}`);
+      }
       for (const [site, outcome] of await this.#outcomesOf(script)) {
         if ("ship" in outcome) this.#warn(script, site.start, `no asset is shipped, as ${why}`);
-        if ("warn" in outcome) this.#warn(script, site.start, outcome.warn);
+        this.#note(script, site, outcome);
       }
     }
   }
 
+  #allWarnings(): Warning[] {
+    const signs = this.#signs.sort(byPlace);
+    return [
+      ...this.#warnings.values(),
+      ...this.packages?.warnings ?? [],
+      ...warningsFor(signs, this.#offered, this.#project, this.#settings.packages),
+    ].sort(byPlace);
+  }
+
   /** Throws if the bundler has made a program that should not be released. */
   #check(result: Result, warnings: Warning[]): void {
-    // The bundler's own error says more.
-    if (result.success === false || result.errors?.length) return;
     if (this.#bundler.hasStrayImportMeta(result)) {
       const modules = [...this.#usingImportMeta].map((path) => relative("", path)).sort();
       throw new Error(
@@ -163,10 +199,12 @@ export class Shipment {
     const { output, filesOf, warn } = this.#bundler;
     const files = filesOf(result);
     try {
+      // If the bundler has failed, its own error says more than ours would.
+      const hasFailed = result.success === false || !!result.errors?.length;
       await this.#checkUnoffered(result);
-      const warnings = [...this.#warnings.values()]
-        .sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line);
-      this.#check(result, warnings);
+      if (!hasFailed) await this.packages?.check();
+      const warnings = this.#allWarnings();
+      if (!hasFailed) this.#check(result, warnings);
       await warn(warnings, result);
       if (!output.finish(files, result) || this.#settings.quiet) return;
     } catch (error) {
@@ -178,6 +216,6 @@ export class Shipment {
     const lines = [...this.#assets].map(([path, { entries }]) =>
       `asset ${relative("", path)}, ${sizeOf(entries)}`
     );
-    for (const line of lines.sort()) console.log(line);
+    for (const line of [...lines.sort(), ...this.packages?.listing() ?? []]) console.log(line);
   }
 }

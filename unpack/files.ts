@@ -6,9 +6,13 @@ import { cacheError, nodeFs } from "./cache_place.ts";
 const PROGRAM = /^(2321|7f454c46|feedfac[ef]|c[ef]faedfe|cafebab[ef]000000[01])/;
 
 /** Neither Bun nor JSR keeps modes, so a file's first bytes decide whether it is executable. */
-export function writeNewFile(path: string, content: Uint8Array): void {
+export function isProgram(content: Uint8Array): boolean {
   const start = Array.from(content.subarray(0, 8), (byte) => byte.toString(16).padStart(2, "0"));
-  const mode = PROGRAM.test(start.join("")) ? 0o755 : 0o644;
+  return PROGRAM.test(start.join(""));
+}
+
+export function writeNewFile(path: string, content: Uint8Array): void {
+  const mode = isProgram(content) ? 0o755 : 0o644;
   try {
     nodeFs().writeFileSync(path, content, { flag: "wx", mode });
   } catch (error) {

@@ -49,8 +49,10 @@ function violations(path, text) {
   const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
     "imports from outside": specifiers.some((name) =>
-      !(isPlugin ? /^(\.\/|\.\.\/unpack\/cache|node:)/ : /^\./).test(name)
+      !(isPlugin ? /^(\.|node:)/ : /^\./).test(name)
     ),
+    "takes the library into the plugin": isPlugin &&
+      imports.some((file) => !/^(plugin\/|unpack\/(cache|files))/.test(file)),
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
     "uses import.meta": bare.includes("import.meta"),
     "awaits at the top level": hasTopLevelAwait(text),

@@ -84,6 +84,12 @@ export function assertRefused(why, ...args) {
 
 export const STRICT = { plugins: "bundleAssets({ strict: true })" };
 
+/** The changes that ship these packages whole, under `strict`. */
+export function naming(...names) {
+  const packages = JSON.stringify(Object.fromEntries(names.map((name) => [name, true])));
+  return { plugins: `bundleAssets({ strict: true, packages: ${packages} })` };
+}
+
 /** Builds under `strict`, and returns what the program prints once its source is gone. */
 export function buildAndRun(context, how, changes) {
   build(context, how, { ...STRICT, ...changes });

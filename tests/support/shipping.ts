@@ -29,7 +29,8 @@ export function shipped({ root }, use, dist = "dist") {
     function start(file, ...runtime) {
       const link = `${base}/${links++}-${file.replaceAll("/", "-")}`;
       symlinkSync(`${home}/${file}`, link);
-      return capture([...runtime, link], { cwd: `${base}/decoy` }).stdout.trim();
+      const env = { ...process.env, WHENCE_CACHE_DIR: `${base}/cache` };
+      return capture([...runtime, link], { cwd: `${base}/decoy`, env }).stdout.trim();
     }
     return use({ home, start });
   });
