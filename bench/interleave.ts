@@ -52,6 +52,8 @@ export function timed<T>(inputs: T[], rounds: number, call: (input: T) => unknow
   };
 }
 
+export const times = (ratio: number): string => `${ratio.toFixed(2)}×`;
+
 export function printRow(...cells: (string | number)[]): void {
   console.log(`| ${cells.join(" | ")} |`);
 }

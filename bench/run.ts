@@ -18,6 +18,7 @@ import {
 import { benchLoad } from "./load.ts";
 import { benchPlugin } from "./plugin.ts";
 import { plantTree } from "./tree.ts";
+import { benchUnpack } from "./unpack.ts";
 
 /** `AGAINST` names a git revision to compare with. */
 function checkOut(path: string): string | undefined {
@@ -51,7 +52,8 @@ await withTempDir((directory) => {
   }];
   return runLanes([
     ["load", () => benchLoad(directory, checkout)],
-    ["plugin", () => benchPlugin(directory)],
+    ["plugin", () => benchPlugin(directory, checkout)],
+    ["unpack", () => benchUnpack(directory)],
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
     lane("bun", BUN),
     lane("node20", NODE_20, "--expose-gc"),

@@ -29,3 +29,13 @@ export function plantTree(modules: string, files: number): void {
     symlinkSync(home, `${modules}/${name}`);
   }
 }
+
+/** A folder of small files, a hundred to a directory. */
+export function plantFolder(folder: string, count: number): string {
+  for (let i = 0; i < count; i++) {
+    const directory = `${folder}/${Math.floor(i / 100)}`;
+    if (i % 100 === 0) mkdirSync(directory, { recursive: true });
+    writeFileSync(`${directory}/${i}.txt`, String(i));
+  }
+  return folder;
+}
