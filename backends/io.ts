@@ -12,6 +12,12 @@ export interface Io {
   unclearedBytes(size: number): Uint8Array<ArrayBuffer>;
   /** Whether `node:fs` takes only the descriptors that it opened itself. */
   readonly tracksDescriptors?: boolean;
+  /** What would let a root read free of races on a POSIX system, if anything would. */
+  toReadSafely(): string | undefined;
+  /** What would let a root write free of races on Linux. */
+  toWriteSafely(): string;
+  /** Has `cleanUp` run if the process ends in a way that can be seen. Returns what undoes that. */
+  atExit(cleanUp: () => void): () => void;
   /** Restates a failure whose reason was written for reading. */
   explain?(failure: Failure): Failure;
   /** Why a link may not be made at `path`, where the runtime itself would not check. */

@@ -97,7 +97,8 @@ function benchLargeFile(src: string): void {
     const script = `${src}/large.mjs`;
     writeFileSync(
       script,
-      `import { bundleAssets } from "${plugin}"; await ${call}; process.stdout.write(String(process.resourceUsage().maxRSS));`,
+      `import { bundleAssets } from "${plugin}"; await ${call}; 
+      import fs from "node:fs"; console.log(/VmHWM:\\s*(\\d+)/.exec(fs.readFileSync("/proc/self/status", "utf8"))[1]);`,
     );
     const [empty, large] = [0, 3 * 2 ** 30].map((size) => {
       writeFileSync(`${src}/large`, "");

@@ -47,7 +47,7 @@ await withTempDir((directory) => {
         : `bench/${file}.ts`;
     run([...runtime, script("calls"), modules, `${directory}/loop`]);
     run([...runtime, script("root"), modules, ...earlier]);
-    run([...runtime, script("write"), modules]);
+    run([...runtime, script("write"), modules, ...earlier]);
     run([...runtime, script("growth"), modules]);
   }];
   return runLanes([

@@ -68,7 +68,6 @@ async function benchFolders(cwd: string): Promise<void> {
 }
 
 async function benchPackages(cwd: string): Promise<void> {
-  addRealPackages(cwd);
   const emptySize = statSync(await compiled(cwd, "")).size;
   printHeader("Package", "from source, ms", "a later start", "the first start", "MB added");
   for (const name of ["sharp", "typescript"] as const) {
@@ -85,6 +84,7 @@ async function benchPackages(cwd: string): Promise<void> {
 export async function benchUnpack(directory: string): Promise<void> {
   const cwd = `${directory}/unpack`;
   mkdirSync(cwd);
+  addRealPackages(cwd);
   await benchFolders(cwd);
   await benchPackages(cwd);
 }

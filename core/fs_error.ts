@@ -117,7 +117,7 @@ const meanings = (): Record<string, Meaning> => ({
   EIO: ["FileSystem", "input/output error"],
   ESTALE: ["FileSystem", "stale file handle"],
   ENOTSUP: ["Unsupported", "operation not supported"],
-  EXDEV: ["AccessDenied", "the two paths are on different file systems"],
+  EXDEV: ["AccessDenied", "the path leads out of the root"],
   EISDIR: ["BadPathName", "it is a directory"],
   EEXIST: ["BadPathName", "the name is taken"],
   ENOTEMPTY: ["BadPathName", "the directory is not empty"],

@@ -1,4 +1,5 @@
-// Stores the body of each PUT under the name in its URL, whole or not at all:
+// Stores the body of each PUT under the name in its URL, whole or not at all. This one is for
+// node:http, and upload_fetch.ts is for a handler that takes a Request.
 //
 //   bun examples/upload.ts DIRECTORY 8000 [--allow-races]
 //   curl -T photo.jpg http://127.0.0.1:8000/photo.jpg

@@ -160,7 +160,9 @@ export function countOption(name: string, value: number | undefined, byDefault: 
 }
 
 export function signalOption(value: AbortSignal | undefined): AbortSignal | undefined {
-  if (value === undefined || classOf(value) === "AbortSignal") return value;
+  // A request's options often have `signal: null`.
+  if (value === undefined || value === null) return undefined;
+  if (typeof value.throwIfAborted === "function") return value;
   throw wrongType("signal option", "an AbortSignal", value);
 }
 

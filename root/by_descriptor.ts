@@ -21,7 +21,7 @@ export class ByDescriptor extends Directory {
     this.fd = fd;
   }
 
-  protected override pathTo(name = ""): string | Failure {
+  protected pathTo(name = ""): string | Failure {
     return `${fdLink(this.fd)}/${name}`;
   }
 
@@ -31,7 +31,7 @@ export class ByDescriptor extends Directory {
     return isFailure(file) ? file : new ByDescriptor(this.top, this.wayTo(name), file.fd);
   }
 
-  override close(): void {
+  close(): void {
     host.files.withFs((fs) => fs.closeSync(this.fd));
   }
 
@@ -49,7 +49,7 @@ export class ByDescriptor extends Directory {
     return pinnedAt(this.top.anchor.backend, opened, () => opened.locate());
   }
 
-  override open(name: string): Source | Link | Failure {
+  open(name: string): Source | Link | Failure {
     return this.orLink(name, this.withPath(name, (path) => open(path, PLATFORM.O_NOFOLLOW)));
   }
 
@@ -62,7 +62,7 @@ export class ByDescriptor extends Directory {
    * `chmod` follows a link, which could be swapped in after any check. So the file is pinned first,
    * with `O_PATH`, which needs no permission and never blocks, and is changed through the pin.
    */
-  override setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
+  setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
     const pin = this.withPath(name, (path) => host.files.open(path, O_PATH | PLATFORM.O_NOFOLLOW));
     if (isFailure(pin)) return pin;
     const seen = this.ifFollowed(name, infoOf(fstat(pin.fd)), follow);

@@ -8,6 +8,7 @@ import { type Failure, isFailure, LINUX, O_PATH, PLATFORM } from "../core/mod.ts
 import { ownedText } from "../path/mod.ts";
 import { adopt, canAdopt } from "./adopt.ts";
 import { ByDescriptor } from "./by_descriptor.ts";
+import { openByPath, racyPath } from "./by_path.ts";
 import type { Link, Top } from "./directory.ts";
 import type { Source } from "./file.ts";
 import { fileFlags, infoOf, withKinds } from "./node_fs.ts";
@@ -32,7 +33,7 @@ export class ByLibc extends ByDescriptor {
 
   protected override pathTo(name?: string): string | Failure {
     this.hasProc ??= canUseProc(host);
-    return this.hasProc ? super.pathTo(name) : this.trustedPath(name);
+    return this.hasProc ? super.pathTo(name) : racyPath(this, name);
   }
 
   protected override openDirectory(name?: string): ByLibc | Failure {
@@ -59,7 +60,7 @@ export class ByLibc extends ByDescriptor {
   }
 
   override open(name: string): Source | Link | Failure {
-    if (!canAdopt(this.libc)) return this.openByPath(name, this.trustedPath(name));
+    if (!canAdopt(this.libc)) return openByPath(this, name, racyPath(this, name));
     const fd = this.libc.open(this.fd, name, fileFlags() | PLATFORM.O_NOFOLLOW);
     return this.orLink(name, adopt(this.top.anchor, this.libc, fd));
   }

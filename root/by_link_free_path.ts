@@ -2,7 +2,7 @@
 
 import { host } from "../backends/detect.ts";
 import { failedWith, type Failure, isFailure, OS } from "../core/mod.ts";
-import { ByPath } from "./by_path.ts";
+import { ByPath, openByPath } from "./by_path.ts";
 import { isLinkOrFailure, type Link } from "./directory.ts";
 import type { Source } from "./file.ts";
 import { fileFlags, fstat, infoOf, lstat } from "./node_fs.ts";
@@ -26,7 +26,7 @@ export function honoursNoFollowAny(): boolean {
 /** `node:fs` takes no flags for a listing, so that still needs `allowRaces`. */
 export class ByLinkFreePath extends ByPath {
   override open(name: string): Source | Link | Failure {
-    return this.openByPath(name, this.locate(name), O_NOFOLLOW_ANY);
+    return openByPath(this, name, this.locate(name), O_NOFOLLOW_ANY);
   }
 
   /** What is seen by path may be outside. Only what can be opened can be seen for sure. */

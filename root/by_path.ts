@@ -10,14 +10,17 @@ import {
   type Failure,
   isFailure,
   NOT_DIR,
+  PLATFORM,
   TOO_LONG,
   WINDOWS,
 } from "../core/mod.ts";
 import { isTooLong, join, ownedText, parentOf } from "../path/mod.ts";
 import { type Anchor, checkedAt } from "../realpath/anchor.ts";
 import { Directory, isLinkOrFailure, Link, type Top } from "./directory.ts";
-import { escape } from "./errors.ts";
+import { escape, readMayRace } from "./errors.ts";
 import type { Source } from "./file.ts";
+import { infoOf, lstat, open, whyNotRegular } from "./node_fs.ts";
+import { type NewInfo, type Outcome, setInfo } from "./node_fs_write.ts";
 import type { FileInfo } from "./root.ts";
 
 const REDIRECTS = /* @__PURE__ */ escape("a reparse point on the way leads elsewhere");
@@ -44,7 +47,31 @@ function whyElsewhere(
   return from.dev === to.dev ? undefined : REDIRECTS;
 }
 
+/** A real path can be led elsewhere by a rename before it is used, so this fails without `allowRaces`. */
+export function racyPath(directory: Directory, name?: string): string | Failure {
+  return directory.top.allowRaces ? directory.locate(name) : readMayRace();
+}
+
+/** Looks before it opens, for the systems whose `open` would follow a link or block. */
+export function openByPath(
+  directory: Directory,
+  name: string,
+  path: string | Failure,
+  noFollow: number = PLATFORM.O_NOFOLLOW,
+): Source | Link | Failure {
+  if (isFailure(path)) return path;
+  const info = directory.ifFollowed(name, infoOf(lstat(path)), true);
+  if (isLinkOrFailure(info)) return info;
+  return whyNotRegular(info) ?? directory.orLink(name, open(path, noFollow));
+}
+
 export class ByPath extends Directory {
+  protected pathTo(name?: string): string | Failure {
+    return racyPath(this, name);
+  }
+
+  close(): void {}
+
   readLink(name: string): string | Failure {
     const { backend } = this.top.anchor;
     const directory = this.locate();
@@ -83,7 +110,13 @@ export class ByPath extends Directory {
     return this.whyRedirected(name) ?? super.stat(name, follow);
   }
 
-  override open(name: string): Source | Link | Failure {
-    return this.whyRedirected(name) ?? super.open(name);
+  open(name: string): Source | Link | Failure {
+    return this.whyRedirected(name) ?? openByPath(this, name, this.pathTo(name));
+  }
+
+  setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
+    const seen = this.stat(name, follow);
+    if (isLinkOrFailure(seen)) return seen;
+    return this.withPath(name, (path) => setInfo(path, info, false));
   }
 }

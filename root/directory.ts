@@ -2,27 +2,27 @@
  * A directory inside a root. Each method acts on one name in it, and never follows a link there.
  * Where the name is optional, leaving it out means the directory itself.
  *
- * The methods here go through `node:fs`, by the path that `pathTo` gives. Each kind of directory
- * has a `by_` file, which says what that path is, and replaces the methods that it can do better.
+ * Each kind of directory has a `by_` file. A kind must say for itself how a name is reached, and
+ * how it does whatever takes more than one step: a look and then an open could be raced. So what is
+ * inherited from here is only ever one call on one name, by the path that the kind's `pathTo` gives.
  */
 
 import { host } from "../backends/detect.ts";
 import { io } from "../backends/detect_io.ts";
 import type { Spell } from "../backends/host.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
-import { type Failure, isFailure, PLATFORM, TOO_LONG } from "../core/mod.ts";
+import { type Failure, isFailure, TOO_LONG } from "../core/mod.ts";
 import { isTooLong, join, separatorOf } from "../path/mod.ts";
 import type { Anchor } from "../realpath/anchor.ts";
-import { MAY_RACE } from "./errors.ts";
 import type { Source } from "./file.ts";
-import { infoOf, list, lstat, open, type Stats, whyNotRegular } from "./node_fs.ts";
+import { infoOf, list, lstat, type Stats } from "./node_fs.ts";
 import {
   change,
   create,
   type NewInfo,
+  type Opening,
   openToWrite,
   type Outcome,
-  setInfo,
   whyNotWritable,
   type Writable,
 } from "./node_fs_write.ts";
@@ -67,7 +67,12 @@ export abstract class Directory {
   abstract readLink(name: string): string | Failure;
   /** Takes hold of a directory for longer than a walk. */
   abstract hold(name?: string): Anchor | Link | Failure;
-  close(): void {}
+  abstract close(): void;
+  /** Opens a regular file. */
+  abstract open(name: string): Source | Link | Failure;
+  abstract setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link;
+  /** The path by which `node:fs` reaches a name. */
+  protected abstract pathTo(name?: string): string | Failure;
 
   // Shortcuts that take a whole path, in a kind that has them.
   openBeneath?(path: string): Source | Failure | undefined;
@@ -94,16 +99,6 @@ export abstract class Directory {
     return isFailure(path) ? path : this.top.anchor.backend.refusal?.(path);
   }
 
-  /** A real path can be led elsewhere by a rename before it is used, so this takes `allowRaces`. */
-  protected trustedPath(name?: string): string | Failure {
-    return this.top.allowRaces ? this.locate(name) : MAY_RACE;
-  }
-
-  /** The path by which `node:fs` reaches a name. */
-  protected pathTo(name?: string): string | Failure {
-    return this.trustedPath(name);
-  }
-
   protected withPath<T>(name: string | undefined, use: (path: string) => T): T | Failure {
     const path = this.pathTo(name);
     return isFailure(path) ? path : use(path);
@@ -120,7 +115,7 @@ export abstract class Directory {
   }
 
   /** Turns the failure of an open with `O_NOFOLLOW` into the link that caused it, if one did. */
-  protected orLink<T>(name: string | undefined, opened: T | Failure): T | Link | Failure {
+  orLink<T>(name: string | undefined, opened: T | Failure): T | Link | Failure {
     if (name === undefined || !isFailure(opened)) return opened;
     // With `O_DIRECTORY`, Linux says this of a link and of a file alike.
     if (opened.code === "ENOTDIR") return this.linkAt(name, opened);
@@ -128,7 +123,7 @@ export abstract class Directory {
   }
 
   /** Turns the description of a link into the link, if it is to be followed. */
-  protected ifFollowed(
+  ifFollowed(
     name: string | undefined,
     info: FileInfo | Failure,
     follow: boolean,
@@ -143,23 +138,6 @@ export abstract class Directory {
 
   lstat(name?: string): Stats | Failure {
     return this.withPath(name, lstat);
-  }
-
-  /** Opens a regular file. */
-  open(name: string): Source | Link | Failure {
-    return this.openByPath(name, this.pathTo(name));
-  }
-
-  /** Looks before it opens, for the systems whose `open` would follow a link or block. */
-  protected openByPath(
-    name: string,
-    path: string | Failure,
-    noFollow: number = PLATFORM.O_NOFOLLOW,
-  ): Source | Link | Failure {
-    if (isFailure(path)) return path;
-    const info = this.ifFollowed(name, infoOf(lstat(path)), true);
-    if (isLinkOrFailure(info)) return info;
-    return whyNotRegular(info) ?? this.orLink(name, open(path, noFollow));
   }
 
   list(name?: string): DirEntry[] | Link | Failure {
@@ -182,13 +160,13 @@ export abstract class Directory {
     return this.withPath(name, (path) => create(path, mode, mustFlush));
   }
 
-  openToWrite(name: string, append: boolean, mode: number): Writable | Link | Failure {
-    return this.orLink(name, this.withPath(name, (path) => openToWrite(path, append, mode)));
+  openToWrite(name: string, how: Opening): Writable | Link | Failure {
+    return this.orLink(name, this.withPath(name, (path) => openToWrite(path, how)));
   }
 
   /** Why the OS would not let an existing file be written, if it would not. */
-  whyNotWritable(name: string): Failure | undefined {
-    return this.withPath(name, whyNotWritable);
+  whyNotWritable(name: string, mustOpen: boolean): Failure | undefined {
+    return this.withPath(name, (path) => whyNotWritable(path, mustOpen));
   }
 
   makeDir(name: string, mode: number): Outcome {
@@ -221,11 +199,5 @@ export abstract class Directory {
       newName,
       (target) => this.change(name, (fs, path, spell) => fs.linkSync(path, spell(target))),
     );
-  }
-
-  setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
-    const seen = this.stat(name, follow);
-    if (isLinkOrFailure(seen)) return seen;
-    return this.withPath(name, (path) => setInfo(path, info, false));
   }
 }

@@ -1,6 +1,16 @@
 /** The operations of a root, and its own failures. */
 
-import { type Failure, isFailure, type Operation, toError, unsupported } from "../core/mod.ts";
+import { io } from "../backends/detect_io.ts";
+import {
+  type Failure,
+  type FsErrorKind,
+  isFailure,
+  LINUX,
+  type Operation,
+  toError,
+  unsupported,
+  WINDOWS,
+} from "../core/mod.ts";
 
 export const OPEN_ROOT: Operation = ["open root", "open"];
 export const OPEN_FILE: Operation = ["open file", "open"];
@@ -19,19 +29,38 @@ export function escape(reason: string): Failure {
 
 export const LEADS_OUT: Failure = /* @__PURE__ */ escape("the path leads out of the root");
 
-/** The failure for a call that could race here. `needs` says where it could not. */
-export function mayRace(needs: string): Failure {
+/** The failure for a call that could race here. `remedy` says what would rule that out. */
+function mayRace(remedy: string): Failure {
   return unsupported(
-    `${needs}; otherwise pass { allowRaces: true }, which still refuses the links that are in the tree, but not one that another process swaps in during the call`,
+    `${remedy}; otherwise pass { allowRaces: true }, which still refuses the links that are in the tree, but not one that another process swaps in during the call`,
   );
 }
 
-export const MAY_RACE: Failure = /* @__PURE__ */ mayRace(
-  "ruling out a race needs Linux or macOS, and Bun, Deno 2.7.12 with --allow-ffi, or Node with /proc or FFI",
-);
+export function readMayRace(): Failure {
+  if (WINDOWS) return mayRace("a race cannot be ruled out on Windows");
+  const remedy = io().toReadSafely();
+  return mayRace(
+    remedy ? `to rule out a race, ${remedy}` : "a race cannot be ruled out on this system",
+  );
+}
+
+export function writeMayRace(): Failure {
+  if (!LINUX) return mayRace("writing is free of races only on Linux");
+  return mayRace(`to rule out a race, ${io().toWriteSafely()}`);
+}
+
+/** A failure inside a root, which may know better than its code what is wrong, and where. */
+export interface Fault extends Failure {
+  readonly kind?: FsErrorKind;
+  /** The path at fault, where that is not the first one that the caller gave. */
+  readonly path?: string;
+}
 
 /** Returns a result, or throws the error for failing on `path` inside a root. */
 export function orThrowInside<T>(result: T | Failure, operation: Operation, path: string): T {
   if (!isFailure(result)) return result;
-  throw toError(operation, path, result);
+  const { kind, path: atFault = path, cause, ...failure } = result as Fault;
+  // The runtime's own error would name the descriptor that stood for a directory, and mislead.
+  const isThroughProc = String(Object(cause).message).includes("/proc/self/fd/");
+  throw toError(operation, atFault, isThroughProc ? failure : { ...failure, cause }, kind);
 }

@@ -5,9 +5,10 @@ import { host } from "../backends/detect.ts";
 import { io } from "../backends/detect_io.ts";
 import { disposable } from "../backends/handle.ts";
 import { attempt, type Failure, isFailure } from "../core/mod.ts";
-import { checkOptions, countOption } from "../path/mod.ts";
+import { countOption } from "../path/mod.ts";
 import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
 import { fstat, infoOf, waitFor } from "./node_fs.ts";
+import { checkOptionsOf } from "./options.ts";
 import type { FileInfo, RootFile } from "./root.ts";
 
 /** A regular file, with a descriptor that `node:fs` accepts, or with -1 as `RootFile` promises. */
@@ -147,13 +148,15 @@ export function rootFile(opened: Source, path: string): RootFile {
   const close = (): void => take()?.close();
   const file: RootFile = {
     fd: opened.fd,
-    stat() {
+    stat(options?: object) {
+      checkOptionsOf("stat", options);
       const { fd, info, load } = orThrowInside(source ?? CLOSED, STAT, path);
       return load ? { ...info } : orThrowInside(infoOf(fstat(fd)), STAT, path);
     },
-    stream(range) {
-      const start = countOption("start", checkOptions(range).start, 0);
-      const end = countOption("end", range?.end, Infinity);
+    stream(given) {
+      const range = checkOptionsOf("stream", given);
+      const start = countOption("start", range.start, 0);
+      const end = countOption("end", range.end, Infinity);
       return streamOf(orThrowInside(take() ?? CLOSED, READ_FILE, path), path, start, end);
     },
     close,

@@ -10,7 +10,7 @@ import { ByLibc } from "./by_libc.ts";
 import { ByLinkFreePath, honoursNoFollowAny } from "./by_link_free_path.ts";
 import { ByPath } from "./by_path.ts";
 import type { Directory, Top } from "./directory.ts";
-import { MAY_RACE, mayRace } from "./errors.ts";
+import { readMayRace, writeMayRace } from "./errors.ts";
 
 /** What a call does: only look at links, read what is at its path, or change that. */
 export type Use = "resolve" | "read" | "write";
@@ -20,10 +20,36 @@ export type Kind = (top: Top) => Directory;
 
 const byPath: Kind = (top) => new ByPath(top, "");
 
-/** The strongest kind at hand for a use, or why there is none. */
+/** A kind that holds each directory open, if this process can go on from a descriptor. */
+function heldKind({ backend, fd: pinned, heldFd }: Anchor): Kind | undefined {
+  const fd = pinned ?? heldFd;
+  if (fd === undefined || !PLATFORM.O_NOFOLLOW) return undefined;
+  // FFI is not loaded where it would warn and /proc will do.
+  if (!backend.libc && host.backend.capabilities.pinnedDirs) {
+    return (top) => new ByDescriptor(top, "", fd);
+  }
+  const libc = backend.libc ?? libcOf(backend);
+  return libc && ((top) => new ByLibc(top, "", fd, libc));
+}
+
+/** Reading is free of races with descriptors, and on macOS with a flag of its `open`. */
+function safeKindToRead(anchor: Anchor): Kind | undefined {
+  const held = heldKind(anchor);
+  if (held) return held;
+  return honoursNoFollowAny() ? (top) => new ByLinkFreePath(top, "") : undefined;
+}
+
+/** Nothing is written through FFI, so writing is free of races only through /proc/self/fd. */
+function safeKindToWrite(anchor: Anchor): Kind | undefined {
+  // No sandbox could judge such a path.
+  if (!host.sandbox.isAbsent()) return undefined;
+  if (host.files.whyNoDescriptors || !canUseProc(host)) return undefined;
+  return heldKind(anchor);
+}
+
+/** The strongest kind at hand for a use, or why there is none. See "What is safe where" in docs/root.md. */
 export function kindFor(anchor: Anchor, use: Use, allowRaces: boolean): Kind | Failure {
-  const { backend, fd = anchor.heldFd } = anchor;
-  if (backend.isCustom) {
+  if (anchor.backend.isCustom) {
     if (use === "resolve") return byPath;
     return unsupported("a custom backend has only realPath and readLink inside a root");
   }
@@ -32,22 +58,8 @@ export function kindFor(anchor: Anchor, use: Use, allowRaces: boolean): Kind | F
     return unsupported("the directory is embedded in the executable, and cannot change");
   }
 
-  // Nothing is written through FFI, and no sandbox could judge a path through /proc.
-  const writesByDescriptor = (): boolean =>
-    host.sandbox.isAbsent() && !host.files.whyNoDescriptors && canUseProc(host);
-  if (fd !== undefined && PLATFORM.O_NOFOLLOW && (use !== "write" || writesByDescriptor())) {
-    // FFI is not loaded where it would warn and /proc will do.
-    if (!backend.libc && host.backend.capabilities.pinnedDirs) {
-      return (top) => new ByDescriptor(top, "", fd);
-    }
-    const libc = backend.libc ?? libcOf(backend);
-    if (libc) return (top) => new ByLibc(top, "", fd, libc);
-  }
-  if (use !== "write" && honoursNoFollowAny()) return (top) => new ByLinkFreePath(top, "");
-
+  const safe = use === "write" ? safeKindToWrite(anchor) : safeKindToRead(anchor);
+  if (safe) return safe;
   if (use === "resolve" || allowRaces) return byPath;
-  if (use === "read") return MAY_RACE;
-  return mayRace(
-    "writing free of races needs Linux with /proc and no sandbox, which on Deno is 2.7.12 or later with --allow-all",
-  );
+  return use === "read" ? readMayRace() : writeMayRace();
 }

@@ -14,19 +14,24 @@ import {
 } from "../core/mod.ts";
 import { isRelative } from "../path/mod.ts";
 import type { Directory } from "./directory.ts";
-import { IS_DIRECTORY } from "./errors.ts";
+import { type Fault, IS_DIRECTORY } from "./errors.ts";
 import { infoOf } from "./node_fs.ts";
-import type { Outcome } from "./node_fs_write.ts";
+import { addSpecialBits, type Outcome } from "./node_fs_write.ts";
 import { stat } from "./read.ts";
 import { removeTree } from "./remove_tree.ts";
 import type { FileInfo } from "./root.ts";
 import { inRoot, type Scope } from "./scope.ts";
-import { atFreeName } from "./temporary.ts";
+import { atFreeName, pause } from "./temporary.ts";
 import type { Rules } from "./walk.ts";
 
 const EXISTS: Failure = { code: "EEXIST" };
 const NOT_A_LINK: Failure = { code: "EEXIST", reason: "only a link is replaced, and this is none" };
 const INTO_ITSELF = "a directory would move into itself, or the file system takes no such name";
+const ACROSS_MOUNTS: Fault = {
+  code: "EXDEV",
+  kind: "Unsupported",
+  reason: "the two paths are on different file systems; copy the file with writeStream",
+};
 const NO_NAME: Failure = {
   code: "EINVAL",
   reason: "the path ends at the root, or with dots, and not with a name",
@@ -77,10 +82,17 @@ function isDirectory(scope: Scope, path: string): boolean {
   return !isFailure(info) && info.kind === "directory";
 }
 
-export function createFile(scope: Scope, path: string, mode = 0o666): Handle | Failure {
+export function createFile(
+  scope: Scope,
+  path: string,
+  mode: number | undefined,
+  mustFlush: boolean,
+): Handle | Failure {
   return atName(scope, path, EXISTS, (entry) => {
     if (entry.hadSlash) return IS_DIRECTORY;
-    return whyTaken(entry) ?? entry.directory.create(entry.name, mode, false);
+    const file = whyTaken(entry) ?? entry.directory.create(entry.name, mode ?? 0o666, mustFlush);
+    if (!isFailure(file)) addSpecialBits(file, mode);
+    return file;
   });
 }
 
@@ -101,46 +113,89 @@ export function makeDir(scope: Scope, path: string, recursive: boolean, mode = 0
   return failedWith(failure, "EEXIST") && isDirectory(scope, path) ? undefined : failure;
 }
 
-export function remove(scope: Scope, path: string, recursive: boolean): Outcome {
+function removeOnce(scope: Scope, path: string, recursive: boolean): Fault | undefined {
   return atName(scope, path, NO_NAME, (entry) => {
     const { directory, name } = entry;
     const kind = kindAt(entry);
     if (isFailure(kind)) return kind;
     if (kind !== "directory") return directory.unlink(name);
-    return recursive ? removeTree(directory, name) : directory.removeDir(name);
+    if (!recursive) return directory.removeDir(name);
+    const fault = removeTree(directory, name);
+    return fault && { ...fault, path: withoutLastSlash(path) + fault.path!.slice(name.length) };
   });
 }
 
-export function rename(scope: Scope, from: string, to: string): Outcome {
-  return atName(scope, from, NO_NAME, (source) =>
-    atName(scope, to, NO_NAME, (target) => {
-      if (source.hadSlash || target.hadSlash) {
-        const kind = kindAt({ ...source, hadSlash: true });
-        if (isFailure(kind)) return kind;
-      }
-      const failure = source.directory.rename(source.name, target.directory, target.name);
-      return failure?.code === "EINVAL" ? explained(INTO_ITSELF, failure) : failure;
-    }));
+export interface Removal {
+  readonly recursive: boolean;
+  readonly force: boolean;
+  readonly maxRetries: number;
+  readonly retryDelay: number;
 }
 
-export function link(scope: Scope, from: string, to: string): Outcome {
-  return atName(scope, from, NO_NAME, (source) =>
-    atName(scope, to, EXISTS, (target) => {
-      const kind = kindAt(source);
+/** The failures after which `rm` of `node:fs` tries again, if it is asked to. */
+const MAY_PASS = ["EBUSY", "EMFILE", "ENFILE", "ENOTEMPTY", "EPERM"];
+
+export function remove(scope: Scope, path: string, how: Removal): Outcome {
+  const maxRetries = how.recursive ? how.maxRetries : 0;
+  let failure = removeOnce(scope, path, how.recursive);
+  for (let retry = 1; retry <= maxRetries && failure && MAY_PASS.includes(failure.code); retry++) {
+    pause(retry * how.retryDelay);
+    failure = removeOnce(scope, path, how.recursive);
+  }
+  return how.force && failedWith(failure, "ENOENT") ? undefined : failure;
+}
+
+/** The failures of a call on two names that are about the second. */
+const OF_TARGET = ["EEXIST", "ENOTEMPTY", "EISDIR"];
+
+/** Walks to two names. A failure has `to` as its path, if that is the one at fault. */
+function atBothNames(
+  scope: Scope,
+  [from, to]: [string, string],
+  ifNoTarget: Failure,
+  use: (source: Entry, target: Entry) => Outcome,
+): Fault | undefined {
+  return atName(scope, from, NO_NAME, (source): Fault | undefined => {
+    let isTargetReached = false;
+    const failure = atName(scope, to, ifNoTarget, (target) => {
+      isTargetReached = true;
+      return use(source, target);
+    });
+    if (!failure) return undefined;
+    if (!isTargetReached || OF_TARGET.includes(failure.code)) return { ...failure, path: to };
+    // Both names are inside the root, so here the code does not mean that one has left it.
+    return failure.code === "EXDEV" ? { ...failure, ...ACROSS_MOUNTS } : failure;
+  });
+}
+
+export function rename(scope: Scope, from: string, to: string): Fault | undefined {
+  return atBothNames(scope, [from, to], NO_NAME, (source, target) => {
+    if (source.hadSlash || target.hadSlash) {
+      const kind = kindAt({ ...source, hadSlash: true });
       if (isFailure(kind)) return kind;
-      const taken = whyTaken(target);
-      if (taken) return taken;
-      if (kind === "directory") {
-        return { code: "EPERM", reason: "a directory can have only one name" };
-      }
-      // The `link` of macOS and the BSDs would follow it, even out of the root.
-      if (kind === "symlink" && !LINUX && !WINDOWS) {
-        return unsupported(
-          "a hard link to a symbolic link needs Linux or Windows; make a second one with symLink",
-        );
-      }
-      return source.directory.link(source.name, target.directory, target.name);
-    }));
+    }
+    const failure = source.directory.rename(source.name, target.directory, target.name);
+    return failure?.code === "EINVAL" ? explained(INTO_ITSELF, failure) : failure;
+  });
+}
+
+export function link(scope: Scope, from: string, to: string): Fault | undefined {
+  return atBothNames(scope, [from, to], EXISTS, (source, target) => {
+    const kind = kindAt(source);
+    if (isFailure(kind)) return kind;
+    const taken = whyTaken(target);
+    if (taken) return taken;
+    if (kind === "directory") {
+      return { code: "EPERM", reason: "a directory can have only one name" };
+    }
+    // The `link` of macOS and the BSDs would follow it, even out of the root.
+    if (kind === "symlink" && !LINUX && !WINDOWS) {
+      return unsupported(
+        "a hard link to a symbolic link needs Linux or Windows; make a second one with symLink",
+      );
+    }
+    return source.directory.link(source.name, target.directory, target.name);
+  });
 }
 
 /** Windows renames nothing over a link to a directory, so the old link is moved aside first. */

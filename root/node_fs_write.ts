@@ -5,8 +5,16 @@ import { host } from "../backends/detect.ts";
 import { io } from "../backends/detect_io.ts";
 import type { Spell } from "../backends/host.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
-import { attempt, type Failure, fileTypeOf, isFailure, PLATFORM, WINDOWS } from "../core/mod.ts";
-import { fileFlags, keepIfRegular, lstat, type Stats } from "./node_fs.ts";
+import {
+  attempt,
+  explained,
+  type Failure,
+  fileTypeOf,
+  isFailure,
+  PLATFORM,
+  WINDOWS,
+} from "../core/mod.ts";
+import { fileFlags, fstat, keepIfRegular, lstat, type Stats } from "./node_fs.ts";
 
 /** A change gives nothing, or why it was not made. */
 export type Outcome = Failure | undefined;
@@ -23,29 +31,55 @@ export interface Writable extends Handle {
 
 // On Windows, some versions of Bun drop an `O_CREAT` that is given as a number. So there a string is.
 
-/** Makes a new file. Node's sandbox disables `fsync`, so there each write to one that `mustFlush` waits for the disk. */
+/** Node's sandbox disables `fsync`, so there each write to a file that `mustFlush` waits for the disk. */
+function syncFlag(fs: NodeFs, mustFlush: boolean): number {
+  return mustFlush && io().disablesFsync?.() ? fs.constants.O_SYNC ?? 0 : 0;
+}
+
+/** Makes a new file. */
 export function create(path: string, mode: number, mustFlush: boolean): Writable | Failure {
-  const file = host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_EXCL, O_SYNC } }) => {
-    const sync = mustFlush && io().disablesFsync?.() ? O_SYNC : 0;
-    return host.files.open(
-      path,
-      0,
-      WINDOWS && !sync ? "wx" : O_WRONLY | O_CREAT | O_EXCL | sync,
-      mode,
-    );
+  const file = host.files.withFs((fs) => {
+    const { O_WRONLY, O_CREAT, O_EXCL } = fs.constants;
+    const sync = syncFlag(fs, mustFlush);
+    const access = WINDOWS && !sync ? "wx" : O_WRONLY | O_CREAT | O_EXCL | sync;
+    return host.files.open(path, 0, access, mode);
   });
   return isFailure(file) ? file : { ...file, path };
 }
 
+export interface Opening {
+  readonly append: boolean;
+  /** Whether the file was there a moment ago. */
+  readonly exists: boolean;
+  readonly mode: number;
+  readonly mustFlush: boolean;
+}
+
 /** Opens or makes a regular file. It may not have been truncated yet. */
-export function openToWrite(path: string, append: boolean, mode: number): Writable | Failure {
-  const opened = host.files.withFs(({ constants: { O_WRONLY, O_CREAT, O_APPEND } }) => {
-    if (WINDOWS) return host.files.open(path, 0, append ? "a" : "w", mode);
-    const access = O_WRONLY | O_CREAT | (append ? O_APPEND : 0);
+export function openToWrite(path: string, how: Opening): Writable | Failure {
+  const { append, exists, mode, mustFlush } = how;
+  const opened = host.files.withFs((fs) => {
+    // Windows refuses "w" for a file that is hidden.
+    if (WINDOWS) return host.files.open(path, 0, append ? "a" : exists ? "r+" : "w", mode);
+    const { O_WRONLY, O_CREAT, O_APPEND } = fs.constants;
+    const access = O_WRONLY | O_CREAT | (append ? O_APPEND : 0) | syncFlag(fs, mustFlush);
     return host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, access, mode);
   });
   const file = keepIfRegular(opened);
   return isFailure(file) ? file : { ...file, path };
+}
+
+/** How a file system says that it has no such call. Some have no modes, and some cannot flush. */
+const NO_SUCH_CALL = ["EINVAL", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"];
+
+/** Passes over a flush that cannot be done at all. In Node's sandbox, each write has waited for the disk. */
+export function unlessUnflushable(failure: Outcome): Outcome {
+  if (failure?.code === "EACCES" && io().disablesFsync?.()) return undefined;
+  return failure && NO_SUCH_CALL.includes(failure.code) ? undefined : failure;
+}
+
+export function flush({ fd }: Handle): Outcome {
+  return unlessUnflushable(change((fs) => fs.fsyncSync(fd)));
 }
 
 /** A network file system may report a full disk only when the file is closed. */
@@ -53,13 +87,14 @@ export function closeWritten(file: Handle): Outcome {
   return attempt(() => void file.close(), io().failureOf);
 }
 
-export function whyNotWritable(path: string): Outcome {
-  // An open would tell the file's watchers that it has been written.
-  if (io().isWritable?.(path)) return undefined;
+/** @param mustOpen Only an open finds an append-only file, but it tells the file's watchers of a write. */
+export function whyNotWritable(path: string, mustOpen: boolean): Outcome {
+  if (!mustOpen && io().isWritable?.(path)) return undefined;
   const file = host.files.withFs((fs) =>
     host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, fs.constants.O_WRONLY)
   );
   if (!isFailure(file)) return void file.close();
+  if (file.code === "EPERM" && !WINDOWS) return explained("it is immutable or append-only", file);
   // Other failures, such as that of a program that is running, do not stand in a rename's way.
   return ["EACCES", "EPERM", "EROFS"].includes(file.code) ? file : undefined;
 }
@@ -88,6 +123,20 @@ export function setMode({ fd, path }: Writable, mode: number): Outcome {
   return change((fs, spell) =>
     needsPath() ? fs.chmodSync(spell(path), mode) : fs.fchmodSync(fd, mode)
   );
+}
+
+/** Where a mode cannot be set, the file stays private, or has the mode that its file system forces. */
+export function trySetMode(file: Writable, mode: number): Outcome {
+  const failure = setMode(file, mode);
+  const cannotBeSet = failure && ["EPERM", "EACCES", ...NO_SUCH_CALL].includes(failure.code);
+  return cannotBeSet ? undefined : failure;
+}
+
+/** Gives a new file the setuid, setgid and sticky bits of `mode`. Deno's `open` drops them, and so may a write. */
+export function addSpecialBits(file: Writable, mode = 0): Outcome {
+  if (mode <= 0o777) return undefined;
+  const now = fstat(file.fd);
+  return isFailure(now) ? now : trySetMode(file, now.mode & 0o777 | mode & 0o7000);
 }
 
 export function setOwner({ fd, path }: Writable, uid: number, gid: number): Outcome {
@@ -124,6 +173,9 @@ export function setInfo(path: string, { mode, mtimeMs }: NewInfo, follow: boolea
   const now = failure ?? look();
   if (isFailure(now)) return now;
   // The time goes as a fraction of seconds, which some runtimes round down: .123 becomes .122999.
-  const isShort = Math.floor(now.mtimeMs) === Math.floor(mtimeMs) - 1;
-  return isShort ? setTime(mtimeMs + 0.0005) : undefined;
+  const losesMillisecond = Math.floor(now.mtimeMs) === Math.floor(mtimeMs) - 1;
+  // Node 20 sets whole microseconds. A copy that was older than its original would seem out of date.
+  const losesFraction = now.mtimeMs < mtimeMs && now.mtimeMs > mtimeMs - 0.002;
+  if (!losesMillisecond && !losesFraction) return undefined;
+  return setTime(Math.ceil(mtimeMs * 1000) / 1000 + 0.0005);
 }

@@ -3,20 +3,22 @@ import { defaultBackend } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { isFailure, type Operation } from "../core/mod.ts";
 import {
-  checkOptions,
   checkPathText,
   countOption,
   flagOption,
   pathError,
   type PathLike,
+  signalOption,
   wrongType,
 } from "../path/mod.ts";
-import { OPEN_ROOT, orThrowInside, WRITE_FILE } from "./errors.ts";
-import { createFile, link, makeDir, remove, rename, symLink } from "./names.ts";
-import { closeWritten } from "./node_fs_write.ts";
+import { type Fault, OPEN_ROOT, orThrowInside, WRITE_FILE } from "./errors.ts";
+import { createFile, link, makeDir, type Removal, remove, rename, symLink } from "./names.ts";
+import { closeWritten, flush } from "./node_fs_write.ts";
+import { checkOptionsOf } from "./options.ts";
 import { rootOf } from "./read.ts";
 import type { RootOptions } from "./root.ts";
 import {
+  changeIn,
   closeScope,
   inRoot,
   openScope,
@@ -25,9 +27,11 @@ import {
   type Scope,
   startOf,
 } from "./scope.ts";
+import { checkSource, muteErrorsOf } from "./stream_source.ts";
+import type { Last } from "./walk.ts";
 import type { WritableRoot } from "./writable_root.ts";
+import { bytesOf, modeOf, newInfoOf } from "./write_arguments.ts";
 import { writeFile, writeInPlace } from "./write_file.ts";
-import { bytesOf, modeOf, newInfoOf, refuseNodeOptions } from "./write_options.ts";
 import { writeStream } from "./write_stream.ts";
 
 /**
@@ -74,73 +78,99 @@ const REMOVE: Operation = ["remove", "unlink"];
 const MAKE_LINK: Operation = ["make link", "symlink"];
 const SET_INFO: Operation = ["set the mode or time of", "setattr"];
 
+/** `flush` is not among the declared options, but a caller who passes it gets it. */
+function wantsFlush(options: object): boolean {
+  return flagOption("flush", (options as { flush?: boolean }).flush);
+}
+
+/** Bytes are written as they are, whatever the encoding. */
+const harmlessFor = (data: unknown): string | undefined =>
+  typeof data === "string" ? undefined : "encoding";
+
+/** `remove`, `rename` and `link` may be handed to `forEach`, which passes other things than options. */
+function ifObject<T>(options: T): T | undefined {
+  return typeof options === "object" && options !== null ? options : undefined;
+}
+
+function removalOf(options: Partial<Removal> | undefined): Removal {
+  const { recursive, force, maxRetries, retryDelay } = checkOptionsOf("remove", ifObject(options));
+  return {
+    recursive: flagOption("recursive", recursive),
+    force: flagOption("force", force),
+    maxRetries: countOption("maxRetries", maxRetries, 0),
+    retryDelay: countOption("retryDelay", retryDelay, 100),
+  };
+}
+
 function writableRootOf(scope: Scope): WritableRoot {
-  /** Either path may be at fault, so the message has both. */
-  function runWithTwo(verb: string, from: PathLike, to: PathLike, call: typeof rename): void {
-    const target = checkPathText(to, [verb, verb]);
-    const operation: Operation = [`${verb} to "${target}" from`, verb];
-    runChange(scope, operation, from, (text) => call(scope, text, target));
+  /** The message has both paths, and ends with the one at fault. */
+  function withTwoPaths(verb: "rename" | "link", call: typeof rename) {
+    return (from: PathLike, to: PathLike, options?: object): void => {
+      checkOptionsOf(verb, ifObject(options));
+      const source = checkPathText(from, [verb, verb]);
+      const target = checkPathText(to, [verb, verb]);
+      const fault: Fault | undefined = changeIn(scope, () => call(scope, source, target));
+      const action = fault?.path === undefined ? `to "${target}" from` : `"${source}" to`;
+      orThrowInside(fault, [`${verb} ${action}`, verb], source);
+    };
   }
 
   return {
     ...rootOf(scope),
-    writeFile(path, data, options) {
-      refuseNodeOptions(options, "w", typeof data === "string");
+    writeFile(path, data, given) {
+      const options = checkOptionsOf("writeFile", given, harmlessFor(data));
       const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
-      const inPlace = flagOption("inPlace", options?.inPlace);
+      const inPlace = flagOption("inPlace", options.inPlace);
+      const how = { append: false, mode, mustFlush: wantsFlush(options) };
       runChange(
         scope,
         WRITE_FILE,
         path,
         (text) =>
-          inPlace
-            ? writeInPlace(scope, text, bytes, { append: false, mode })
-            : writeFile(scope, text, bytes, mode),
+          inPlace ? writeInPlace(scope, text, bytes, how) : writeFile(scope, text, bytes, mode),
       );
     },
-    async writeStream(path, source, options) {
-      refuseNodeOptions(options, "w", true);
-      if (!(Symbol.asyncIterator in Object(source))) {
-        throw wrongType("source", "a ReadableStream or an async iterable", source);
-      }
-      const maxBytes = countOption("maxBytes", options?.maxBytes, Infinity);
-      return await writeStream(scope, path, source, { mode: modeOf(options), maxBytes });
+    async writeStream(path, source, given) {
+      muteErrorsOf(source);
+      const options = checkOptionsOf("writeStream", given);
+      checkSource(source);
+      const maxBytes = countOption("maxBytes", options.maxBytes, Infinity);
+      const signal = signalOption(options.signal);
+      return await writeStream(scope, path, source, { mode: modeOf(options), maxBytes, signal });
     },
-    appendFile(path, data, options) {
-      refuseNodeOptions(options, "a", typeof data === "string");
-      const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
-      runChange(
-        scope,
-        APPEND_FILE,
-        path,
-        (text) => writeInPlace(scope, text, bytes, { append: true, mode }),
-      );
+    appendFile(path, data, given) {
+      const options = checkOptionsOf("appendFile", given, harmlessFor(data));
+      const bytes = bytesOf("data", data);
+      const how = { append: true, mode: modeOf(options), mustFlush: wantsFlush(options) };
+      runChange(scope, APPEND_FILE, path, (text) => writeInPlace(scope, text, bytes, how));
     },
-    createFile(path, options) {
-      refuseNodeOptions(options, "wx", false);
-      const mode = modeOf(options);
+    createFile(path, given) {
+      const options = checkOptionsOf("createFile", given);
+      const [mode, mustFlush] = [modeOf(options), wantsFlush(options)];
       return runChange(scope, CREATE_FILE, path, (text) => {
-        const file = createFile(scope, text, mode);
+        const file = createFile(scope, text, mode, mustFlush);
         if (isFailure(file)) return file;
-        const close = (): void => orThrowInside(closeWritten(file), CLOSE_FILE, text);
+        const close = (): void => {
+          const unflushed = mustFlush ? flush(file) : undefined;
+          const unclosed = closeWritten(file);
+          orThrowInside(unflushed ?? unclosed, CLOSE_FILE, text);
+        };
         return disposable({ fd: file.fd, close });
       });
     },
-    makeDir(path, options) {
-      const recursive = flagOption("recursive", checkOptions(options).recursive);
-      const mode = modeOf(options);
+    makeDir(path, given) {
+      const options = checkOptionsOf("makeDir", given);
+      const [recursive, mode] = [flagOption("recursive", options.recursive), modeOf(options)];
       runChange(scope, MAKE_DIR, path, (text) => makeDir(scope, text, recursive, mode));
     },
     remove(path, options) {
-      // Released without options, so a caller such as `forEach` may pass something else here.
-      const given = typeof options === "object" && options !== null ? options : undefined;
-      const recursive = flagOption("recursive", given?.recursive);
-      runChange(scope, REMOVE, path, (text) => remove(scope, text, recursive));
+      const how = removalOf(options);
+      runChange(scope, REMOVE, path, (text) => remove(scope, text, how));
     },
-    rename: (from, to) => runWithTwo("rename", from, to, rename),
-    link: (from, to) => runWithTwo("link", from, to, link),
+    rename: withTwoPaths("rename", rename),
+    link: withTwoPaths("link", link),
     symLink(target, path, options) {
-      const { replace, type } = checkOptions(options);
+      const { replace, type } = checkOptionsOf("symLink", options);
       if (type !== undefined && type !== "file" && type !== "dir") {
         throw wrongType("type option", '"file" or "dir"', type);
       }
@@ -150,19 +180,9 @@ function writableRootOf(scope: Scope): WritableRoot {
     },
     setInfo(path, info, options) {
       const wanted = newInfoOf(info);
-      const follow = flagOption("follow", checkOptions(options).follow, true);
-      runChange(
-        scope,
-        SET_INFO,
-        path,
-        (text) =>
-          inRoot(
-            scope,
-            "write",
-            text,
-            (directory, name) => directory.setInfo(name, wanted, follow),
-          ),
-      );
+      const follow = flagOption("follow", checkOptionsOf("setInfo", options).follow, true);
+      const last: Last<undefined> = (directory, name) => directory.setInfo(name, wanted, follow);
+      runChange(scope, SET_INFO, path, (text) => inRoot(scope, "write", text, last));
     },
     openRoot: (path) => writableRootOf(openScopeIn(scope, path)),
   };

@@ -1,7 +1,7 @@
 /** The methods of a `Root`. */
 
 import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK, runSync } from "../core/mod.ts";
-import { checkOptions, countOption, flagOption, wayBetween } from "../path/mod.ts";
+import { countOption, flagOption, wayBetween } from "../path/mod.ts";
 import { isLinked } from "../realpath/anchor.ts";
 import { RESOLVE, toleranceOf } from "../realpath/resolve.ts";
 import { asOnDisk } from "../realpath/spelling.ts";
@@ -17,6 +17,7 @@ import {
   STAT,
 } from "./errors.ts";
 import { readAll, rootFile, type Source } from "./file.ts";
+import { checkOptionsOf, unlessIndex } from "./options.ts";
 import type { DirEntry, FileInfo, Root } from "./root.ts";
 import { closeScope, inRoot, openScopeIn, run, type Scope, startOf } from "./scope.ts";
 
@@ -83,24 +84,31 @@ export function rootOf(scope: Scope): Root {
   const close = (): void => closeScope(scope);
   return {
     realPath(path, options) {
-      const missing = toleranceOf(options);
+      const missing = toleranceOf(checkOptionsOf("realPath", options));
       return run(scope, RESOLVE, path, (text) => realPath(scope, text, missing));
     },
-    readLink: (path) => run(scope, READ_LINK, path, (text) => readLink(scope, text)),
+    readLink(path, options?: object) {
+      checkOptionsOf("readLink", unlessIndex(options));
+      return run(scope, READ_LINK, path, (text) => readLink(scope, text));
+    },
     stat(path, options) {
-      const follow = flagOption("follow", checkOptions(options).follow, true);
+      const follow = flagOption("follow", checkOptionsOf("stat", options).follow, true);
       return run(scope, STAT, path, (text) => stat(scope, text, follow));
     },
-    readDir: (path = ".") => run(scope, READ_DIR, path, (text) => readDir(scope, text)),
-    openFile: (path) =>
-      run(scope, OPEN_FILE, path, (text) => {
+    readDir(path = ".", options?: object) {
+      checkOptionsOf("readDir", unlessIndex(options));
+      return run(scope, READ_DIR, path, (text) => readDir(scope, text));
+    },
+    openFile(path, options?: object) {
+      checkOptionsOf("openFile", unlessIndex(options));
+      return run(scope, OPEN_FILE, path, (text) => {
         const file = openFile(scope, text);
         return isFailure(file) ? file : rootFile(file, text);
-      }),
-    readFile(path, options) {
-      // Released without options, so it may be passed to `map`, which gives an index here.
-      const given = typeof options === "number" ? undefined : options;
-      const maxBytes = countOption("maxBytes", checkOptions(given).maxBytes, Infinity);
+      });
+    },
+    readFile(path, given) {
+      const options = checkOptionsOf("readFile", unlessIndex(given));
+      const maxBytes = countOption("maxBytes", options.maxBytes, Infinity);
       return run(scope, READ_FILE, path, (text) => readFile(scope, text, maxBytes));
     },
     openRoot: (path) => rootOf(openScopeIn(scope, path)),

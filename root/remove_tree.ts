@@ -1,7 +1,9 @@
 /** Removes a directory and all that is in it. It goes down by `enter`, which follows no link. */
 
 import { failedWith, type Failure, isFailure } from "../core/mod.ts";
+import { SEPARATOR } from "../path/mod.ts";
 import { type Directory, Link } from "./directory.ts";
+import type { Fault } from "./errors.ts";
 import type { Outcome } from "./node_fs_write.ts";
 import type { DirEntry } from "./root.ts";
 
@@ -12,13 +14,17 @@ interface Emptying {
   readonly left: DirEntry[];
 }
 
-/** What has vanished meanwhile needs no removing. */
-const unlessGone = (failure: Outcome): Outcome => failure?.code === "ENOENT" ? undefined : failure;
-
-export function removeTree(parent: Directory, name: string): Outcome {
+/** A failure has the path of the entry at fault, from `parent`. */
+export function removeTree(parent: Directory, name: string): Fault | undefined {
   // A stack of our own, as a tree may be deeper than the runtime's.
   const open: Emptying[] = [];
   const here = (): Directory => open.at(-1)?.directory ?? parent;
+
+  /** What has vanished meanwhile needs no removing. */
+  function faultAt(name: string, failure: Outcome): Fault | undefined {
+    if (!failure || failure.code === "ENOENT") return undefined;
+    return { ...failure, path: [...open.map((above) => above.name), name].join(SEPARATOR) };
+  }
 
   function descend(name: string): Outcome {
     const directory = here().refusal(name) ?? here().enter(name);
@@ -26,25 +32,29 @@ export function removeTree(parent: Directory, name: string): Outcome {
     if (directory instanceof Link || failedWith(directory, "ENOTDIR")) return here().unlink(name);
     if (isFailure(directory)) return directory;
     const entries = directory.list() as DirEntry[] | Failure;
-    open.push({ name, directory, left: isFailure(entries) ? [] : entries });
-    // An empty directory can be removed even if it may not be listed.
-    return isFailure(entries) && ascend() ? entries : undefined;
-  }
-
-  function ascend(): Outcome {
-    const { name, directory } = open.pop()!;
+    if (!isFailure(entries)) {
+      open.push({ name, directory, left: entries });
+      return undefined;
+    }
     directory.close();
-    return here().removeDir(name);
+    // An empty directory can be removed even if it may not be listed.
+    const unremoved = here().removeDir(name);
+    return unremoved ? entries : undefined;
   }
 
-  let failure = unlessGone(descend(name));
-  while (!failure && open.length > 0) {
+  function removeNext(): Fault | undefined {
     const entry = open.at(-1)!.left.pop();
-    if (!entry) failure = ascend();
-    else if (entry.kind === "directory") failure = descend(entry.name);
-    else failure = here().unlink(entry.name);
-    failure = unlessGone(failure);
+    if (!entry) {
+      const emptied = open.pop()!;
+      emptied.directory.close();
+      return faultAt(emptied.name, here().removeDir(emptied.name));
+    }
+    if (entry.kind === "directory") return faultAt(entry.name, descend(entry.name));
+    return faultAt(entry.name, here().unlink(entry.name));
   }
+
+  let fault = faultAt(name, descend(name));
+  while (!fault && open.length > 0) fault = removeNext();
   for (const { directory } of open) directory.close();
-  return failure;
+  return fault;
 }

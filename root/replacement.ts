@@ -1,37 +1,29 @@
 /** Replaces a file in one step: the new one is made under another name, and renamed over it. */
 
 import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
 import { disposable } from "../backends/handle.ts";
 import { failedWith, type Failure, fileTypeOf, isFailure, WINDOWS } from "../core/mod.ts";
 import { type Directory, isLinkOrFailure, type Link } from "./directory.ts";
 import { fstat, type Stats, whyNotRegular } from "./node_fs.ts";
-import { closeWritten, type Outcome, setMode, setOwner, type Writable } from "./node_fs_write.ts";
+import {
+  addSpecialBits,
+  closeWritten,
+  type Outcome,
+  setOwner,
+  trySetMode,
+  type Writable,
+} from "./node_fs_write.ts";
 import { atFreeName, renameOver } from "./temporary.ts";
 
 /** The caller writes the file, flushes it, and commits. Whatever happens, it then calls `abort`. */
 export interface Replacement {
   readonly file: Writable;
-  commit(): Outcome;
+  /** Gives a `Link`, and changes nothing, if one has taken the name. */
+  commit(): Outcome | Link;
+  /** Removes the new file, and leaves it open: for a process that exits while a write is under way. */
+  discard(): void;
   /** Closes and removes the new file, unless it has been committed. */
   abort(): void;
-}
-
-/** How a file system says that it has no such call. Some have no modes, and some cannot flush. */
-const NO_SUCH_CALL = ["EINVAL", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"];
-
-/** Passes over a flush that cannot be done at all. In Node's sandbox, each write has waited for the disk. */
-export function unlessUnflushable(failure: Outcome): Outcome {
-  if (failure?.code === "EACCES" && io().disablesFsync?.()) return undefined;
-  return failure && NO_SUCH_CALL.includes(failure.code) ? undefined : failure;
-}
-
-/** Where a mode cannot be set, the file stays private, or has the mode that its file system forces. */
-function trySetMode(file: Writable, mode: number): Outcome {
-  const failure = setMode(file, mode);
-  return failure && ["EPERM", "EACCES", ...NO_SUCH_CALL].includes(failure.code)
-    ? undefined
-    : failure;
 }
 
 /** Gives a new file the old one's group, mode and owner, as far as that is allowed. */
@@ -52,20 +44,22 @@ function inherit(file: Writable, own: Stats, old: Stats, given?: number): Outcom
 }
 
 /** A rename asks nothing of the old file. Its owner's rights are in its mode, and the OS is asked for anyone else's. */
-function whyProtected(directory: Directory, name: string, old: Stats, own?: Stats): Outcome {
-  const isOwnAndWritable = !WINDOWS && own?.uid === old.uid && (old.mode & 0o200) !== 0;
-  return isOwnAndWritable ? undefined : directory.whyNotWritable(name);
+function whyProtected(directory: Directory, name: string, old: Stats, own: Stats): Outcome {
+  const isOwnAndWritable = !WINDOWS && own.uid === old.uid && (old.mode & 0o200) !== 0;
+  return isOwnAndWritable ? undefined : directory.whyNotWritable(name, false);
 }
 
-/** For a file that may be written, but not replaced: it is a mount, or its directory is closed. */
-function adviseInPlace(failure: Failure): Failure {
+/** Explains a failure to replace a file. Either it may not be changed at all, or only in place. */
+function whyNotReplaced(directory: Directory, name: string, failure: Failure): Failure {
   if (!["EBUSY", "EACCES", "EPERM", "EROFS"].includes(failure.code)) return failure;
+  const protection = directory.whyNotWritable(name, true);
+  if (protection) return protection;
   const why = failure.reason ?? "it is a mount, or its directory does not let it be replaced";
   return { ...failure, reason: `${why}; writeFile can overwrite it with { inPlace: true }` };
 }
 
 /** In a sticky directory, a file that has been given away may not be removed until it is taken back. */
-function discard(directory: Directory, name: string, own: Stats): void {
+function removeOwn(directory: Directory, name: string, own: Stats): void {
   if (!failedWith(directory.unlink(name), "EPERM")) return;
   const file = directory.open(name);
   if (isLinkOrFailure(file)) return;
@@ -77,25 +71,27 @@ function discard(directory: Directory, name: string, own: Stats): void {
   directory.unlink(name);
 }
 
+/** The regular file that is to be replaced, or `undefined` if the name is free. */
+function fileAt(directory: Directory, name: string): Stats | Link | Failure | undefined {
+  const seen = directory.lstat(name);
+  if (isFailure(seen)) return seen.code === "ENOENT" ? undefined : seen;
+  if (fileTypeOf(seen.mode) === "symlink") return directory.linkAt(name);
+  return whyNotRegular(seen) ?? seen;
+}
+
 /** Starts to replace the regular file at `name`, or to make one there. */
 export function startReplacement(
   directory: Directory,
   name: string,
   mode?: number,
 ): Replacement | Link | Failure {
-  const seen = directory.lstat(name);
-  if (!isFailure(seen) && fileTypeOf(seen.mode) === "symlink") return directory.linkAt(name);
-  const refusal = failedWith(seen, "ENOENT") ? undefined : whyNotRegular(seen);
-  if (refusal) return refusal;
-  const old = isFailure(seen) ? undefined : seen;
+  const atStart = fileAt(directory, name);
+  if (isLinkOrFailure(atStart)) return atStart;
 
   // It stays private until it has the old file's group.
-  const [temporary, file] = atFreeName((name) =>
-    directory.create(name, old ? 0o600 : mode ?? 0o666, true)
-  );
-  if (isFailure(file)) {
-    return old ? whyProtected(directory, name, old) ?? adviseInPlace(file) : file;
-  }
+  const firstMode = atStart ? 0o600 : mode ?? 0o666;
+  const [temporary, file] = atFreeName((name) => directory.create(name, firstMode, true));
+  if (isFailure(file)) return atStart ? whyNotReplaced(directory, name, file) : file;
   const own = fstat(file.fd);
   if (isFailure(own)) {
     closeWritten(file);
@@ -103,27 +99,38 @@ export function startReplacement(
     return own;
   }
   const handle = disposable(file);
-  let isOver = false;
+  let hasTemporary = true;
+
+  const discard = (): void => {
+    if (hasTemporary) removeOwn(directory, temporary, own);
+    hasTemporary = false;
+  };
 
   const abort = (): void => {
     closeWritten(handle);
-    if (!isOver) discard(directory, temporary, own);
-    isOver = true;
+    discard();
   };
 
-  const commit = (): Outcome => {
-    // A stream takes time, in which the file may have been made, or made private.
-    const now = directory.lstat(name);
-    const model = isFailure(now) || whyNotRegular(now) ? old : now;
-    let unready = model ? inherit(file, own, model, mode) : undefined;
-    unready ??= closeWritten(handle);
-    if (unready) return unready;
+  const commit = (): Outcome | Link => {
+    // A stream takes time, so whatever has the name now must pass the checks of the start.
+    const atEnd = fileAt(directory, name);
+    if (isLinkOrFailure(atEnd)) return atEnd;
+    const protection = atEnd && whyProtected(directory, name, atEnd, own);
+    if (protection) return protection;
+
+    // If the old file has gone meanwhile, the new one is still made in its likeness.
+    const old = atEnd ?? atStart;
+    const unfinished = old ? inherit(file, own, old, mode) : addSpecialBits(file, mode);
+    if (unfinished) return unfinished;
+    const unclosed = closeWritten(handle);
+    if (unclosed) return unclosed;
+
     const failure = renameOver(directory, temporary, name);
-    isOver = !failure;
-    return failure && model ? adviseInPlace(failure) : failure;
+    if (failure) return atEnd ? whyNotReplaced(directory, name, failure) : failure;
+    hasTemporary = false;
   };
 
-  const protection = old && whyProtected(directory, name, old, own);
+  const protection = atStart && whyProtected(directory, name, atStart, own);
   if (protection) abort();
-  return protection ?? { file, commit, abort };
+  return protection ?? { file, commit, discard, abort };
 }

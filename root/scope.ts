@@ -139,6 +139,19 @@ function whyGone(anchor: Anchor): Failure | undefined {
   return notFound("nothing is there, and the root's own directory has moved or gone");
 }
 
+/** Makes a call, unless the root is closed. */
+function callIn<T>(scope: Scope, call: () => T | Failure): T | Failure {
+  if (!scope.isOpen) return { code: "EBADF", reason: "the root is closed" };
+  const result = call();
+  return failedWith(result, "ENOENT") ? whyGone(scope.anchor) ?? result : result;
+}
+
+/** {@linkcode callIn}, for a change. */
+export function changeIn<T>(scope: Scope, call: () => T | Failure): T | Failure {
+  const result = callIn(scope, call);
+  return isFailure(result) ? io().explain?.(result) ?? result : result;
+}
+
 /** Checks a path, makes a call with it, and throws the call's failure. */
 export function run<T>(
   scope: Scope,
@@ -147,9 +160,7 @@ export function run<T>(
   call: (path: string) => T | Failure,
 ): T {
   const text = checkPathText(path, operation);
-  let result = scope.isOpen ? call(text) : { code: "EBADF", reason: "the root is closed" };
-  if (failedWith(result, "ENOENT")) result = whyGone(scope.anchor) ?? result;
-  return orThrowInside(result, operation, text);
+  return orThrowInside(callIn(scope, () => call(text)), operation, text);
 }
 
 /** {@linkcode run}, for a change. */
@@ -159,8 +170,6 @@ export function runChange<T>(
   path: PathLike,
   call: (path: string) => T | Failure,
 ): T {
-  return run(scope, operation, path, (text) => {
-    const result = call(text);
-    return isFailure(result) ? io().explain?.(result) ?? result : result;
-  });
+  const text = checkPathText(path, operation);
+  return orThrowInside(changeIn(scope, () => call(text)), operation, text);
 }

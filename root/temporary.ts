@@ -18,6 +18,10 @@ export function atFreeName<T>(
   }
 }
 
+export function pause(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
 const IN_USE = ["EPERM", "EACCES", "EBUSY"];
 /** Half a second in all. */
 const PAUSES_MS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
@@ -33,6 +37,6 @@ export function renameOver(directory: Directory, temporary: string, name: string
         failure,
       );
     }
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSES_MS[tries]);
+    pause(PAUSES_MS[tries]!);
   }
 }

@@ -41,6 +41,10 @@ class Missing extends Directory {
   enter = (): Failure => NOT_FOUND;
   readLink = (): Failure => NOT_FOUND;
   hold = (): Failure => NOT_FOUND;
+  open = (): Failure => NOT_FOUND;
+  setInfo = (): Failure => NOT_FOUND;
+  protected pathTo = (): Failure => NOT_FOUND;
+  close(): void {}
 }
 
 /** Follows `path` from `root`, and gives its last name to `last`. */

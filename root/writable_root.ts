@@ -5,7 +5,9 @@ import type { Root } from "./root.ts";
 
 /**
  * A {@linkcode Root} that can also change what is inside it, and nothing outside.
- * A `mode` passes through the umask for a new file, and is exact for one that exists.
+ * A `mode` passes through the umask for a new file, and is exact for one that exists. A `signal`
+ * that has been aborted stops a write before it starts. An option of `node:fs`, `Deno` or `Bun`
+ * that a method cannot honour is a `TypeError`, which names what to use.
  *
  * @example
  * ```ts
@@ -30,20 +32,31 @@ export interface WritableRoot extends Root {
   writeFile(
     path: PathLike,
     data: string | Uint8Array,
-    options?: { mode?: number; inPlace?: boolean },
+    options?: { mode?: number; inPlace?: boolean; signal?: AbortSignal },
   ): void;
   /**
    * {@linkcode WritableRoot.writeFile} for a stream, off the main thread. It gives the number of
-   * bytes. A refused path rejects before the source is touched, and the source's own error is passed on.
-   * More than `maxBytes` is `SystemResources`, with the code `EFBIG`. It finishes even if the root is closed.
+   * bytes, and finishes even if the root is closed meanwhile.
+   *
+   * If the path is refused, the source has not been read, and is still yours to read or cancel.
+   * After any later failure it is cancelled, and the old content stays. The source's own error is
+   * passed on, and so is the reason of an aborted `signal`. More than `maxBytes` is
+   * `SystemResources`, with the code `EFBIG`.
    */
   writeStream(
     path: PathLike,
     source: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>,
-    options?: { mode?: number; maxBytes?: number },
+    options?: { mode?: number; maxBytes?: number; signal?: AbortSignal },
   ): Promise<number>;
-  /** Adds to the end of a file, and makes it if it is missing. It follows a last link that stays inside. */
-  appendFile(path: PathLike, data: string | Uint8Array, options?: { mode?: number }): void;
+  /**
+   * Adds to the end of a file, and makes it if it is missing. It follows a last link that stays
+   * inside. For a file that exists, `mode` can take permissions away, and never adds any.
+   */
+  appendFile(
+    path: PathLike,
+    data: string | Uint8Array,
+    options?: { mode?: number; signal?: AbortSignal },
+  ): void;
   /**
    * Makes a new file, and opens it for writing through `node:fs`. A name that is taken is `EEXIST`.
    * For a stream use {@linkcode WritableRoot.writeStream}: one from `node:fs` would close `fd`
@@ -51,15 +64,16 @@ export interface WritableRoot extends Root {
    */
   createFile(
     path: PathLike,
-    options?: { mode?: number },
+    options?: { mode?: number; signal?: AbortSignal },
   ): { fd: number; close(): void; [Symbol.dispose](): void };
   /** Makes a directory. With `recursive`, it makes those above it too, and may exist. */
   makeDir(path: PathLike, options?: { recursive?: boolean; mode?: number }): void;
   /**
    * Removes one file, link or empty directory. With `recursive`, it removes a tree, and follows
-   * no link in it. A path that ends at the root or with dots is refused.
+   * no link in it. A path that ends at the root or with dots is refused. With `force`, a missing
+   * path is no error.
    */
-  remove(path: PathLike, options?: { recursive?: boolean }): void;
+  remove(path: PathLike, options?: { recursive?: boolean; force?: boolean }): void;
   /** Renames, replacing what is at `to` as the OS does. Neither last link is followed. */
   rename(from: PathLike, to: PathLike): void;
   /** Gives a file a second name, as a hard link. Neither last link is followed. */

@@ -5,15 +5,18 @@ import { type Directory, isLinkOrFailure, Link } from "./directory.ts";
 import { IS_DIRECTORY } from "./errors.ts";
 import { whyNotRegular } from "./node_fs.ts";
 import {
+  addSpecialBits,
   change,
   closeWritten,
+  flush,
   type Outcome,
   setMode,
   sizeLimit,
   TOO_LARGE,
+  type Writable,
   writeAll,
 } from "./node_fs_write.ts";
-import { startReplacement, unlessUnflushable } from "./replacement.ts";
+import { startReplacement } from "./replacement.ts";
 import { inRoot, type Scope } from "./scope.ts";
 
 /** Walks to where a file is or would be. `use` gives a `Link` if it finds one there. */
@@ -34,13 +37,18 @@ export function writeFile(scope: Scope, path: string, bytes: Uint8Array, mode?: 
   return atFile(scope, path, (directory, name) => {
     const replacement = startReplacement(directory, name, mode);
     if (isLinkOrFailure(replacement)) return replacement;
-    const { fd } = replacement.file;
-    let failure = bytes.length > sizeLimit() ? TOO_LARGE : writeAll(fd, bytes);
-    failure ??= unlessUnflushable(change((fs) => fs.fsyncSync(fd)));
-    failure ??= replacement.commit();
+    const { file } = replacement;
+    const unwritten = bytes.length > sizeLimit() ? TOO_LARGE : writeAll(file.fd, bytes);
+    const outcome = unwritten ?? flush(file) ?? replacement.commit();
     replacement.abort();
-    return failure;
+    return outcome;
   });
+}
+
+/** A log's mode is given with every line, for the day that it is made, so there it only narrows. */
+function changeMode(file: Writable, old: number, given: number, append: boolean): Outcome {
+  const mode = append ? old & given : given;
+  return append && mode === (old & 0o7777) ? undefined : setMode(file, mode);
 }
 
 /** Writes into the file itself: at its end, or in place of what it holds. */
@@ -48,7 +56,7 @@ export function writeInPlace(
   scope: Scope,
   path: string,
   bytes: Uint8Array,
-  { append, mode }: { append: boolean; mode?: number },
+  { append, mode, mustFlush }: { append: boolean; mode?: number; mustFlush: boolean },
 ): Outcome {
   return atFile(scope, path, (directory, name) => {
     const old = directory.stat(name, true);
@@ -59,12 +67,15 @@ export function writeInPlace(
     const start = append && !isFailure(old) ? old.size : 0;
     if (start + bytes.length > sizeLimit()) return TOO_LARGE;
 
-    const file = directory.openToWrite(name, append, mode ?? 0o666);
+    const file = directory.openToWrite(name, { append, exists, mode: mode ?? 0o666, mustFlush });
     if (isLinkOrFailure(file)) return file;
     // The mode comes first, so that nothing is lost or shown if it cannot be set.
-    let failure = exists && mode !== undefined ? setMode(file, mode) : undefined;
+    let failure: Outcome;
+    if (!isFailure(old) && mode !== undefined) failure = changeMode(file, old.mode, mode, append);
     if (!append) failure ??= change((fs) => fs.ftruncateSync(file.fd, 0));
     failure ??= writeAll(file.fd, bytes);
+    if (!exists) failure ??= addSpecialBits(file, mode);
+    if (mustFlush) failure ??= flush(file);
     const unclosed = closeWritten(file);
     return failure ?? unclosed;
   });

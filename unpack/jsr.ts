@@ -80,7 +80,7 @@ async function get(
   if (status === 404) return undefined;
   if (status !== 200) throw failedDownload(url, `was answered with status ${status}`);
   if (size > limit) throw failedDownload(url, `is longer than the ${limit} bytes expected`);
-  return new Uint8Array(await new Blob(chunks as BlobPart[]).arrayBuffer());
+  return process.getBuiltinModule("node:buffer").Buffer.concat(chunks);
 }
 
 const LARGEST_MANIFEST = 64 << 20;

@@ -1,7 +1,9 @@
 import { chmodSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { Readable } from "node:stream";
 import { assert, assertEquals, assertLess, assertRejects, assertStrictEquals } from "@std/assert";
 import { FsError } from "@whence/fs";
 import { bytes, WINDOWS } from "../support/harness.ts";
+import { quote, shell } from "../support/trees.ts";
 import { modeOf, rulesOutRaces, text, writing } from "../support/writing.ts";
 
 /** Yields its steps, but for a function, which it runs. */
@@ -123,3 +125,78 @@ writing(
   },
   !WINDOWS,
 );
+
+const ignore = () => {};
+const never = () => new Promise(ignore);
+
+writing("an abort rejects with its reason, even while the source stalls", async ({ root, at }) => {
+  writeFileSync(at("f"), "old");
+  const reason = new Error("enough");
+  const untouched = new Blob(["new"]).stream();
+  const refused = root.writeStream("f", untouched, { signal: AbortSignal.abort(reason) });
+  assertStrictEquals(await assertRejects(() => refused), reason);
+  assertEquals(await new Response(untouched).text(), "new");
+
+  let isCancelled = false;
+  const web = new ReadableStream({ cancel: () => (isCancelled = true, never()) });
+  const node = new Readable({ read() {} });
+  for (const stalled of [web, node, source(new Uint8Array(1e6), never)]) {
+    const controller = new AbortController();
+    const written = root.writeStream("f", stalled, { signal: controller.signal });
+    setTimeout(() => controller.abort(reason), 5);
+    assertStrictEquals(await assertRejects(() => written), reason);
+  }
+  assertEquals([text(at("f")), isCancelled, node.destroyed], ["old", true, true]);
+});
+
+writing("a source that never finishes cancelling does not hold up the error", async ({ root }) => {
+  const [twin] = new ReadableStream({ pull: (to) => to.enqueue(bytes("abc")) }).tee();
+  const stubborn = {
+    [Symbol.asyncIterator]: () => ({ next: () => ({ value: "abc" }), return: never }),
+  };
+  for (const endless of [twin, stubborn]) {
+    await assertRejectsWith("EFBIG", root.writeStream("f", endless, { maxBytes: 10 }));
+  }
+});
+
+writing("a source that has been read to its end is refused", async ({ root, at }) => {
+  const locked = new Blob(["x"]).stream();
+  locked.getReader();
+  await assertRejects(() => root.writeStream("f", locked), TypeError);
+  for (const once of [Readable.from(["old"]), new Blob(["old"]).stream()]) {
+    await root.writeStream("f", once);
+    await assertRejects(() => root.writeStream("f", once), TypeError, "already been read");
+    assertEquals(text(at("f")), "old");
+  }
+
+  const begun = new ReadableStream({
+    start(to) {
+      for (const part of ["header", "rest"]) to.enqueue(bytes(part));
+      to.close();
+    },
+  });
+  const reader = begun.getReader();
+  await reader.read();
+  reader.releaseLock();
+  assertEquals(await root.writeStream("f", begun), 4);
+  assertEquals(await root.writeStream("f", new Blob([]).stream()), 0);
+});
+
+writing("a character that is split between two chunks of text is one", async ({ root, at }) => {
+  assertEquals(await root.writeStream("f", source("a\ud83d", "", "\ude00b")), 6);
+  await root.writeStream("g", source("\ud83d", bytes("x"), "\ud83d"));
+  assertEquals([text(at("f")), text(at("g"))], ["a😀b", "\ufffdx\ufffd"]);
+});
+
+writing("what takes the name in mid-stream is refused, as at the start", async ({ root, at }) => {
+  const takers = {
+    EXDEV: () => symlinkSync("../secret/key", at("new")),
+    EINVAL: () => shell(`mkfifo ${quote(at("new"))}`),
+    EISDIR: () => root.makeDir("new"),
+  };
+  for (const [code, take] of Object.entries(takers)) {
+    await assertRejectsWith(code, root.writeStream("new", source("a", take)));
+    assert(root.stat("new", { follow: false }).kind !== "file");
+    root.remove("new");
+  }
+}, !WINDOWS);

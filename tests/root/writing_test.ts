@@ -64,11 +64,12 @@ writing("a mode is kept or set, and a FIFO is refused", ({ root, at }) => {
     assertFails(() => root.writeFile("fifo", "", { inPlace }), "BadPathName", "EINVAL");
   }
   assertFails(() => root.appendFile("fifo", ""), "BadPathName", "EINVAL");
+  root.setInfo("f", { mode: 0o644 });
   root.appendFile("f", "", { mode: 0o666 });
   root.writeFile("g", "", { inPlace: true, mode: 0o667 });
   root.appendFile("k", "", { mode: 0o600 });
   root.setInfo("fifo", { mode: 0o606, mtimeMs: 1000 });
-  assertEquals(["f", "g", "k", "fifo"].map(at).map(modeOf), [0o666, 0o667, 0o600, 0o606]);
+  assertEquals(["f", "g", "k", "fifo"].map(at).map(modeOf), [0o644, 0o667, 0o600, 0o606]);
 }, !WINDOWS);
 
 writing("root.createFile() makes a file, and takes no name that is in use", ({ root, at }) => {
@@ -289,16 +290,6 @@ writing("root.setInfo() sets exactly what it is given", ({ root, at }) => {
     ],
     [mode, 1_700_000_000_999, 7000],
   );
-});
-
-writing("an option of node:fs is refused, unless it changes nothing", ({ root, at }) => {
-  root.writeFile("f", "old", { flag: "w", encoding: "UTF-8" });
-  root.appendFile("f", bytes("er"), { flag: "a", encoding: "latin1" });
-  assertThrows(() => root.writeFile("f", "x", { flag: "a" }), TypeError, "use appendFile");
-  assertThrows(() => root.writeFile("f", "x", { flag: "wx" }), TypeError, "createFile");
-  assertThrows(() => root.appendFile("f", "x", { flag: "w" }), TypeError, "writeFile");
-  assertThrows(() => root.writeFile("f", "eA==", { encoding: "base64" }), TypeError, "pass bytes");
-  assertEquals(text(at("f")), "older");
 });
 
 writing("none of the caller's code runs during a walk", ({ fs, root, at }) => {

@@ -44,6 +44,8 @@ scenario(
         socket.destroy();
         return Number(String(answer).split(" ")[1]);
       };
+      assertEquals(await statusOf(send("/a%20b", "")), 201);
+      assertEquals(readFileSync(`${root}/in/a b`, "utf8"), "");
       assertEquals(await statusOf(send("/a%20b?x", "old")), 201);
       for (const path of ["/../x", "/%2e%2e%2fx", "/out/x", "//x", "/", "/gone/x", "/%00"]) {
         assertEquals(await statusOf(send(path, "x")), 403, path);
@@ -65,6 +67,37 @@ scenario(
       server.kill("SIGKILL");
       await closed;
     }
+  },
+);
+
+scenario(
+  "the upload example for a Request answers an empty, a cloned, an oversized and an aborted body",
+  RUNTIMES,
+  async ({ root, start }) => {
+    plant(root, { uploads: "dir" });
+    const script = built("fetch.mjs", (path) => bundle(`${ROOT}/examples/upload_fetch.ts`, path));
+    const statuses = await (await start()).run(async (_fs, script) => {
+      const { default: server } = await import(script);
+      async function put(name, body, { signal, isCloned } = {}) {
+        const init = { method: "PUT", body, signal, duplex: "half" };
+        const request = new Request(`http://localhost/${name}`, init);
+        return (await server.fetch(isCloned ? request.clone() : request)).status;
+      }
+      const endless = () => new ReadableStream({ pull: (to) => to.enqueue(new Uint8Array(1e6)) });
+      const leaving = new AbortController();
+      setTimeout(() => leaving.abort(), 50);
+      return [
+        await put("aborted", new ReadableStream(), { signal: leaving.signal }),
+        await put("empty", null),
+        await put("f", "old", { isCloned: true }),
+        await put("f", endless()),
+        await put("f", endless(), { isCloned: true }),
+        await put("..%2Fout", "x"),
+      ];
+    }, script);
+    assertEquals(statuses, [400, 201, 201, 413, 413, 403]);
+    assertEquals(readdirSync(`${root}/uploads`).sort(), ["empty", "f"]);
+    assertEquals(readFileSync(`${root}/uploads/f`, "utf8"), "old");
   },
 );
 

@@ -21,38 +21,26 @@ export function modeOf(options: { mode?: number } | undefined): number | undefin
 /** The latest time that a `Date` can hold. */
 const MAX_TIME = 8.64e15;
 
+function refuseUnsettable(info: NewInfo): void {
+  const given = info as Record<string, unknown>;
+  if (given.mtime !== undefined && given.mtimeMs === undefined) {
+    throw new TypeError("setInfo cannot honour mtime: pass mtimeMs, as a Date's getTime() gives");
+  }
+  // A whole `fs.Stats` describes a file, and does not ask for each of its fields to be set.
+  if ("size" in given) return;
+  for (const name of ["atime", "atimeMs", "uid", "gid"]) {
+    if (given[name] === undefined) continue;
+    throw new TypeError(`setInfo cannot honour ${name}: use node:fs on the fd of openFile`);
+  }
+}
+
 export function newInfoOf(info: NewInfo): NewInfo {
   if (Object(info) !== info) throw wrongType("info", "an object", info);
+  refuseUnsettable(info);
   const { mtimeMs } = info;
   const isTime = typeof mtimeMs === "number" && Math.abs(mtimeMs) <= MAX_TIME;
   if (mtimeMs !== undefined && !isTime) {
     throw wrongType("mtimeMs", "a time, as Date.now() gives", mtimeMs);
   }
   return { mode: modeOf(info), mtimeMs };
-}
-
-/**
- * Refuses an option of `node:fs` that would have something else written.
- *
- * @param own The flag that stands for what the method does anyway.
- * @param hasText Whether there is a string to encode.
- */
-export function refuseNodeOptions(
-  options: object | undefined,
-  own: string,
-  hasText: boolean,
-): void {
-  const given = checkOptions(options) as Record<string, unknown>;
-  const flag = given.flag ?? given.flags ?? own;
-  if (flag !== own) {
-    throw new TypeError(
-      "There is no flag option: use appendFile to append, createFile for a file that must be new, and writeFile to replace one",
-    );
-  }
-  const encoding = String(given.encoding ?? "utf8");
-  if (hasText && !/^utf-?8$/i.test(encoding)) {
-    throw new TypeError(
-      "There is no encoding option, as text is written in UTF-8: pass bytes, such as Buffer.from(text, encoding), to writeFile, appendFile or writeStream",
-    );
-  }
 }
