@@ -25,7 +25,7 @@ import {
   textOf,
   wrongType,
 } from "./path/mod.ts";
-import { pathOf, walk } from "./realpath/walk.ts";
+import { pathOfPlace, walk } from "./realpath/walk.ts";
 
 /**
  * The part of `node:fs` that {@linkcode backendFromFs} uses.
@@ -113,7 +113,7 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
 
   function real(path: string): string | Failure {
     const full = path[0] === "/" ? path : `${start}/${path}`;
-    return pathOf(runSync(walk(direct, { path: "/", links: 0 }, full, "none")));
+    return pathOfPlace(runSync(walk(direct, { path: "/", links: 0 }, full, "none")));
   }
 
   const withSlashes = (path: string): string => WINDOWS ? path.replace(/\\/g, "/") : path;

@@ -12,7 +12,7 @@
  * @module
  */
 
-import { asyncLookups } from "./backends/detect_async.ts";
+import { waitingLookups } from "./backends/detect.ts";
 import { AT_FDCWD } from "./core/mod.ts";
 import {
   allocate,
@@ -29,7 +29,7 @@ import { type AllocOptions, READ_LINK } from "./readlink/target.ts";
 import { type RealPathOptions, RESOLVE, resolveAsync, toleranceOf } from "./realpath/resolve.ts";
 
 async function read(path: string): Promise<RawPath> {
-  return orThrow(await asyncLookups().readLink(AT_FDCWD, path, false), READ_LINK, path);
+  return orThrow(await waitingLookups().readLink(AT_FDCWD, path, false), READ_LINK, path);
 }
 
 /**
@@ -90,7 +90,7 @@ export async function readLink(path: PathLike, buffer?: Uint8Array): Promise<str
 export async function readLinkAlloc(
   path: PathLike,
   options?: AllocOptions,
-): Promise<Uint8Array<ArrayBuffer>> {
+): Promise<ReturnType<Uint8Array["slice"]>> {
   const nuls = nulCount(options);
   return allocate(await read(checkPathText(path, READ_LINK)), nuls);
 }
@@ -142,6 +142,6 @@ export async function realPath(
   const buffer = bufferOf(second, third);
   const missing = toleranceOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
-  const real = await resolveAsync(asyncLookups(), text, missing);
+  const real = await resolveAsync(waitingLookups(), text, missing);
   return deliver(orThrow(real, RESOLVE, text), buffer, RESOLVE, text);
 }

@@ -1,8 +1,8 @@
 /** What to tell someone whose asset was not found. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import type { Tree } from "../backends/host.ts";
+import { runtime } from "../backends/detect.ts";
+import type { Tree } from "../backends/runtime.ts";
 import { isFailure, isMissing } from "../core/mod.ts";
 import { join, namesBelowTop, namesOf, parentOf, wayBetween } from "../path/mod.ts";
 import { findSelfPath } from "../self_exe/find.ts";
@@ -29,7 +29,7 @@ function useAssetPath(path: string): string {
 
 /** Whether a path is far from the program, as `/x` is when a bundler calls every module `/_entry.js`. */
 function isAstray(backend: SystemBackend, path: string): boolean {
-  if (host.program.isStandalone()) {
+  if (runtime.program.isStandalone()) {
     const exe = findSelfPath(backend);
     return !isFailure(exe) && wayBetween(parentOf(exe), path).up > 1;
   }
@@ -42,7 +42,7 @@ function isAstray(backend: SystemBackend, path: string): boolean {
 function namesake({ root, kind }: Tree, path: string): string {
   if (kind !== "virtual") return "";
   const name = namesBelowTop(path).at(-1);
-  const files = host.files.withFs((fs) =>
+  const files = runtime.files.withFs((fs) =>
     fs.readdirSync(root, { recursive: true, encoding: "utf8" })
   );
   const found = isFailure(files) ? undefined : files.find((file) => namesOf(file).pop() === name);

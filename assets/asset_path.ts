@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { type FsError, type Operation, toError } from "../core/mod.ts";
 import { checkPathText, isRelative, join, namesOf, SEPARATOR, wrongType } from "../path/mod.ts";
 import { appDirPathOn } from "./directory.ts";
@@ -22,7 +22,7 @@ const LOCATE_ASSET: Operation = ["locate asset", "realpath"];
  * ```
  */
 export function isStandalone(): boolean {
-  return host.program.isStandalone();
+  return runtime.program.isStandalone();
 }
 
 /**
@@ -64,7 +64,7 @@ export function appDirPath(origin: Origin): string;
  */
 export function appDirPath(): string;
 export function appDirPath(origin?: Origin): string {
-  return appDirPathOn(startupBackend, origin);
+  return appDirPathOn(builtInFirstBackend, origin);
 }
 
 /**
@@ -108,7 +108,7 @@ export function assetPath(origin: Origin, ...segments: string[]): string;
  */
 export function assetPath(...segments: string[]): string;
 export function assetPath(...args: (Origin | string)[]): string {
-  return assetPathOn(startupBackend, ...args);
+  return assetPathOn(builtInFirstBackend, ...args);
 }
 
 function badSegment(path: string, reason: string): FsError {

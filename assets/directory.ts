@@ -1,8 +1,7 @@
 /** Finds the directory of a module, of the entry script, or of a standalone program. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { embeddingOf } from "../backends/embedded.ts";
 import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
 import { checkPathText, isAbsolute, orThrow, parentOf } from "../path/mod.ts";
@@ -39,7 +38,7 @@ export function pathOfScript(script: string | URL): string | Failure {
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
 export function followScript(backend: SystemBackend, path: string): string | Failure {
   if (MADE_UP_NAME.test(path)) return notFound(NO_FILE);
-  if (backend === startupBackend && thisProcess().isRealScript?.(path)) return path;
+  if (backend === builtInFirstBackend && runtime.self.isRealScript?.(path)) return path;
   const real = realPathOf(backend, path);
   if (isMissing(real)) {
     return notFound(
@@ -47,7 +46,7 @@ export function followScript(backend: SystemBackend, path: string): string | Fai
     );
   }
   if (isFailure(real) || real === path || backend.isCustom) return real;
-  return isRelinked(backend, path, thisProcess().startTime() ?? performance.timeOrigin)
+  return isRelinked(backend, path, runtime.self.startTime() ?? performance.timeOrigin)
     ? notFound(
       `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
     )
@@ -68,17 +67,17 @@ function programBehind(
   const real = realScript(backend, pathOfScript(script));
   const tool = isFailure(real) ? undefined : toolAt(real);
   if (!tool) return real;
-  const program = mayAskTool && tool.programVariable && thisProcess().env(tool.programVariable);
+  const program = mayAskTool && tool.programVariable && runtime.self.env(tool.programVariable);
   return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
     `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
   );
 }
 
 function entryFile(backend: SystemBackend): string | Failure {
-  if (host.unusable) return host.unusable;
-  if (host.program.isStandalone()) return findSelfPath(backend);
+  if (runtime.unusable) return runtime.unusable;
+  if (runtime.program.isStandalone()) return findSelfPath(backend);
   return kept(backend, "entry", () => {
-    const entry = thisProcess().entry();
+    const entry = runtime.self.entry();
     if (entry === "no-file") return notFound(NO_FILE);
     return typeof entry === "string"
       ? notFound(`${WHY_NO_ENTRY[entry]}; ${ASK_FOR_ORIGIN}`)
@@ -89,10 +88,10 @@ function entryFile(backend: SystemBackend): string | Failure {
 function moduleFile(backend: SystemBackend, origin: Origin): string | Failure {
   const file = fileOf(origin);
   // What a bundler has left without a file is in the bundle, and so in the executable.
-  if (isFailure(file)) return host.program.isStandalone() ? findSelfPath(backend) : file;
+  if (isFailure(file)) return runtime.program.isStandalone() ? findSelfPath(backend) : file;
   const path = pathOfScript(file);
-  if (isFailure(path)) return host.program.isStandalone() ? findSelfPath(backend) : path;
-  const embedding = embeddingOf(host.program, path);
+  if (isFailure(path)) return runtime.program.isStandalone() ? findSelfPath(backend) : path;
+  const embedding = embeddingOf(runtime.program, path);
   if (isFailure(embedding)) return embedding;
   return embedding?.isInside ? findSelfPath(backend) : realScript(backend, path);
 }

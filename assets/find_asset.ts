@@ -1,7 +1,7 @@
 import type { Stat, SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { embeddingOf } from "../backends/embedded.ts";
-import type { Tree } from "../backends/host.ts";
+import type { Tree } from "../backends/runtime.ts";
 import {
   type Failure,
   isFailure,
@@ -48,7 +48,7 @@ import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
  * ```
  */
 export function findAsset(location: PathLike): string {
-  return findAssetOn(startupBackend, location);
+  return findAssetOn(builtInFirstBackend, location);
 }
 
 const FIND_ASSET: Operation = ["find asset", "stat"];
@@ -60,7 +60,7 @@ function forThisSystem(url: URL): URL {
   return new URL(`file://${WINDOWS ? "/B:" : ""}${url.pathname}`);
 }
 
-function pathOf(location: PathLike): string {
+function absolutePathOf(location: PathLike): string {
   const { protocol } = Object(location) as Partial<URL>;
   if (protocol === "") throw pathError(FIND_ASSET, String(location), notFound(FOR_BROWSERS));
   if (protocol === "data:") throw new TypeError(INLINED);
@@ -76,14 +76,14 @@ function pathOf(location: PathLike): string {
 
 /** The tree of a compiled Bun program, which is the same for every path. */
 function bunTree(): Tree | undefined {
-  const tree = host.program.treeFor(SEPARATOR);
+  const tree = runtime.program.treeFor(SEPARATOR);
   return !isFailure(tree) && tree?.bunUrls ? tree : undefined;
 }
 
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {
-  const path = pathOf(location);
+  const path = absolutePathOf(location);
   // The answer is for the runtime's own API, so that is what must see it.
-  const files = backend.isCustom ? backend : host.backend;
+  const files = backend.isCustom ? backend : runtime.backend;
   // Only the caller's own path may lead to a prompt.
   const stat = (place: string): Stat | Failure =>
     (place === path ? undefined : files.refusal?.(place)) ?? files.stat(place);
@@ -103,7 +103,7 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
     return exists ? place : undefined;
   };
 
-  const embedding = orThrow(embeddingOf(host.program, path), FIND_ASSET, path);
+  const embedding = orThrow(embeddingOf(runtime.program, path), FIND_ASSET, path);
   let tree = embedding?.tree;
   if (!tree && classOf(location) === "URL" && !backend.isCustom) tree = bunTree();
   let found: string | undefined;

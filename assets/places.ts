@@ -1,10 +1,9 @@
 /** Where an asset is looked for: one list of places for each kind of location. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { runtime } from "../backends/detect.ts";
 import type { Embedding } from "../backends/embedded.ts";
-import type { Tree } from "../backends/host.ts";
+import type { Tree } from "../backends/runtime.ts";
 import { type Failure, isFailure } from "../core/mod.ts";
 import { followWay, join, namesBelowTop, parentOf, type Way, wayBetween } from "../path/mod.ts";
 import { findSelfPath } from "../self_exe/find.ts";
@@ -31,7 +30,7 @@ function besideExecutable(backend: SystemBackend, ways: Way[], look: Look): stri
 
 /** The same place beside the real entry script, if that was started through a link. */
 function besideScript(backend: SystemBackend, path: string, look: Look): string | undefined {
-  const entry = thisProcess().entry();
+  const entry = runtime.self.entry();
   const script = typeof entry === "string" ? undefined : pathOfScript(entry.script);
   if (typeof script !== "string") return undefined;
   const real = followScript(backend, script);
@@ -80,14 +79,14 @@ export function nearTree(
 /** The nearest directory above a module that has a package.json, or else the module's own. */
 function packageOf(module: string): string {
   for (let above = parentOf(module); above !== parentOf(above); above = parentOf(above)) {
-    if (!isFailure(host.backend.stat(join(above, "package.json")))) return above;
+    if (!isFailure(runtime.backend.stat(join(above, "package.json")))) return above;
   }
   return parentOf(module);
 }
 
 /** Whether a path is in the package of a module that a compiled program has loaded from disk. */
 export function isOfLoadedModule(path: string): boolean {
-  const modules = thisProcess().modulesOnDisk?.() ?? [];
+  const modules = runtime.self.modulesOnDisk?.() ?? [];
   return modules.some((module) => wayBetween(packageOf(module), path).up === 0);
 }
 

@@ -1,11 +1,12 @@
 import type { Backend, Capabilities } from "./backend.ts";
-import { defaultBackend } from "./detect.ts";
+import { ffiFirstBackend } from "./detect.ts";
 
 /**
- * Says which backend the top-level functions chose, and what it can do.
+ * Names the strongest backend that the top-level functions have at hand, and says what it can do.
  *
- * Deno and Bun use FFI when it loads, and this call loads it. Node reports `"node"`, and turns to
- * `node:ffi` only for a call that `node:fs` cannot answer.
+ * On Deno and Bun that is the FFI backend if it loads, and this call loads it. It is named even
+ * though some calls, such as `readLink(path)`, use the runtime's built-in API. Node reports
+ * `"node"`, and turns to `node:ffi` only for a call that `node:fs` cannot answer.
  *
  * @returns The backend's name and capabilities.
  *
@@ -18,7 +19,7 @@ import { defaultBackend } from "./detect.ts";
  * ```
  */
 export function backendInfo(): { name: string; capabilities: Capabilities } {
-  return backendInfoOn(defaultBackend());
+  return backendInfoOn(ffiFirstBackend());
 }
 
 export function backendInfoOn(

@@ -1,34 +1,42 @@
-/** The one place where the host and the backends are chosen. */
+/**
+ * The one place where the runtime and the backends are chosen.
+ *
+ * A call that resolves a path, opens a directory or fills a buffer gains from FFI, and takes
+ * `ffiFirstBackend()`. Every other call takes `builtInFirstBackend`, and so loads nothing.
+ */
 
 import { attempt, failedWith, isFailure, toError, unsupported, WINDOWS } from "../core/mod.ts";
-import type { BackendName, SystemBackend } from "./backend.ts";
-import { bun, bunHost } from "./bun/host.ts";
-import { denoHost } from "./deno/host.ts";
+import type { BackendName, Lookups, SystemBackend } from "./backend.ts";
+import { bunLookups } from "./bun/async.ts";
+import { bun, bunRuntime } from "./bun/runtime.ts";
+import { denoLookups } from "./deno/async.ts";
+import { denoRuntime } from "./deno/runtime.ts";
 import { deno, denoIsAtLeast } from "./deno/sandbox.ts";
-import type { Host } from "./host.ts";
 import { ffiBackend } from "./libc/backend.ts";
 import type { Libc } from "./libc/calls.ts";
-import { noHost } from "./no_host.ts";
-import { nodeHost } from "./node/host.ts";
+import { noRuntime } from "./no_runtime.ts";
+import { nodeLookups } from "./node/async.ts";
+import { nodeRuntime } from "./node/runtime.ts";
+import type { Runtime } from "./runtime.ts";
 
-function chooseHost(): Host {
-  if (deno) return denoIsAtLeast(2, 2, 0) ? denoHost : noHost;
-  if (typeof globalThis.process?.getBuiltinModule !== "function") return noHost;
-  return bun ? bunHost : nodeHost();
+function chooseRuntime(): Runtime {
+  if (deno) return denoIsAtLeast(2, 2, 0) ? denoRuntime() : noRuntime();
+  if (typeof globalThis.process?.getBuiltinModule !== "function") return noRuntime();
+  return bun ? bunRuntime() : nodeRuntime();
 }
 
-export const host: Host = /* @__PURE__ */ chooseHost();
+export const runtime: Runtime = /* @__PURE__ */ chooseRuntime();
 
-const own = host.backend;
+const own = runtime.backend;
 
 /** `null` once loading has failed. */
 let loaded: SystemBackend | null | undefined;
 
 /** This runtime's FFI backend, if it loads and is allowed at this moment. */
 export function loadFfiBackend(): SystemBackend | undefined {
-  if (!host.sandbox.mayUseFfi()) return undefined;
+  if (!runtime.sandbox.mayUseFfi()) return undefined;
   if (loaded === undefined) {
-    const backend = attempt(() => ffiBackend(host));
+    const backend = attempt(() => ffiBackend(runtime));
     loaded = !backend || isFailure(backend) ? null : backend;
   }
   return loaded ?? undefined;
@@ -57,7 +65,7 @@ function askPinned<T>(call: (backend: SystemBackend) => T): T {
 }
 
 /** The runtime's own file API, which is the quicker to load, and FFI for what that cannot answer. */
-export const startupBackend: SystemBackend = {
+export const builtInFirstBackend: SystemBackend = {
   name: own.name,
   get capabilities() {
     return askPinned((backend) => backend.capabilities);
@@ -73,12 +81,20 @@ export const startupBackend: SystemBackend = {
   nonLinksAmong: own.nonLinksAmong,
   refusal: own.refusal,
   ffi: () => loadFfiBackend()?.ffi?.(),
-  avoidsFfi: host.name === "node",
+  avoidsFfi: runtime.warnsOfFfi,
 };
 
 /** FFI, which is the quicker per call, wherever it loads in silence. */
-export function defaultBackend(): SystemBackend {
-  return !startupBackend.avoidsFfi && loadFfiBackend() || startupBackend;
+export function ffiFirstBackend(): SystemBackend {
+  if (runtime.warnsOfFfi) return builtInFirstBackend;
+  return loadFfiBackend() ?? builtInFirstBackend;
+}
+
+/** What `./promises` uses in place of a backend. It is no part of `runtime`, so other bundles drop it. */
+export function waitingLookups(): Lookups {
+  const lookupsOf = { deno: denoLookups, bun: bunLookups, node: nodeLookups, none: () => own };
+  const backends = { builtInFirst: builtInFirstBackend, ffiFirst: ffiFirstBackend, fallbackFor };
+  return lookupsOf[runtime.name](backends);
 }
 
 const NEEDS: Readonly<Record<BackendName, string>> = {
@@ -95,8 +111,8 @@ export function backendNamed(name: BackendName): SystemBackend {
   if (!names.includes(name)) {
     throw new TypeError(`The backend name must be one of ${names.join(", ")}`);
   }
-  const backend = name === own.name ? own : name === `${host.name}-ffi` && loadFfiBackend();
+  const backend = name === own.name ? own : name === `${runtime.name}-ffi` && loadFfiBackend();
   if (backend) return backend;
-  const failure = host.unusable ?? unsupported(`it needs ${NEEDS[name]}`);
+  const failure = runtime.unusable ?? unsupported(`it needs ${NEEDS[name]}`);
   throw toError([`use backend "${name}"`, "dlopen"], undefined, failure);
 }

@@ -2,7 +2,7 @@
 
 import { type Failure, isFailure } from "../core/mod.ts";
 import { isAbsolute, SEPARATOR, wayBetween } from "../path/mod.ts";
-import type { Program, Tree } from "./host.ts";
+import type { Program, Tree } from "./runtime.ts";
 
 /** Where a path is, with respect to a standalone program's tree. */
 export interface Embedding {

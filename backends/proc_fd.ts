@@ -14,7 +14,7 @@ import {
 } from "../core/mod.ts";
 import { ownedText } from "../path/mod.ts";
 import type { Backend, Stat } from "./backend.ts";
-import type { Host } from "./host.ts";
+import type { Runtime } from "./runtime.ts";
 
 /** What Linux appends to the path of an open file that has lost its name. */
 export const DELETED_MARK = " (deleted)";
@@ -64,16 +64,17 @@ export function pathOfDescriptor(
   return notFound("the directory has no path: it is unmounted, or something is mounted over it");
 }
 
-type Runtime = Pick<Host, "sandbox" | "files">;
+/** The parts of a runtime that going through /proc needs. */
+type Parts = Pick<Runtime, "sandbox" | "files">;
 
 /** Whether a path may be sent through /proc, where no sandbox could judge it. */
-export function canUseProc(runtime: Runtime): boolean {
-  return LINUX && runtime.sandbox.isUnrestricted() &&
+export function canUseProc(runtime: Parts): boolean {
+  return LINUX && runtime.sandbox.allowsAllReads() &&
     runtime.files.withFs((fs) => fs.existsSync("/proc/self/fd")) === true;
 }
 
 /** What `readlinkat` would say of the descriptor itself, if anything. */
-function faultOf(runtime: Runtime, fd: number, path: string): Failure | undefined {
+function faultOf(runtime: Parts, fd: number, path: string): Failure | undefined {
   if (fd < 0) return BAD_DESCRIPTOR;
   const stats = runtime.files.withFs((fs) => fs.fstatSync(fd));
   if (isFailure(stats)) return stats;
@@ -83,12 +84,12 @@ function faultOf(runtime: Runtime, fd: number, path: string): Failure | undefine
 
 /** Runs `use` on a path that leads through `fd` to the relative `path`. */
 export function throughProc<T>(
-  runtime: Runtime,
+  runtime: Parts,
   fd: number,
   path: string,
   use: (path: string) => T | Failure,
 ): T | Failure {
-  if (!LINUX || path === "" || !runtime.sandbox.isUnrestricted()) {
+  if (!LINUX || path === "" || !runtime.sandbox.allowsAllReads()) {
     return faultOf(runtime, fd, path) ?? NEEDS_READLINKAT;
   }
   const result = use(`${fdLink(fd)}/${path}`);

@@ -131,12 +131,12 @@ export function benchLoad(directory: string, checkout?: string): void {
   );
   const url = 'new URL("./x", import.meta.url)';
   const besideExe = 'dirname(realpathSync(process.execPath)) + "/x"';
-  const reading = (project: Project, path: string): string =>
+  const reading = (project: Project, path: string, from = "@whence/fs"): string =>
     script(
       project,
       `import { readFileSync, realpathSync } from "node:fs";
       ${path.includes("dirname") ? 'import { dirname } from "node:path";' : ""}
-      ${path.includes("findAsset") ? 'import { findAsset } from "@whence/fs";' : ""}
+      ${path.includes("findAsset") ? `import { findAsset } from "${from}";` : ""}
       console.log(readFileSync(${path}, "utf8"));`,
     );
   const [asset] = [ours, ...earlier ? [earlier] : []].map(({ cwd }) =>
@@ -153,14 +153,19 @@ export function benchLoad(directory: string, checkout?: string): void {
     "Bytecode, embedded": [compiled(...bytecode, `--asset=${asset}`), url],
     "Bytecode, beside": [compiled(...bytecode), besideExe],
   };
-  for (const [name, [start, byHand]] of Object.entries(starts)) {
+  function findingRow(title: string, name: string, from: string): void {
+    const [start, byHand] = starts[name]!;
     const scripts = [
-      reading(ours, `findAsset(${url})`),
+      reading(ours, `findAsset(${url})`, from),
       reading(ours, byHand),
-      reading(ours, `findAsset.name && ${byHand}`),
-      ...earlier ? [reading(earlier, `findAsset(${url})`)] : [],
+      reading(ours, `findAsset.name && ${byHand}`, from),
+      ...earlier ? [reading(earlier, `findAsset(${url})`, from)] : [],
     ];
-    row(name, ...scripts.map(start));
+    row(title, ...scripts.map(start));
+  }
+  for (const name of Object.keys(starts)) findingRow(name, name, "@whence/fs");
+  for (const name of ["Node 20", "Node 26", "Bun", "Deno"]) {
+    findingRow(`${name}, from \`./assets\``, name, "@whence/fs/assets");
   }
 
   printHeader("Imported", "Minified", "Gzipped");

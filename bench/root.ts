@@ -134,7 +134,9 @@ report(
   11,
 );
 
-const { sync: writeFileAtomic } = createRequire(`${process.cwd()}/tools/`)("write-file-atomic");
+const { sync: writeFileAtomic } = createRequire(`${process.cwd()}/tools/packages/`)(
+  "write-file-atomic",
+);
 const page = new Uint8Array(4096).fill(1);
 report(
   "`writeFile` of 4 KB",

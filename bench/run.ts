@@ -2,7 +2,6 @@
 
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
-import { needSystemTools } from "../scripts/install.ts";
 import { type Lane, runLanes } from "../scripts/lanes.ts";
 import {
   BUN,
@@ -32,7 +31,6 @@ function checkOut(path: string): string | undefined {
 await withTempDir((directory) => {
   console.log(`${cpus().length} × ${cpus()[0]?.model}, ${capture(["uname", "-srm"]).stdout}`);
   const modules = `${directory}/project/node_modules`;
-  needSystemTools();
   capture(["cc", "-O2", "-o", `${directory}/loop`, `${ROOT}/bench/loop.c`]);
 
   const checkout = checkOut(`${directory}/checkout`);

@@ -130,7 +130,7 @@ const meanings = (): Record<string, Meaning> => ({
   EFBIG: ["SystemResources", "the file would pass the size limit"],
   EAGAIN: [
     "Unexpected",
-    "another process holds a lease on the file, and has been told to give it up; try again",
+    "another process holds a lease on the file; try again",
   ],
 });
 

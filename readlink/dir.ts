@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
+import { ffiFirstBackend } from "../backends/detect.ts";
 import type { Failure, Operation } from "../core/mod.ts";
 import { checkPathText, orThrow, type PathLike } from "../path/mod.ts";
 import { type RealPathOptions, RESOLVE, toleranceOf } from "../realpath/resolve.ts";
@@ -36,7 +36,7 @@ export interface Dir {
   /** {@linkcode readLink} into a buffer, starting at this directory. */
   readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
   /** {@linkcode readLinkAlloc}, starting at this directory. */
-  readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array<ArrayBuffer>;
+  readLinkAlloc(path: PathLike, options?: AllocOptions): ReturnType<Uint8Array["slice"]>;
   /** {@linkcode realPath}, starting at this directory; by default, of it. */
   realPath(path?: PathLike, options?: RealPathOptions): string;
   /** {@linkcode openDir}, starting at this directory. Close the result too. */
@@ -142,7 +142,7 @@ export function openDir(path: PathLike): Dir {
  * ```
  */
 export function cwd(): Dir {
-  return cwdOn(defaultBackend());
+  return cwdOn(ffiFirstBackend());
 }
 
 export function cwdOn(backend: SystemBackend): Dir {

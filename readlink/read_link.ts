@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend, startupBackend } from "../backends/detect.ts";
+import { builtInFirstBackend, ffiFirstBackend } from "../backends/detect.ts";
 import { AT_FDCWD, failedWith } from "../core/mod.ts";
 import {
   allocate,
@@ -58,7 +58,7 @@ export function readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
   checkBuffer(buffer);
   const raw = checkPath(path, READ_LINK);
-  const target = (buffer ? defaultBackend() : startupBackend).readLink(AT_FDCWD, raw, false);
+  const target = (buffer ? ffiFirstBackend() : builtInFirstBackend).readLink(AT_FDCWD, raw, false);
   return deliver(orThrow(target, READ_LINK, raw), buffer, READ_LINK, raw);
 }
 
@@ -78,8 +78,11 @@ export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Arr
  * assertEquals(readLinkAlloc("current"), encodePath("releases/2.0"));
  * ```
  */
-export function readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array<ArrayBuffer> {
-  return readLinkAtAllocOn(startupBackend, AT_FDCWD, path, options);
+export function readLinkAlloc(
+  path: PathLike,
+  options?: AllocOptions,
+): ReturnType<Uint8Array["slice"]> {
+  return readLinkAtAllocOn(builtInFirstBackend, AT_FDCWD, path, options);
 }
 
 /**
@@ -120,7 +123,7 @@ export function readLinkAbsolute(path: PathLike): string;
  */
 export function readLinkAbsolute(path: PathLike, buffer: Uint8Array): Uint8Array;
 export function readLinkAbsolute(path: PathLike, buffer?: Uint8Array): string | Uint8Array {
-  return readLinkAbsoluteOn(buffer ? defaultBackend() : startupBackend, path, buffer);
+  return readLinkAbsoluteOn(buffer ? ffiFirstBackend() : builtInFirstBackend, path, buffer);
 }
 
 export function readLinkAbsoluteOn(
@@ -154,7 +157,7 @@ export function readLinkAbsoluteOn(
  * ```
  */
 export function tryReadLink(path: PathLike, options?: DirOptions): string | undefined {
-  return tryReadLinkOn(startupBackend, path, options);
+  return tryReadLinkOn(builtInFirstBackend, path, options);
 }
 
 export function tryReadLinkOn(
@@ -215,7 +218,7 @@ export function readLinkAt(
   path: PathLike,
   buffer?: Uint8Array,
 ): string | Uint8Array {
-  return readLinkAtOn(buffer ? defaultBackend() : startupBackend, dir, path, buffer);
+  return readLinkAtOn(buffer ? ffiFirstBackend() : builtInFirstBackend, dir, path, buffer);
 }
 
 /**
@@ -240,8 +243,8 @@ export function readLinkAtAlloc(
   dir: Dir | number,
   path: PathLike,
   options?: AllocOptions,
-): Uint8Array<ArrayBuffer> {
-  return readLinkAtAllocOn(startupBackend, dir, path, options);
+): ReturnType<Uint8Array["slice"]> {
+  return readLinkAtAllocOn(builtInFirstBackend, dir, path, options);
 }
 
 export function readLinkAtOn(
@@ -265,7 +268,7 @@ export function readLinkAtAllocOn(
   dir: Dir | number,
   path: PathLike,
   options?: AllocOptions,
-): Uint8Array<ArrayBuffer> {
+): ReturnType<Uint8Array["slice"]> {
   const nuls = nulCount(options);
   return allocate(readTarget(backend, dir, path), nuls);
 }

@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
+import { ffiFirstBackend } from "../backends/detect.ts";
 import { AT_FDCWD } from "../core/mod.ts";
 import {
   bytesOf,
@@ -35,7 +35,7 @@ import { type AllocOptions, READ_LINK, readTarget } from "./target.ts";
  * ```
  */
 export function readLinkInto(path: PathLike, buffer: Uint8Array, options?: DirOptions): number {
-  return readLinkIntoOn(defaultBackend(), path, buffer, options);
+  return readLinkIntoOn(ffiFirstBackend(), path, buffer, options);
 }
 
 export function readLinkIntoOn(
@@ -78,7 +78,7 @@ export function readLinkAppend(
   out: ArrayBuffer,
   options?: DirOptions & AllocOptions,
 ): number {
-  return readLinkAppendOn(defaultBackend(), path, out, options);
+  return readLinkAppendOn(ffiFirstBackend(), path, out, options);
 }
 
 export function readLinkAppendOn(

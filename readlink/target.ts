@@ -1,7 +1,7 @@
 /** The step that every way of reading a link shares. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { AT_FDCWD, type Failure, type Operation } from "../core/mod.ts";
 import {
   checkPath,
@@ -50,7 +50,7 @@ export function readFrom(
 ): RawPath | Failure {
   if (typeof dir === "number" && dir === (dir | 0)) {
     const usesDir = dir !== AT_FDCWD && !backend.isCustom && !isAbsolute(path);
-    return usesDir && host.files.whyNoDescriptors || backend.readLink(dir, path, probing);
+    return usesDir && runtime.files.whyNoDescriptors || backend.readLink(dir, path, probing);
   }
   const reader = dir as LinkReader | undefined;
   if (!reader?.[READ_FROM]) throw wrongType("dir", "a Dir, a descriptor or AT_FDCWD", dir);

@@ -1,7 +1,7 @@
 /** How a `Dir` or a `Root` holds on to its directory: by a descriptor, or by a checked path. */
 
 import type { Handle, Lookups, SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { isVirtual } from "../backends/embedded.ts";
 import { DELETED_MARK, fdLink, isSameFile } from "../backends/proc_fd.ts";
 import {
@@ -29,7 +29,7 @@ import {
 } from "../path/mod.ts";
 import { resolve } from "./resolve.ts";
 import { asOnDisk } from "./spelling.ts";
-import { pathOf, type Tolerance, walk } from "./walk.ts";
+import { pathOfPlace, type Tolerance, walk } from "./walk.ts";
 
 /** The directory where relative paths start. */
 export interface Anchor {
@@ -103,7 +103,7 @@ export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): s
   const directory = anchor.locate();
   if (isFailure(directory)) return directory;
   if (fd !== undefined && path !== "" && !WINDOWS) {
-    const real = pathOf(
+    const real = pathOfPlace(
       runSync(walk(beneath(backend, fd, directory), { path: directory, links: 0 }, path, missing)),
     );
     // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
@@ -157,16 +157,16 @@ export function checkedAt(backend: SystemBackend, real: string | Failure): Ancho
 
 /** Holds on to a directory inside a standalone program, which has no descriptor and cannot move. */
 export function embeddedAt(real: string | Failure): Anchor | Failure {
-  const stat = isFailure(real) ? real : host.backend.stat(real);
+  const stat = isFailure(real) ? real : runtime.backend.stat(real);
   if (isFailure(stat) || !stat.isDirectory) return isFailure(stat) ? stat : NOT_DIR;
-  return { backend: host.backend, isEmbedded: true, locate: () => real, close() {} };
+  return { backend: runtime.backend, isEmbedded: true, locate: () => real, close() {} };
 }
 
 export function openFrom(parent: Anchor, path: string): Anchor | Failure {
   if (path === "") return NOT_FOUND;
   const { backend, fd } = parent;
   const realPath = (): string | Failure => resolveFrom(parent, path, "none");
-  if (!backend.isCustom && isVirtual(host.program, path)) return embeddedAt(realPath());
+  if (!backend.isCustom && isVirtual(runtime.program, path)) return embeddedAt(realPath());
   if (fd === undefined || !backend.capabilities.pinnedDirs) return checkedAt(backend, realPath());
   const handle = backend.openDir!(fd, path);
   return isFailure(handle) ? handle : pinnedAt(backend, handle, realPath);

@@ -5,7 +5,7 @@ import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from 
 import { isTooLong, join, ownedText, textOf } from "../path/mod.ts";
 import { resolve, unlessEmbedded } from "./resolve.ts";
 import { asOnDisk, RESPELLS } from "./spelling.ts";
-import { pathOf, type Place, type Tolerance, walk } from "./walk.ts";
+import { pathOfPlace, type Place, type Tolerance, walk } from "./walk.ts";
 
 /** How many names it takes for a look at their directory as a whole to pay. */
 const WORTH_A_SCAN = 4;
@@ -71,7 +71,7 @@ function resolveNames(
     const path = prefix + name;
     return nonLinks[i] && !isTooLong(path) && !backend.refusal?.(path)
       ? path
-      : pathOf(runSync(walk(backend, place, name, missing)));
+      : pathOfPlace(runSync(walk(backend, place, name, missing)));
   });
 }
 

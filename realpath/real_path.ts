@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
+import { ffiFirstBackend } from "../backends/detect.ts";
 import {
   allocate,
   bufferOf,
@@ -60,7 +60,7 @@ export function realPath(
   second?: Uint8Array | RealPathOptions,
   third?: RealPathOptions,
 ): string | Uint8Array {
-  return realPathOn(defaultBackend(), path, second, third);
+  return realPathOn(ffiFirstBackend(), path, second, third);
 }
 
 /**
@@ -79,7 +79,10 @@ export function realPath(
  * assertEquals(decodePath(realPathAlloc("current")), realPath("releases/2.0"));
  * ```
  */
-export function realPathAlloc(path: PathLike, options?: RealPathOptions): Uint8Array<ArrayBuffer> {
+export function realPathAlloc(
+  path: PathLike,
+  options?: RealPathOptions,
+): ReturnType<Uint8Array["slice"]> {
   return allocate(realPath(path, checkOptions(options)));
 }
 

@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
+import { ffiFirstBackend } from "../backends/detect.ts";
 import { FsError } from "../core/mod.ts";
 import { checkPathText, isBytes, pathError, type PathLike, wrongType } from "../path/mod.ts";
 import { resolveBatch } from "./batch.ts";
@@ -28,7 +28,7 @@ export function realPaths(
   paths: Iterable<PathLike>,
   options?: RealPathOptions,
 ): (string | FsError)[] {
-  return realPathsOn(defaultBackend(), paths, options);
+  return realPathsOn(ffiFirstBackend(), paths, options);
 }
 
 function checkOrError(path: PathLike): string | FsError {

@@ -1,7 +1,7 @@
 /** Picks the way to resolve a path: in one step where possible, else by walking. */
 
 import type { Lookups } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { isVirtual } from "../backends/embedded.ts";
 import {
   AT_FDCWD,
@@ -20,7 +20,7 @@ import {
 } from "../core/mod.ts";
 import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../path/mod.ts";
 import { asOnDisk } from "./spelling.ts";
-import { pathOf, type Tolerance, walk } from "./walk.ts";
+import { pathOfPlace, type Tolerance, walk } from "./walk.ts";
 import { resolveOnWindows } from "./windows.ts";
 
 /**
@@ -51,11 +51,11 @@ export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
 }
 
 /** Asks the backend's shortcut, which costs a fraction of a walk. On Windows it is one of the steps. */
-function shortcut(io: Lookups, path: string): Eventually<string | Failure> | undefined {
+function shortcut(lookups: Lookups, path: string): Eventually<string | Failure> | undefined {
   if (WINDOWS || path === "" || isTooLong(path)) return undefined;
   // macOS's `realpath` follows one link more than its kernel. So outside Linux
   // the shortcut is taken only in a sandbox, which would hide part of a walk.
-  return LINUX || io.isCustom || io.refusal?.("/") ? io.realPath?.(path) : undefined;
+  return LINUX || lookups.isCustom || lookups.refusal?.("/") ? lookups.realPath?.(path) : undefined;
 }
 
 /** Whether a shortcut gave a path that a walk could have. musl's keeps a leading `//`. */
@@ -64,28 +64,32 @@ function isAnswer(real: unknown): real is string {
 }
 
 function* resolveInSteps(
-  io: Lookups,
+  lookups: Lookups,
   path: string,
   missing: Tolerance,
   base?: string,
 ): Task<string | Failure> {
   if (path === "") return NOT_FOUND;
-  const start = isAbsolute(path) ? "/" : base ?? (yield* wait(io.dirPath(AT_FDCWD)));
+  const start = isAbsolute(path) ? "/" : base ?? (yield* wait(lookups.dirPath(AT_FDCWD)));
   if (isFailure(start)) return start;
   // A custom backend may hold a POSIX tree on any system.
-  const isPosix = !WINDOWS || io.isCustom && !io.realPath && !rootOf(path) && start[0] === "/";
-  if (!isPosix) return yield* resolveOnWindows(io, start, path, missing);
-  return yield* asOnDisk(io, pathOf(yield* walk(io, { path: start, links: 0 }, path, missing)));
+  const isPosix = !WINDOWS ||
+    lookups.isCustom && !lookups.realPath && !rootOf(path) && start[0] === "/";
+  if (!isPosix) return yield* resolveOnWindows(lookups, start, path, missing);
+  return yield* asOnDisk(
+    lookups,
+    pathOfPlace(yield* walk(lookups, { path: start, links: 0 }, path, missing)),
+  );
 }
 
 /** Gives the true reason why a file that a standalone program holds could not be resolved. */
 export function unlessEmbedded(
-  io: Lookups,
+  lookups: Lookups,
   path: string,
   real: string | Failure,
 ): string | Failure {
-  const isThere = isFailure(real) && !io.isCustom && isVirtual(host.program, path) &&
-    !isFailure(host.backend.stat(path));
+  const isThere = isFailure(real) && !lookups.isCustom && isVirtual(runtime.program, path) &&
+    !isFailure(runtime.backend.stat(path));
   return isThere
     ? unsupported(
       "it is embedded in the executable, and has no place on disk; read it with openRoot or node:fs",
@@ -100,25 +104,25 @@ export function unlessEmbedded(
  * working directory.
  */
 export function resolve(
-  io: Lookups,
+  lookups: Lookups,
   path: string,
   missing: Tolerance,
   base?: string,
 ): string | Failure {
-  const real = shortcut(io, base && path && !isAbsolute(path) ? join(base, path) : path);
+  const real = shortcut(lookups, base && path && !isAbsolute(path) ? join(base, path) : path);
   return isAnswer(real)
     ? real
-    : unlessEmbedded(io, path, runSync(resolveInSteps(io, path, missing, base)));
+    : unlessEmbedded(lookups, path, runSync(resolveInSteps(lookups, path, missing, base)));
 }
 
 /** {@linkcode resolve}, for look-ups that do not block. */
 export async function resolveAsync(
-  io: Lookups,
+  lookups: Lookups,
   path: string,
   missing: Tolerance,
 ): Promise<string | Failure> {
-  const real = await shortcut(io, path);
+  const real = await shortcut(lookups, path);
   return isAnswer(real)
     ? real
-    : unlessEmbedded(io, path, await runAsync(resolveInSteps(io, path, missing)));
+    : unlessEmbedded(lookups, path, await runAsync(resolveInSteps(lookups, path, missing)));
 }

@@ -7,14 +7,14 @@ import { followWay, parentOf, wayBetween } from "../path/mod.ts";
 export const RESPELLS: boolean = WINDOWS || OS === "darwin";
 
 /** Spells a real path as it is on disk, as far as it exists, so that it can be compared with another. */
-export function* asOnDisk(io: Lookups, real: string | Failure): Task<string | Failure> {
-  if (isFailure(real) || io.isCustom || !RESPELLS) return real;
+export function* asOnDisk(lookups: Lookups, real: string | Failure): Task<string | Failure> {
+  if (isFailure(real) || lookups.isCustom || !RESPELLS) return real;
   for (
     let known = real;
-    known !== parentOf(known) && !io.refusal?.(known);
+    known !== parentOf(known) && !lookups.refusal?.(known);
     known = parentOf(known)
   ) {
-    const spelled = yield* wait(io.realPath?.(known));
+    const spelled = yield* wait(lookups.realPath?.(known));
     if (typeof spelled === "string") return followWay(spelled, wayBetween(known, real));
   }
   return real;

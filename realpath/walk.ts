@@ -50,7 +50,7 @@ export function isTolerated(
 
 /** Follows `path` from `start`, or from the root if it is absolute. */
 export function* walk(
-  io: Lookups,
+  lookups: Lookups,
   start: Place,
   path: string,
   missing: Tolerance,
@@ -71,18 +71,18 @@ export function* walk(
 
     // A sandbox may grant a directory and hide its ancestors. Pass over those,
     // and let the runtime resolve the first path that is granted.
-    const refused = io.refusal?.(at);
+    const refused = lookups.refusal?.(at);
     if (refused) {
       hidden = refused;
       continue;
     }
     let failure: Failure | undefined;
     if (hidden) {
-      const real = yield* wait(io.realPath!(at));
+      const real = yield* wait(lookups.realPath!(at));
       if (isFailure(real)) return missing === "none" ? real : hidden;
       [at, hidden] = [real, undefined];
     } else {
-      const result = yield* wait(io.readLink(AT_FDCWD, at, true));
+      const result = yield* wait(lookups.readLink(AT_FDCWD, at, true));
       if (!isFailure(result)) {
         const target = textOf(result);
         if (++links > PLATFORM.MAXSYMLINKS) return LOOP;
@@ -94,7 +94,7 @@ export function* walk(
       if (result.code !== "EINVAL") failure = result;
     }
     if (!failure && missing !== "any" && needsDirectoryCheck(pending)) {
-      const stat = io.refusal?.(at) ?? (yield* wait(io.stat(at)));
+      const stat = lookups.refusal?.(at) ?? (yield* wait(lookups.stat(at)));
       failure = isFailure(stat) ? stat : stat.isDirectory ? undefined : NOT_DIR;
     }
     if (failure && !isTolerated(failure, missing, pending)) return failure;
@@ -103,6 +103,6 @@ export function* walk(
 }
 
 /** The path that a finished walk proves. */
-export function pathOf(place: Place | Failure): string | Failure {
+export function pathOfPlace(place: Place | Failure): string | Failure {
   return isFailure(place) ? place : place.hidden ?? place.path;
 }

@@ -29,14 +29,14 @@ interface Reach {
   readonly hidden?: Failure;
 }
 
-function* reachOf(io: Lookups, full: string): Task<Reach> {
+function* reachOf(lookups: Lookups, full: string): Task<Reach> {
   let existing = `${rootOf(full)}\\`;
   let hidden: Failure | undefined;
   const names = full.slice(existing.length).split("\\").filter(Boolean);
   for (const [i, name] of names.entries()) {
     const path = join(existing, name);
-    const refused = io.refusal?.(path);
-    const next = refused ?? ownedText(yield* wait(io.readLink(AT_FDCWD, path, true)));
+    const refused = lookups.refusal?.(path);
+    const next = refused ?? ownedText(yield* wait(lookups.readLink(AT_FDCWD, path, true)));
     if (!refused && !failedWith(next, "EINVAL")) {
       return { existing, rest: names.slice(i), next, hidden };
     }
@@ -47,26 +47,28 @@ function* reachOf(io: Lookups, full: string): Task<Reach> {
 
 /** Resolves `path` against the real directory `base`. */
 export function* resolveOnWindows(
-  io: Lookups,
+  lookups: Lookups,
   base: string,
   path: string,
   missing: Tolerance,
 ): Task<string | Failure> {
   let full = fullPath(base, path);
-  let real = full ? yield* wait(io.realPath?.(full)) : undefined;
+  let real = full ? yield* wait(lookups.realPath?.(full)) : undefined;
   let rest: string[] = [];
 
   // Something is missing, or the system cannot name the volume, as with RAM disks and virtual drives.
   for (let links = 0; typeof real !== "string"; links++) {
     if (!full) return unsupported("the path is relative to another drive; make it absolute");
     if (links > PLATFORM.MAXSYMLINKS) return LOOP;
-    const reach: Reach = yield* reachOf(io, full);
+    const reach: Reach = yield* reachOf(lookups, full);
     const { existing, next, hidden } = reach;
     const isTolerated = isMissing(next) &&
       (missing === "any" || missing === "last" && reach.rest.length === 1);
     if (isFailure(next) && !isTolerated) return next;
     // Where it can, the system gives the case on disk, and sees what a sandbox hides.
-    const named = io.refusal?.(existing) ? undefined : yield* wait(io.realPath?.(existing));
+    const named = lookups.refusal?.(existing)
+      ? undefined
+      : yield* wait(lookups.realPath?.(existing));
     const directory = typeof named === "string" ? named : hidden ?? existing;
     if (isFailure(directory)) return directory;
     if (typeof next === "string") {
@@ -76,7 +78,7 @@ export function* resolveOnWindows(
 
   // A bare root may be of a drive that does not exist, and a path with more after it must be a directory.
   if (real === parentOf(real) || missing !== "any" && (rest.length > 0 || /[\\/]\.?$/.test(path))) {
-    const stat = io.refusal?.(real) ?? (yield* wait(io.stat(real)));
+    const stat = lookups.refusal?.(real) ?? (yield* wait(lookups.stat(real)));
     if (isFailure(stat) || !stat.isDirectory) return isFailure(stat) ? stat : NOT_DIR;
   }
   return rest.length > 0 ? join(real, rest.join("\\")) : real;

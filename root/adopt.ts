@@ -1,8 +1,7 @@
 /** Turns a descriptor from libc into an open regular file that `node:fs` can read. */
 
 import type { Handle } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
+import { runtime } from "../backends/detect.ts";
 import { declare } from "../backends/libc/binding.ts";
 import type { Libc } from "../backends/libc/calls.ts";
 import { canUseProc, fdLink } from "../backends/proc_fd.ts";
@@ -33,15 +32,15 @@ const bindDup2 = /* @__PURE__ */ declare({
 
 /** Has `node:fs` open something that exists and that the sandbox allows, which is at worst the root. */
 function openAnything(anchor: Anchor): Handle | Failure {
-  const device = host.sandbox.refusal("/dev/null") ? undefined : host.files.open("/dev/null");
+  const device = runtime.sandbox.refusal("/dev/null") ? undefined : runtime.files.open("/dev/null");
   if (device && !isMissing(device)) return device;
   const root = anchor.locate();
-  return isFailure(root) ? root : host.files.open(grantablePart(root), PLATFORM.O_DIRECTORY);
+  return isFailure(root) ? root : runtime.files.open(grantablePart(root), PLATFORM.O_DIRECTORY);
 }
 
 /** Deno's `node:fs` takes no descriptor but its own. So it opens something else, and `fd` is copied over that. */
 function copyForNodeFs(anchor: Anchor, fd: number): Handle | Failure {
-  if (host.files.whyNoDescriptors) return host.files.open(fdLink(fd));
+  if (runtime.files.whyNoDescriptors) return runtime.files.open(fdLink(fd));
   const file = openAnything(anchor);
   if (isFailure(file)) return file;
   const ffi = anchor.backend.ffi?.();
@@ -61,7 +60,7 @@ function copyForNodeFs(anchor: Anchor, fd: number): Handle | Failure {
  * That would block on a FIFO, which `statx` must rule out first.
  */
 export function canAdopt(libc: Libc): boolean {
-  return !host.files.whyNoDescriptors || canUseProc(host) && !!libc.statx(AT_FDCWD, "/");
+  return !runtime.files.whyNoDescriptors || canUseProc(runtime) && !!libc.statx(AT_FDCWD, "/");
 }
 
 /** Takes over what an open has returned, and keeps it if it is a regular file. */
@@ -75,7 +74,7 @@ export function adopt(anchor: Anchor, libc: Libc, fd: number | Failure): Source 
     return refusal;
   }
   let file: Handle | Failure = { fd, close: () => libc.close(fd) };
-  if (io().tracksDescriptors) {
+  if (runtime.io.tracksDescriptors) {
     file = copyForNodeFs(anchor, fd);
     libc.close(fd);
   }

@@ -3,7 +3,7 @@
  * descriptor's own directory, so no rename can lead a call elsewhere.
  */
 
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { fdLink } from "../backends/proc_fd.ts";
 import { type Failure, isFailure, O_PATH, PLATFORM } from "../core/mod.ts";
 import { ownedText } from "../path/mod.ts";
@@ -27,12 +27,12 @@ export class ByDescriptor extends Directory {
 
   protected openDirectory(name?: string): ByDescriptor | Failure {
     const flags = PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW;
-    const file = this.withPath(name, (path) => host.files.open(path, flags));
+    const file = this.withPath(name, (path) => runtime.files.open(path, flags));
     return isFailure(file) ? file : new ByDescriptor(this.top, this.wayTo(name), file.fd);
   }
 
   close(): void {
-    host.files.withFs((fs) => fs.closeSync(this.fd));
+    runtime.files.withFs((fs) => fs.closeSync(this.fd));
   }
 
   enter(name: string): Directory | Link | Failure {
@@ -40,7 +40,7 @@ export class ByDescriptor extends Directory {
   }
 
   readLink(name: string): string | Failure {
-    return ownedText(host.backend.readLink(this.fd, name, name === "."));
+    return ownedText(runtime.backend.readLink(this.fd, name, name === "."));
   }
 
   hold(name?: string): Anchor | Link | Failure {
@@ -63,7 +63,10 @@ export class ByDescriptor extends Directory {
    * with `O_PATH`, which needs no permission and never blocks, and is changed through the pin.
    */
   setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
-    const pin = this.withPath(name, (path) => host.files.open(path, O_PATH | PLATFORM.O_NOFOLLOW));
+    const pin = this.withPath(
+      name,
+      (path) => runtime.files.open(path, O_PATH | PLATFORM.O_NOFOLLOW),
+    );
     if (isFailure(pin)) return pin;
     const seen = this.ifFollowed(name, infoOf(fstat(pin.fd)), follow);
     const outcome = isLinkOrFailure(seen) ? seen : setInfo(fdLink(pin.fd), info, true);

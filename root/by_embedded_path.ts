@@ -1,6 +1,6 @@
 /** A directory inside a standalone program. It cannot change, so its paths cannot race. */
 
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { AT_FDCWD, type Failure, isFailure, NOT_LINK } from "../core/mod.ts";
 import { ownedText } from "../path/mod.ts";
 import { type Anchor, embeddedAt } from "../realpath/anchor.ts";
@@ -22,7 +22,10 @@ export class ByEmbeddedPath extends ByPath {
     const info = infoOf(this.lstat(name));
     if (isFailure(info)) return info;
     if (info.kind !== "symlink") return NOT_LINK;
-    return this.withPath(name, (path) => ownedText(host.backend.readLink(AT_FDCWD, path, false)));
+    return this.withPath(
+      name,
+      (path) => ownedText(runtime.backend.readLink(AT_FDCWD, path, false)),
+    );
   }
 
   override hold(name?: string): Anchor | Link | Failure {
@@ -34,7 +37,7 @@ export class ByEmbeddedPath extends ByPath {
     const info = this.stat(name, true);
     if (isLinkOrFailure(info)) return info;
     const load = (): Uint8Array | Failure =>
-      this.withPath(name, (path) => host.files.withFs((fs) => fs.readFileSync(path)));
+      this.withPath(name, (path) => runtime.files.withFs((fs) => fs.readFileSync(path)));
     return whyNotRegular(info) ?? { fd: -1, close() {}, info, load };
   }
 }

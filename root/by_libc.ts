@@ -1,6 +1,6 @@
 /** With FFI: a directory that is held open, and read by `openat` and its family. It writes through /proc. */
 
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { type Libc, RESOLVE_NO_MAGICLINKS } from "../backends/libc/calls.ts";
 import { entriesAt, KNOWS_STRUCTS, statAt } from "../backends/libc/directory.ts";
 import { canUseProc } from "../backends/proc_fd.ts";
@@ -32,7 +32,7 @@ export class ByLibc extends ByDescriptor {
   }
 
   protected override pathTo(name?: string): string | Failure {
-    this.hasProc ??= canUseProc(host);
+    this.hasProc ??= canUseProc(runtime);
     return this.hasProc ? super.pathTo(name) : racyPath(this, name);
   }
 
@@ -87,7 +87,7 @@ export class ByLibc extends ByDescriptor {
 
   private beneath<T>(path: string, flags: number, use: (fd: number) => T): T | Failure | undefined {
     // The kernel would not stop at what a sandbox forbids.
-    if (!KNOWS_STRUCTS || !host.sandbox.isUnrestricted()) return undefined;
+    if (!KNOWS_STRUCTS || !runtime.sandbox.allowsAllReads()) return undefined;
     const fd = this.libc.openat2(this.fd, path, flags, RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS);
     if (typeof fd === "number") return use(fd);
     return fd && VERDICTS.includes(fd.code) ? fd : undefined;

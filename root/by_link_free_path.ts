@@ -1,6 +1,6 @@
 /** macOS without FFI: the walk ends with a path that is free of links, and the kernel opens it only if it still is. */
 
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { failedWith, type Failure, isFailure, OS } from "../core/mod.ts";
 import { ByPath, openByPath } from "./by_path.ts";
 import { isLinkOrFailure, type Link } from "./directory.ts";
@@ -17,8 +17,8 @@ const O_NOFOLLOW_ANY = 0x20000000;
  */
 export function honoursNoFollowAny(): boolean {
   const probe = "/dev/stdin/probe";
-  if (OS !== "darwin" || host.sandbox.refusal(probe)) return false;
-  const file = host.files.open(probe, O_NOFOLLOW_ANY);
+  if (OS !== "darwin" || runtime.sandbox.refusal(probe)) return false;
+  const file = runtime.files.open(probe, O_NOFOLLOW_ANY);
   if (!isFailure(file)) file.close();
   return failedWith(file, "ELOOP");
 }
@@ -37,7 +37,7 @@ export class ByLinkFreePath extends ByPath {
     if (isLinkOrFailure(seen)) return seen;
     if (seen.kind === "symlink" || seen.kind === "other") return super.stat(name, follow);
 
-    const file = this.orLink(name, host.files.open(path, fileFlags() | O_NOFOLLOW_ANY));
+    const file = this.orLink(name, runtime.files.open(path, fileFlags() | O_NOFOLLOW_ANY));
     if (failedWith(file, "EACCES")) return super.stat(name, follow);
     if (isLinkOrFailure(file)) return file;
     const info = infoOf(fstat(file.fd));

@@ -7,9 +7,8 @@
  * inherited from here is only ever one call on one name, by the path that the kind's `pathTo` gives.
  */
 
-import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
-import type { Spell } from "../backends/host.ts";
+import { runtime } from "../backends/detect.ts";
+import type { Spell } from "../backends/runtime.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import { type Failure, isFailure, TOO_LONG } from "../core/mod.ts";
 import { isTooLong, join, separatorOf } from "../path/mod.ts";
@@ -94,7 +93,7 @@ export abstract class Directory {
 
   /** Why the runtime's sandbox forbids a look at a name, if it does. */
   refusal(name?: string): Failure | undefined {
-    if (host.sandbox.isUnrestricted()) return undefined;
+    if (runtime.sandbox.allowsAllReads()) return undefined;
     const path = this.locate(name);
     return isFailure(path) ? path : this.top.anchor.backend.refusal?.(path);
   }
@@ -183,7 +182,7 @@ export abstract class Directory {
 
   symLink(target: string, name: string, type?: "file" | "dir"): Outcome {
     return this.withPath(name, (path) =>
-      io().linkRefusal?.(path) ??
+      runtime.io.linkRefusal?.(path) ??
         change((fs, spell) => fs.symlinkSync(spell(target), spell(path), type)));
   }
 

@@ -1,6 +1,6 @@
 /** The operations of a root, and its own failures. */
 
-import { io } from "../backends/detect_io.ts";
+import { runtime } from "../backends/detect.ts";
 import {
   type Failure,
   type FsErrorKind,
@@ -38,7 +38,7 @@ function mayRace(remedy: string): Failure {
 
 export function readMayRace(): Failure {
   if (WINDOWS) return mayRace("a race cannot be ruled out on Windows");
-  const remedy = io().toReadSafely();
+  const remedy = runtime.io.toReadSafely();
   return mayRace(
     remedy ? `to rule out a race, ${remedy}` : "a race cannot be ruled out on this system",
   );
@@ -46,7 +46,7 @@ export function readMayRace(): Failure {
 
 export function writeMayRace(): Failure {
   if (!LINUX) return mayRace("writing is free of races only on Linux");
-  return mayRace(`to rule out a race, ${io().toWriteSafely()}`);
+  return mayRace(`to rule out a race, ${runtime.io.toWriteSafely()}`);
 }
 
 /** A failure inside a root, which may know better than its code what is wrong, and where. */

@@ -1,8 +1,7 @@
 /** Reads a regular file that is open: whole, or as a stream. */
 
 import type { Handle } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
+import { runtime } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { attempt, type Failure, isFailure } from "../core/mod.ts";
 import { countOption } from "../path/mod.ts";
@@ -19,7 +18,7 @@ export interface Source extends Handle {
   load?(): Uint8Array | Failure;
 }
 
-type Bytes = Uint8Array<ArrayBuffer>;
+type Bytes = ReturnType<Uint8Array["slice"]>;
 
 /** No runtime reads 2 GiB in one call. */
 const MAX_READ = 0x40000000;
@@ -76,7 +75,7 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
   let filled = 0;
   while (filled < buffer.length) {
     const part = buffer.subarray(filled, filled + MAX_READ);
-    const count = host.files.withFs((fs) => fs.readSync(fd, part, 0, part.length, null));
+    const count = runtime.files.withFs((fs) => fs.readSync(fd, part, 0, part.length, null));
     if (isFailure(count)) return count;
     if (count === 0) break;
     filled += count;
@@ -87,7 +86,7 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
 /** Reads at most `length` bytes, off the main thread. */
 async function readAt(fd: number, position: number, length: number): Promise<Bytes | Failure> {
   // Clearing the memory first would take a third of the time, so only what is left over is cleared.
-  const buffer = io().unclearedBytes(length);
+  const buffer = runtime.io.unclearedBytes(length);
   const count = await waitFor<number>((fs, done) => fs.read(fd, buffer, 0, length, position, done));
   return isFailure(count) ? count : buffer.fill(0, count).subarray(0, count);
 }

@@ -1,6 +1,6 @@
 /** Picks the kind of directory that a root is walked with. */
 
-import { host, libcOf } from "../backends/detect.ts";
+import { libcOf, runtime } from "../backends/detect.ts";
 import { canUseProc } from "../backends/proc_fd.ts";
 import { type Failure, PLATFORM, unsupported } from "../core/mod.ts";
 import type { Anchor } from "../realpath/anchor.ts";
@@ -25,7 +25,7 @@ function heldKind({ backend, fd: pinned, heldFd }: Anchor): Kind | undefined {
   const fd = pinned ?? heldFd;
   if (fd === undefined || !PLATFORM.O_NOFOLLOW) return undefined;
   // FFI is not loaded where it would warn and /proc will do.
-  if (!backend.libc && host.backend.capabilities.pinnedDirs) {
+  if (!backend.libc && runtime.backend.capabilities.pinnedDirs) {
     return (top) => new ByDescriptor(top, "", fd);
   }
   const libc = backend.libc ?? libcOf(backend);
@@ -42,8 +42,8 @@ function safeKindToRead(anchor: Anchor): Kind | undefined {
 /** Nothing is written through FFI, so writing is free of races only through /proc/self/fd. */
 function safeKindToWrite(anchor: Anchor): Kind | undefined {
   // No sandbox could judge such a path.
-  if (!host.sandbox.isAbsent()) return undefined;
-  if (host.files.whyNoDescriptors || !canUseProc(host)) return undefined;
+  if (!runtime.sandbox.allowsEverything()) return undefined;
+  if (runtime.files.whyNoDescriptors || !canUseProc(runtime)) return undefined;
   return heldKind(anchor);
 }
 

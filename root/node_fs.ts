@@ -1,8 +1,7 @@
 /** Looks at one name through `node:fs`. The caller answers for the way to it. */
 
 import type { Handle } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
+import { runtime } from "../backends/detect.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import {
   AT_FDCWD,
@@ -51,7 +50,7 @@ export function whyNotRegular(info: { mode: number } | Failure): Failure | undef
 const S_IFLNK = 0o120000;
 
 export function lstat(path: string): Stats | Failure {
-  const stats = host.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
+  const stats = runtime.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
   if (isFailure(stats)) return stats;
   // What `deno compile` embeds has no type in its mode.
   if (stats.isFile()) stats.mode |= 0o100000;
@@ -59,13 +58,13 @@ export function lstat(path: string): Stats | Failure {
   if (!stats.isSymbolicLink()) return stats;
   if (!WINDOWS) return Object.assign(stats, { mode: stats.mode | S_IFLNK });
   // On Windows, Deno calls any reparse point a link, such as a file that OneDrive keeps, and shows none in `mode`.
-  return failedWith(host.backend.readLink(AT_FDCWD, path, false), "EINVAL")
-    ? host.files.withFs((fs, spell) => fs.statSync(spell(path)))
+  return failedWith(runtime.backend.readLink(AT_FDCWD, path, false), "EINVAL")
+    ? runtime.files.withFs((fs, spell) => fs.statSync(spell(path)))
     : Object.assign(stats, { mode: stats.mode & 0o7777 | S_IFLNK });
 }
 
 export function fstat(fd: number): Stats | Failure {
-  return host.files.withFs((fs) => fs.fstatSync(fd));
+  return runtime.files.withFs((fs) => fs.fstatSync(fd));
 }
 
 /** Keeps an open file if it is a regular one, and otherwise closes it. */
@@ -83,7 +82,7 @@ export function keepIfRegular(file: Handle | Failure): Source | Failure {
 
 /** Opens a regular file to read it. */
 export function open(path: string, noFollow: number): Source | Failure {
-  return keepIfRegular(host.files.open(path, fileFlags() | noFollow));
+  return keepIfRegular(runtime.files.open(path, fileFlags() | noFollow));
 }
 
 /** Starts a call of `node:fs` that takes a callback, and waits for its result. */
@@ -94,10 +93,10 @@ export function waitFor<T>(
     new Promise<T | Failure>((resolve, reject) => {
       const done = (error: unknown, result?: T): void =>
         error ? reject(error) : resolve(result as T);
-      const failure = host.files.withFs((fs) => void start(fs, done));
+      const failure = runtime.files.withFs((fs) => void start(fs, done));
       if (failure) resolve(failure);
     });
-  return attemptAsync(once, io().failureOf);
+  return attemptAsync(once, runtime.io.failureOf);
 }
 
 /** Completes a listing: an entry with no kind is looked at, and left out if it has gone. */
@@ -120,7 +119,7 @@ export function withKinds(
 const isLossy = ({ name }: { name: string }): boolean => name.includes("\ufffd");
 
 export function list(directory: string): DirEntry[] | Failure {
-  const typed = host.files.withFs((fs, spell) =>
+  const typed = runtime.files.withFs((fs, spell) =>
     fs.readdirSync(spell(directory), { withFileTypes: true }).map((entry) => {
       // Windows lists every reparse point as a link.
       const link = !WINDOWS && entry.isSymbolicLink() ? "symlink" : undefined;
@@ -131,13 +130,13 @@ export function list(directory: string): DirEntry[] | Failure {
   const look = (name: string): FileInfo | Failure => infoOf(lstat(join(directory, name)));
   if (!isFailure(typed) && !typed.some(isLossy)) return withKinds(typed, look);
 
-  if (!host.backend.capabilities.rawBytes) {
+  if (!runtime.backend.capabilities.rawBytes) {
     return isFailure(typed) ? typed : unsupported(
       "a name in it may not be UTF-8, which Deno lists only on Linux and macOS, with --allow-ffi",
     );
   }
   // Bytes are slower, and Bun gives no types with them.
-  const exact = host.files.withFs((fs, spell) =>
+  const exact = runtime.files.withFs((fs, spell) =>
     fs.readdirSync(spell(directory), { encoding: "buffer" }).map((name) => ({ name: textOf(name) }))
   );
   return isFailure(exact) ? exact : withKinds(exact, look);

@@ -1,9 +1,8 @@
 /** Changes one name or one open file through `node:fs`. The caller answers for the way to it. */
 
 import type { Handle } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
-import type { Spell } from "../backends/host.ts";
+import { runtime } from "../backends/detect.ts";
+import type { Spell } from "../backends/runtime.ts";
 import type { NodeFs } from "../backends/node/fs.ts";
 import {
   attempt,
@@ -20,7 +19,7 @@ import { fileFlags, fstat, keepIfRegular, lstat, type Stats } from "./node_fs.ts
 export type Outcome = Failure | undefined;
 
 export function change(call: (fs: NodeFs, spell: Spell) => void): Outcome {
-  return host.files.withFs((fs, spell) => void call(fs, spell));
+  return runtime.files.withFs((fs, spell) => void call(fs, spell));
 }
 
 /** A regular file that is open for writing. */
@@ -33,16 +32,16 @@ export interface Writable extends Handle {
 
 /** Node's sandbox disables `fsync`, so there each write to a file that `mustFlush` waits for the disk. */
 function syncFlag(fs: NodeFs, mustFlush: boolean): number {
-  return mustFlush && io().disablesFsync?.() ? fs.constants.O_SYNC ?? 0 : 0;
+  return mustFlush && runtime.io.disablesFsync?.() ? fs.constants.O_SYNC ?? 0 : 0;
 }
 
 /** Makes a new file. */
 export function create(path: string, mode: number, mustFlush: boolean): Writable | Failure {
-  const file = host.files.withFs((fs) => {
+  const file = runtime.files.withFs((fs) => {
     const { O_WRONLY, O_CREAT, O_EXCL } = fs.constants;
     const sync = syncFlag(fs, mustFlush);
     const access = WINDOWS && !sync ? "wx" : O_WRONLY | O_CREAT | O_EXCL | sync;
-    return host.files.open(path, 0, access, mode);
+    return runtime.files.open(path, 0, access, mode);
   });
   return isFailure(file) ? file : { ...file, path };
 }
@@ -58,12 +57,12 @@ export interface Opening {
 /** Opens or makes a regular file. It may not have been truncated yet. */
 export function openToWrite(path: string, how: Opening): Writable | Failure {
   const { append, exists, mode, mustFlush } = how;
-  const opened = host.files.withFs((fs) => {
+  const opened = runtime.files.withFs((fs) => {
     // Windows refuses "w" for a file that is hidden.
-    if (WINDOWS) return host.files.open(path, 0, append ? "a" : exists ? "r+" : "w", mode);
+    if (WINDOWS) return runtime.files.open(path, 0, append ? "a" : exists ? "r+" : "w", mode);
     const { O_WRONLY, O_CREAT, O_APPEND } = fs.constants;
     const access = O_WRONLY | O_CREAT | (append ? O_APPEND : 0) | syncFlag(fs, mustFlush);
-    return host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, access, mode);
+    return runtime.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, access, mode);
   });
   const file = keepIfRegular(opened);
   return isFailure(file) ? file : { ...file, path };
@@ -74,7 +73,7 @@ const NO_SUCH_CALL = ["EINVAL", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"];
 
 /** Passes over a flush that cannot be done at all. In Node's sandbox, each write has waited for the disk. */
 export function unlessUnflushable(failure: Outcome): Outcome {
-  if (failure?.code === "EACCES" && io().disablesFsync?.()) return undefined;
+  if (failure?.code === "EACCES" && runtime.io.disablesFsync?.()) return undefined;
   return failure && NO_SUCH_CALL.includes(failure.code) ? undefined : failure;
 }
 
@@ -84,14 +83,14 @@ export function flush({ fd }: Handle): Outcome {
 
 /** A network file system may report a full disk only when the file is closed. */
 export function closeWritten(file: Handle): Outcome {
-  return attempt(() => void file.close(), io().failureOf);
+  return attempt(() => void file.close(), runtime.io.failureOf);
 }
 
 /** @param mustOpen Only an open finds an append-only file, but it tells the file's watchers of a write. */
 export function whyNotWritable(path: string, mustOpen: boolean): Outcome {
-  if (!mustOpen && io().isWritable?.(path)) return undefined;
-  const file = host.files.withFs((fs) =>
-    host.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, fs.constants.O_WRONLY)
+  if (!mustOpen && runtime.io.isWritable?.(path)) return undefined;
+  const file = runtime.files.withFs((fs) =>
+    runtime.files.open(path, fileFlags() | PLATFORM.O_NOFOLLOW, fs.constants.O_WRONLY)
   );
   if (!isFailure(file)) return void file.close();
   if (file.code === "EPERM" && !WINDOWS) return explained("it is immutable or append-only", file);
@@ -105,19 +104,20 @@ const MAX_WRITE = 0x40000000;
 export const TOO_LARGE: Failure = { code: "EFBIG" };
 
 /** The size past which a write would end the process. */
-export const sizeLimit = (): number => io().fatalSize?.() ?? Infinity;
+export const sizeLimit = (): number => runtime.io.fatalSize?.() ?? Infinity;
 
 export function writeAll(fd: number, bytes: Uint8Array): Outcome {
   for (let start = 0; start < bytes.length;) {
     const part = bytes.subarray(start, start + MAX_WRITE);
-    const count = host.files.withFs((fs) => fs.writeSync(fd, part, 0, part.length));
+    const count = runtime.files.withFs((fs) => fs.writeSync(fd, part, 0, part.length));
     if (isFailure(count)) return count;
     start += count;
   }
 }
 
 /** Node's sandbox disables the calls that take a descriptor. There, races are allowed. */
-const needsPath = (): boolean => !host.sandbox.isAbsent() || !!host.files.whyNoDescriptors;
+const needsPath = (): boolean =>
+  !runtime.sandbox.allowsEverything() || !!runtime.files.whyNoDescriptors;
 
 export function setMode({ fd, path }: Writable, mode: number): Outcome {
   return change((fs, spell) =>
@@ -156,7 +156,7 @@ const timeOf = (ms: number): number | Date => ms < 0 ? new Date(ms) : ms / 1000;
 /** @param follow Whether `path` is a link to the file, as one in /proc is. */
 export function setInfo(path: string, { mode, mtimeMs }: NewInfo, follow: boolean): Outcome {
   const look = (): Stats | Failure =>
-    follow ? host.files.withFs((fs) => fs.statSync(path)) : lstat(path);
+    follow ? runtime.files.withFs((fs) => fs.statSync(path)) : lstat(path);
   const old = look();
   if (isFailure(old)) return old;
   if (mode !== undefined && fileTypeOf(old.mode) !== "symlink") {

@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
+import { ffiFirstBackend } from "../backends/detect.ts";
 import type { PathLike } from "../path/mod.ts";
 import { rootOf } from "./read.ts";
 import type { Root, RootOptions } from "./root.ts";
@@ -27,7 +27,7 @@ import { openScope } from "./scope.ts";
  * ```
  */
 export function openRoot(path: PathLike, options?: RootOptions): Root {
-  return openRootOn(defaultBackend(), path, options);
+  return openRootOn(ffiFirstBackend(), path, options);
 }
 
 export function openRootOn(backend: SystemBackend, path: PathLike, options?: RootOptions): Root {

@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { defaultBackend } from "../backends/detect.ts";
+import { ffiFirstBackend } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { isFailure, type Operation } from "../core/mod.ts";
 import {
@@ -55,7 +55,7 @@ import { writeStream } from "./write_stream.ts";
  * ```
  */
 export function openWritableRoot(path: PathLike, options?: RootOptions): WritableRoot {
-  return openWritableRootOn(defaultBackend(), path, options);
+  return openWritableRootOn(ffiFirstBackend(), path, options);
 }
 
 export function openWritableRootOn(

@@ -72,7 +72,11 @@ function openFile(scope: Scope, path: string): Source | Failure {
     inRoot(scope, "read", path, (directory, name) => name ? directory.open(name) : IS_DIRECTORY);
 }
 
-function readFile(scope: Scope, path: string, maxBytes: number): Uint8Array<ArrayBuffer> | Failure {
+function readFile(
+  scope: Scope,
+  path: string,
+  maxBytes: number,
+): ReturnType<Uint8Array["slice"]> | Failure {
   const file = openFile(scope, path);
   if (isFailure(file)) return file;
   const bytes = readAll(file, maxBytes);

@@ -1,6 +1,6 @@
 /** Replaces a file in one step: the new one is made under another name, and renamed over it. */
 
-import { host } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { failedWith, type Failure, fileTypeOf, isFailure, WINDOWS } from "../core/mod.ts";
 import { type Directory, isLinkOrFailure, type Link } from "./directory.ts";
@@ -65,7 +65,7 @@ function removeOwn(directory: Directory, name: string, own: Stats): void {
   if (isLinkOrFailure(file)) return;
   const now = fstat(file.fd);
   if (!isFailure(now) && now.ino === own.ino) {
-    host.files.withFs((fs) => fs.fchownSync(file.fd, own.uid, own.gid));
+    runtime.files.withFs((fs) => fs.fchownSync(file.fd, own.uid, own.gid));
   }
   file.close();
   directory.unlink(name);

@@ -1,8 +1,7 @@
 /** An open root: its directory and its options, and how a call is made inside it. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
+import { runtime } from "../backends/detect.ts";
 import { isVirtual } from "../backends/embedded.ts";
 import { failedWith, type Failure, isFailure, notFound, type Operation } from "../core/mod.ts";
 import {
@@ -45,7 +44,7 @@ function scopeAt(anchor: Anchor, options: Scope["options"], spellings: string[])
 
 /** Bun cannot resolve an embedded path, and embeds no links. */
 function realIfKnown(path: string): string {
-  const real = host.backend.realPath!(path);
+  const real = runtime.backend.realPath!(path);
   return isFailure(real) ? path.replace(/[\\/]+$/, "") : real;
 }
 
@@ -56,7 +55,7 @@ export function openScope(backend: SystemBackend, path: PathLike, given?: RootOp
     allowAbsolute: flagOption("allowAbsolute", allowAbsolute),
   };
   const text = checkPathText(path, OPEN_ROOT);
-  const isEmbedded = !backend.isCustom && isVirtual(host.program, text);
+  const isEmbedded = !backend.isCustom && isVirtual(runtime.program, text);
   const anchor = isEmbedded
     ? embeddedAt(realIfKnown(text))
     : openFrom(workingDirectory(backend), text);
@@ -149,7 +148,7 @@ function callIn<T>(scope: Scope, call: () => T | Failure): T | Failure {
 /** {@linkcode callIn}, for a change. */
 export function changeIn<T>(scope: Scope, call: () => T | Failure): T | Failure {
   const result = callIn(scope, call);
-  return isFailure(result) ? io().explain?.(result) ?? result : result;
+  return isFailure(result) ? runtime.io.explain?.(result) ?? result : result;
 }
 
 /** Checks a path, makes a call with it, and throws the call's failure. */

@@ -1,7 +1,7 @@
 /** A replacement that is written off the main thread, in a directory that it holds on to. */
 
-import { io } from "../backends/detect_io.ts";
-import type { Sink } from "../backends/io.ts";
+import { runtime } from "../backends/detect.ts";
+import type { Sink } from "../backends/runtime.ts";
 import { BAD_DESCRIPTOR, type Failure, isFailure } from "../core/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
 import { ByPath } from "./by_path.ts";
@@ -25,7 +25,7 @@ let stopWatchingExit: (() => void) | undefined;
 
 function remember(replacement: Replacement): void {
   unfinished.add(replacement);
-  stopWatchingExit ??= io().atExit(() => unfinished.forEach((each) => each.discard()));
+  stopWatchingExit ??= runtime.io.atExit(() => unfinished.forEach((each) => each.discard()));
 }
 
 function forget(replacement: Replacement): void {
@@ -37,7 +37,7 @@ function forget(replacement: Replacement): void {
 
 function sinkFor({ fd, path }: Writable): Sink {
   // A file that may only be read cannot be opened again.
-  const own = io().openSink?.(path);
+  const own = runtime.io.openSink?.(path);
   if (own && !isFailure(own)) return own;
   return {
     write: (bytes) =>
@@ -103,7 +103,7 @@ export class Upload {
   private gather(part: Uint8Array): void {
     const needed = this.filled + part.length;
     if (needed > this.filling.length) {
-      const larger = io().unclearedBytes(Math.min(2 * needed, BATCH));
+      const larger = runtime.io.unclearedBytes(Math.min(2 * needed, BATCH));
       larger.set(this.filling.subarray(0, this.filled));
       this.filling = larger;
     }

@@ -4,7 +4,9 @@ import { cpSync } from "node:fs";
 import manifest from "../package.json" with { type: "json" };
 import { bundlePackage, ENTRY_POINTS } from "./bundle_package.mjs";
 
-const { build, emptyDir } = await import("@deno/dnt").catch((error: Error) => {
+// It is not in deno.json, as `deno install` would then fail wherever JSR cannot be reached.
+// deno-lint-ignore no-import-prefix
+const { build, emptyDir } = await import("jsr:@deno/dnt@0.43.2").catch((error: Error) => {
   console.error(
     `Cannot load dnt, which is published only on JSR: ${error.message.split("\n")[0]}\n` +
       "Run this where JSR can be reached. `npm pack` builds a package without it.",

@@ -101,6 +101,19 @@ function fromBase(modules, { absWorkingDir, format }) {
   };
 }
 
+/** Leaves out of `modules` each name that neither of the other files uses, as it would cost every start. */
+async function withNamesInUse(modules, options, inputs) {
+  const trial = { ...options, format: "esm", write: false, minifySyntax: true };
+  const plugins = [fromBase(modules, trial)];
+  const results = await Promise.all(inputs.map((stdin) => build({ ...trial, stdin, plugins })));
+  const used = new Set(
+    results.flatMap(({ outputFiles }) => outputFiles[0].text.match(/\w+\$\d+/g)),
+  );
+  return new Map(
+    [...modules].map(([file, names]) => [file, names.filter(([, inner]) => used.has(inner))]),
+  );
+}
+
 function entryPointCode({ file, names, holder }, format) {
   const path = `${posix.relative(posix.dirname(file), ".") || "."}/${holder}`;
   if (format === "esm") return reExport(names.map((pair) => pair.toReversed()), path);
@@ -121,13 +134,14 @@ async function bundleFormat(compiled, out, format, entries) {
   const input = (contents) => ({ contents, resolveDir: compiled });
 
   const base = contentsOf("base.js", entries);
-  const modules = await modulesOfBase(options, input(base));
+  const others = ["rest.js", "unpack.js"];
+  const inputs = others.map((holder) => input(contentsOf(holder, entries)));
+  const modules = await withNamesInUse(await modulesOfBase(options, input(base)), options, inputs);
   const internals = [...modules].map(([file, names]) => reExport(names, `./${file}`)).join("");
   await build({ ...options, stdin: input(base + internals), outfile: join(out, "base.js") });
-  for (const holder of ["rest.js", "unpack.js"]) {
-    const stdin = input(contentsOf(holder, entries));
+  for (const [index, holder] of others.entries()) {
     const plugins = [fromBase(modules, options)];
-    await build({ ...options, stdin, plugins, outfile: join(out, holder) });
+    await build({ ...options, stdin: inputs[index], plugins, outfile: join(out, holder) });
   }
   for (const entry of entries) write(join(out, entry.file), entryPointCode(entry, format));
 

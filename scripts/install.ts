@@ -1,8 +1,7 @@
-/** Fetches what npm does not install: other platforms' runtimes, and Debian's packages. */
+/** Fetches what a script needs: pinned tools, other builds of the runtimes, and Debian's packages. */
 
-import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
-import { join } from "@std/path";
+import { join } from "node:path";
 import { capture, ROOT, run } from "./toolchain.ts";
 
 export const CACHE: string = join(ROOT, ".cache");
@@ -16,8 +15,13 @@ export const TOO_OLD = [["node", "22.2.0"], ["node", "18.20.8"], ["bun", "1.1.45
 type Runtime = keyof typeof OLDEST;
 
 function pinned(runtime: Runtime): string {
-  return JSON.parse(readFileSync(join(ROOT, "tools", "package.json"), "utf8"))
+  return JSON.parse(readFileSync(join(ROOT, "tools", runtime, "package.json"), "utf8"))
     .devDependencies[runtime];
+}
+
+/** @param names Folders of tools/, or `.` for the project's own dev dependencies. */
+export function installTools(...names: string[]): void {
+  run([process.execPath, join(ROOT, "scripts", "setup.mjs"), ...names]);
 }
 
 /** Unpacks the npm package of one build of a runtime, and returns its directory. */
@@ -46,28 +50,7 @@ export function runtimeAt(runtime: Runtime, version: string): string {
   return join(runtimeBuild(runtime, name!, version), binary!);
 }
 
+/** Only the lanes of other platforms call this, as it needs the superuser. */
 export function installDebianPackages(...names: string[]): void {
   run(["sh", join(ROOT, "scripts", "apt_install.sh"), ...names]);
-}
-
-/** What the tests run as root, by the Debian package that has it. */
-const ROOT_TOOLS = {
-  "libcap2-bin": "setcap",
-  "e2fsprogs": "mkfs.ext4",
-  "exfatprogs": "mkfs.exfat",
-  "exfat-fuse": "mount.exfat-fuse",
-  "btrfs-progs": "mkfs.btrfs",
-  "acl": "setfacl",
-};
-
-/** The tests build a few small C programs, and make system calls fail. As root, they also make disks. */
-export function needSystemTools(): void {
-  if (process.platform !== "linux") return;
-  const tools = {
-    "gcc libc6-dev": "cc",
-    "strace": "strace",
-    ...process.getuid?.() === 0 && ROOT_TOOLS,
-  };
-  const missing = Object.entries(tools).filter(([, tool]) => spawnSync(tool, ["--version"]).error);
-  if (missing.length > 0) installDebianPackages(...missing.flatMap(([names]) => names.split(" ")));
 }

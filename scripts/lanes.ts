@@ -6,9 +6,16 @@ import { once } from "node:events";
 export interface Counts {
   passed: number;
   skipped: number;
+  /** The system tools for want of which a test was skipped. */
+  missingTools: string[];
 }
 
-export type Lane = [name: string, run: () => Counts | void | Promise<Counts | void>];
+/** `prepare` installs what the lane needs. It is called before any lane runs. */
+export type Lane = [
+  name: string,
+  run: () => Counts | void | Promise<Counts | void>,
+  prepare?: () => void,
+];
 
 /** A lane's limit. Each test has one of its own, but that cannot stop a call that blocks. */
 const MINUTES = 30;
@@ -27,7 +34,14 @@ function count(output: string, word: string): number {
 export function countsIn(output: string): Counts {
   const passed = count(output, "pass|passed");
   if (passed === 0) throw new Error(`No test ran:\n${output}`);
-  return { passed, skipped: count(output, "skip|skipped|ignored") };
+  // A test finds out that it lacks a tool as it runs, when a runner can no longer skip it.
+  const wants = output.match(/(?<=^Skipped for want of )\S+/gm) ?? [];
+  const missingTools = [...new Set(wants)];
+  if (wants.length > 0 && process.env.REQUIRE_SYSTEM_TOOLS) {
+    throw new Error(`Tests were skipped for want of ${missingTools.join(", ")}`);
+  }
+  const skipped = count(output, "skip|skipped|ignored") + wants.length;
+  return { passed: passed - wants.length, skipped, missingTools };
 }
 
 /** Runs a test runner, and ends whatever it leaves behind. */
@@ -72,9 +86,12 @@ export async function runLanes(lanes: Lane[], atOnce = 1): Promise<void> {
     throw new Error(`No lane ${unknown}. There are: ${lanes.map(([name]) => name).join(", ")}`);
   }
   const total = { passed: 0, skipped: 0 };
+  const missingTools = new Set<string>();
   const queue = lanes.filter(([lane]) =>
     wanted.length === 0 || wanted.some((name) => names(lane, name))
   );
+  for (const [, , prepare] of queue) prepare?.();
+
   async function runLane([lane, run]: Lane): Promise<void> {
     const start = performance.now();
     const report = (verdict: string, detail = ""): void => {
@@ -88,6 +105,7 @@ export async function runLanes(lanes: Lane[], atOnce = 1): Promise<void> {
       report("ok", counts ? `${counts.passed} passed, ${counts.skipped} skipped` : "");
       total.passed += counts?.passed ?? 0;
       total.skipped += counts?.skipped ?? 0;
+      for (const tool of counts?.missingTools ?? []) missingTools.add(tool);
     } catch (error) {
       report("FAILED");
       console.log((error as Error).message);
@@ -99,5 +117,8 @@ export async function runLanes(lanes: Lane[], atOnce = 1): Promise<void> {
   }));
   if (total.passed > 0 && !process.exitCode) {
     console.log(`${total.passed} passed, 0 failed, ${total.skipped} skipped`);
+  }
+  if (missingTools.size > 0) {
+    console.log(`Some tests were skipped for want of: ${[...missingTools].sort().join(", ")}`);
   }
 }

@@ -2,6 +2,6 @@
 
 import { DENO, nodeTool, run } from "./toolchain.ts";
 
-run([...nodeTool("jsr/dist/bin.js"), "publish", ...process.argv.slice(2)], {
+run([...nodeTool("publishing", "jsr/dist/bin.js"), "publish", ...process.argv.slice(2)], {
   env: { ...process.env, DENO_BIN_PATH: DENO },
 });

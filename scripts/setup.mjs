@@ -1,7 +1,6 @@
 // Installs what is pinned, unless it is there. Needs only Node and npm.
 //
-//   setup.mjs          the compiler and the bundler, which are all that a build needs
-//   setup.mjs tools    those, and the runtimes and tools of tools/package.json
+// Each argument is a folder of tools/, or `.` for the project's own dev dependencies.
 
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
@@ -22,6 +21,8 @@ function install(directory, flag) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-install(new URL("..", import.meta.url), "--ignore-scripts");
-// The tools run on the Node that is pinned beside them, so npm's warnings about engines are moot.
-if (process.argv[2] === "tools") install(new URL("../tools/", import.meta.url), "--loglevel=error");
+for (const name of process.argv.slice(2)) {
+  if (name === ".") install(new URL("..", import.meta.url), "--ignore-scripts");
+  // The tools run on the Node that is pinned beside them, so npm's warnings about engines are moot.
+  else install(new URL(`../tools/${name}/`, import.meta.url), "--loglevel=error");
+}

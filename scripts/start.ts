@@ -1,8 +1,11 @@
 /** Runs the example four ways, each through a link and from another directory. */
 
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
-import { join } from "@std/path";
+import { join } from "node:path";
+import { installTools } from "./install.ts";
 import { BUN, bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "./toolchain.ts";
+
+installTools("deno", "node");
 
 await withTempDir((directory) => {
   const example = join(ROOT, "examples", "src", "greet.ts");

@@ -1,15 +1,20 @@
-/** Finds the test files. Those outside `process/` and `package/` are the suite, which every runtime runs. */
+/** Finds the test files. Those outside `process/`, `package/` and `packages/` are the suite, which every runtime runs. */
 
 import { readdirSync, writeFileSync } from "node:fs";
-import { join } from "@std/path";
-import { bundle, ROOT } from "./toolchain.ts";
+import { join } from "node:path";
+import { BUN, bundle, ROOT } from "./toolchain.ts";
 
 export const TEST_FILES: string[] = readdirSync(join(ROOT, "tests"), { recursive: true })
   .map((name) => `./tests/${String(name).replaceAll("\\", "/")}`)
   .filter((file) => file.endsWith("_test.ts"))
   .sort();
 
-export const SUITE: string[] = TEST_FILES.filter((file) => !/\/(process|package)\//.test(file));
+export const SUITE: string[] = TEST_FILES.filter((file) => !/\/(process|packages?)\//.test(file));
+
+/** The command that runs these files, even those that bunfig.toml keeps from a bare `bun test`. */
+export function bunTest(files: string[], bun: string = BUN): string[] {
+  return [bun, "test", "--path-ignore-patterns=none", ...files];
+}
 
 /** Bundles the suite into one file, for a runtime that maps no names or strips no types. */
 export function bundleSuite(directory: string): string {

@@ -1,56 +1,85 @@
 /** Runs every test, two lanes at a time. `npm test -- bun process` runs only those lanes. */
 
 import { existsSync } from "node:fs";
-import { needSystemTools, OLDEST, runtimeAt, TOO_OLD } from "./install.ts";
+import { installTools, OLDEST, runtimeAt, TOO_OLD } from "./install.ts";
 import { type Counts, type Lane, runLanes, runTests } from "./lanes.ts";
-import { bundleSuite, SUITE, TEST_FILES } from "./suite.ts";
-import { BUN, capture, DENO, NODE, NODE_20, pack, withTempDir } from "./toolchain.ts";
+import { bundleSuite, bunTest, SUITE, TEST_FILES } from "./suite.ts";
+import { capture, DENO, NODE, NODE_20, pack, withTempDir } from "./toolchain.ts";
+
+/** The folders of tools/ that each module's process tests need, beyond the runtimes. */
+const PROCESS_TOOLS: Record<string, string[]> = {
+  assets: ["bundlers", "runners", "next"],
+  backends: ["runners"],
+  plugin: ["publishing"],
+  root: ["bundlers"],
+  unpack: ["bundlers"],
+};
+
+/** The older runtimes that they start. These are fetched first, so that no test waits for a download. */
+const OLDER_RUNTIMES: Record<string, readonly (readonly [keyof typeof OLDEST, string])[]> = {
+  assets: [["deno", OLDEST.deno]],
+  backends: TOO_OLD,
+  plugin: [["bun", OLDEST.bun], ["bun", "1.2.23"]],
+  realpath: [["bun", "1.2.23"]],
+};
 
 await withTempDir((directory) => {
-  function deno(...flags: string[]): Promise<Counts> {
-    const command = (
-      ...more: string[]
-    ) => [DENO, "test", "--no-check", "--no-prompt", ...more, ...SUITE, "--", directory];
-    // Loading the tests plants their trees, which most of Deno's runs may not do.
-    if (!existsSync(`${directory}/sample`)) capture(command("--allow-all", "--filter=/^$/"));
-    return runTests(command(...flags));
-  }
-  const bundled = bundleSuite(directory);
-  const node = (...command: string[]) =>
-    runTests([...command, "--test", "--test-reporter=spec", bundled]);
-  function onBun(folder: string): Promise<Counts> {
-    // Packing rebuilds dist/, so no two lanes may do it.
-    process.env.PACKED ??= process.env.TARBALL ?? pack(directory);
-    return runTests([BUN, "test", ...TEST_FILES.filter((file) => file.includes(folder))]);
-  }
-  const modules = new Set(TEST_FILES.flatMap((file) => /(\w+)\/process\//.exec(file)?.[1] ?? []));
-  const oldest = (runtime: keyof typeof OLDEST): string => runtimeAt(runtime, OLDEST[runtime]);
+  const needing = (...tools: string[]) => (): void => installTools(".", ...tools);
 
-  needSystemTools();
-  // Fetched now, so that no test waits for a download.
-  if (process.platform === "linux") {
-    for (const [runtime, version] of [...TOO_OLD, ["bun", "1.2.23"], ["deno", OLDEST.deno]]) {
-      runtimeAt(runtime, version);
+  function onDeno(name: string, ...flags: string[]): Lane {
+    const command = (...more: string[]) => [DENO, "test", "--no-prompt", ...more, "--", directory];
+    function run(): Promise<Counts> {
+      // Loading the tests plants their trees, which most of Deno's runs may not do.
+      if (!existsSync(`${directory}/sample`)) capture(command("--allow-all", "--filter=/^$/"));
+      return runTests(command(...flags));
     }
+    return [`deno:${name}`, run, needing("deno")];
   }
+
+  let bundled: string | undefined;
+  const onBundle = (...command: string[]): Promise<Counts> =>
+    runTests([...command, bundled ??= bundleSuite(directory)]);
+  const NODE_TEST = ["--test", "--test-reporter=spec"];
+
+  function onOldest(name: string, runtime: keyof typeof OLDEST, ...args: string[]): Lane {
+    const binary = (): string => runtimeAt(runtime, OLDEST[runtime]);
+    function prepare(): void {
+      installTools(".");
+      binary();
+    }
+    return [`oldest:${name}`, () => onBundle(binary(), ...args), prepare];
+  }
+
+  /** A lane whose tests start real programs, most of them from the npm package. */
+  function ofPrograms(name: string, folder: string, tools: string[], module = ""): Lane {
+    function prepare(): void {
+      installTools(".", "deno", "node", "node20", ...tools);
+      const older = process.platform === "linux" ? OLDER_RUNTIMES[module] : undefined;
+      for (const [runtime, version] of older ?? []) runtimeAt(runtime, version);
+      // Packing rebuilds dist/, so no two lanes may do it.
+      process.env.PACKED ??= process.env.TARBALL ?? pack(directory);
+    }
+    const files = TEST_FILES.filter((file) => file.includes(folder));
+    return [name, () => runTests(bunTest(files)), prepare];
+  }
+
+  const modules = new Set(TEST_FILES.flatMap((file) => /(\w+)\/process\//.exec(file)?.[1] ?? []));
   // The long lanes come first.
   return runLanes([
-    ...[...modules].map((
-      module,
-    ): Lane => [`process:${module}`, () => onBun(`/${module}/process/`)]),
-    ["package", () => onBun("/package/")],
-    ["deno:all", () => deno("--allow-all")],
-    ["deno:read", () => deno("--allow-read")],
-    ["deno:read+ffi", () => deno("--allow-read", "--allow-ffi")],
-    ["bun", () => runTests([BUN, "test", ...SUITE])],
-    ["node20", () => node(NODE_20)],
-    ["node", () => node(NODE)],
-    [
-      "oldest:deno",
-      () => runTests([oldest("deno"), "test", "--no-config", "--no-check", "--allow-all", bundled]),
-    ],
-    ["oldest:bun", () => runTests([oldest("bun"), "test", bundled])],
+    ...[...modules].map((module) =>
+      ofPrograms(`process:${module}`, `/${module}/process/`, PROCESS_TOOLS[module] ?? [], module)
+    ),
+    ofPrograms("package", "/package/", ["publishing", "runners"]),
+    ofPrograms("packages", "/packages/", ["packages"]),
+    onDeno("all", "--allow-all"),
+    onDeno("read", "--allow-read"),
+    onDeno("read+ffi", "--allow-read", "--allow-ffi"),
+    ["bun", () => runTests(bunTest(SUITE)), needing()],
+    ["node20", () => onBundle(NODE_20, ...NODE_TEST), needing("node20")],
+    ["node", () => onBundle(NODE, ...NODE_TEST), needing("node")],
+    onOldest("deno", "deno", "test", "--no-config", "--no-check", "--allow-all"),
+    onOldest("bun", "bun", "test"),
     // Without the flag, this Node can throw as it decides whether to warn of memfs's `new Buffer`.
-    ["oldest:node22", () => node(oldest("node"), "--pending-deprecation")],
+    onOldest("node22", "node", "--pending-deprecation", ...NODE_TEST),
   ], 2);
 });

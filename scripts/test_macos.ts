@@ -2,7 +2,7 @@
 
 import { writeFileSync } from "node:fs";
 import { simulatedLibc } from "../tests/support/simulated.ts";
-import { installDebianPackages } from "./install.ts";
+import { installDebianPackages, installTools } from "./install.ts";
 import { type Lane, runTests } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
 import { BUN, NODE_20, ROOT, withTempDir } from "./toolchain.ts";
@@ -16,7 +16,8 @@ const MOUNT =
 function lane(name: string, ...runner: string[]): Lane {
   return [`macos:${name}`, () =>
     withTempDir((directory) => {
-      installDebianPackages("ntfs-3g");
+      installDebianPackages("ntfs-3g", "gcc", "libc6-dev");
+      installTools("node20");
       const main = `${directory}/as_macos_test.mjs`;
       writeFileSync(
         main,

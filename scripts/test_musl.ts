@@ -1,17 +1,16 @@
 /** Runs the suite, and the process tests of Bun, on Bun's build for musl over Debian's musl. */
 
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { installDebianPackages, needSystemTools, runtimeBuild } from "./install.ts";
+import { installDebianPackages, installTools, runtimeBuild } from "./install.ts";
 import { type Counts, type Lane, runTests } from "./lanes.ts";
-import { SUITE, TEST_FILES } from "./suite.ts";
+import { bunTest, SUITE, TEST_FILES } from "./suite.ts";
 import { capture, ROOT, withTempDir } from "./toolchain.ts";
 
 const CPU = process.arch === "arm64" ? "aarch64" : "x86_64";
 const SEARCH_PATH = `/etc/ld-musl-${CPU}.path`;
 
 function onMusl(...args: string[]): Promise<Counts> {
-  needSystemTools();
-  installDebianPackages("musl-tools", "g++");
+  installDebianPackages("musl-tools", "g++", "strace");
   const build = `@oven/bun-linux-${process.arch === "arm64" ? "aarch64" : "x64"}-musl`;
   const bun = `${runtimeBuild("bun", build)}/bin/bun`;
   return withTempDir((libraries) => {
@@ -36,9 +35,7 @@ function onMusl(...args: string[]): Promise<Counts> {
       "env",
       `TESTED_BUN=${bun}`,
       `TESTED_LIBRARIES=${libraries}`,
-      bun,
-      "test",
-      ...args,
+      ...bunTest(args, bun),
     ]);
   });
 }
@@ -51,5 +48,6 @@ export const MUSL_LANES: Lane[] = [
   [
     "musl:process",
     () => onMusl("-t", OF_BUN, ...TEST_FILES.filter((file) => file.includes("/process/"))),
+    () => installTools("deno", "node", "node20", "bundlers", "runners"),
   ],
 ];

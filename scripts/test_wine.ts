@@ -12,11 +12,12 @@ import {
   symlinkSync,
   writeFileSync,
 } from "node:fs";
-import { assertEquals, assertMatch } from "@std/assert";
-import { CACHE, installDebianPackages, runtimeBuild } from "./install.ts";
+import { assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { addRealPackages, REAL_PROGRAMS } from "../tests/support/real_packages.ts";
+import { CACHE, installDebianPackages, installTools, runtimeBuild } from "./install.ts";
 import { countsIn, type Lane } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { BUN, bundle, capture, compile, remove, ROOT, run } from "./toolchain.ts";
+import { BUN, bundle, capture, compile, remove, ROOT, run, withTempDir } from "./toolchain.ts";
 
 const CHROOT = `${CACHE}/trixie`;
 /** The directory that Windows sees as `C:\test`. */
@@ -209,6 +210,58 @@ function testBuild(): void {
   assertEquals(wine("built.exe").trim(), "Built on Windows");
 }
 
+/** Compiles for Windows, in a directory of this machine, and throws what the build prints if it fails. */
+function compileForWindows(cwd: string, code: string, name: string, packages: object): void {
+  const options = {
+    entrypoints: ["main.ts"],
+    compile: {
+      target: "bun-windows-x64",
+      executablePath: `${STAGE}/bun.exe`,
+      outfile: `${STAGE}/${name}.exe`,
+    },
+  };
+  writeFileSync(`${cwd}/main.ts`, code);
+  const script = `import { bundleAssets } from "${ROOT}/plugin/mod.ts";
+    const plugin = bundleAssets({ strict: true, packages: ${JSON.stringify(packages)} });
+    await Bun.build({ ...${JSON.stringify(options)}, plugins: [plugin] });`;
+  capture([BUN, "-e", script], { cwd });
+}
+
+/** Programs that are built on Linux, and that unpack into the cache of Windows. */
+async function testUnpacking(): Promise<void> {
+  stage();
+  remove(`${CHROOT}/wine/drive_c/users/root/AppData/Local/whence`);
+  const { figlet, sharp } = REAL_PROGRAMS;
+  await withTempDir((cwd) => {
+    cpSync(`${ROOT}/examples/assets`, `${cwd}/é 100%`, { recursive: true });
+    const unpacks = `import { createReadStream } from "node:fs";
+      import { unpackAsset } from "${ROOT}/unpack/mod.ts";
+      const path = await unpackAsset(new URL("./é 100%/", import.meta.url));
+      console.log(path, String(await createReadStream(path + "greeting.txt").toArray()));`;
+    compileForWindows(cwd, unpacks, "unpacks", {});
+
+    addRealPackages(cwd, "figlet", "sharp");
+    compileForWindows(cwd, figlet.code, "figlet", { figlet: true });
+    const withSharp = (): void => compileForWindows(cwd, sharp.code, "sharp", { sharp: true });
+    const { message } = assertThrows(withSharp);
+    const [, remedy] = /not installed for win32 x64.* or "(npm install [^"]*)"/.exec(message)!;
+
+    remove(`${cwd}/node_modules`);
+    const { devDependencies } = JSON.parse(
+      readFileSync(`${ROOT}/tools/packages/package.json`, "utf8"),
+    );
+    const manifest = { dependencies: { sharp: devDependencies.sharp } };
+    writeFileSync(`${cwd}/package.json`, JSON.stringify(manifest));
+    capture(remedy!.split(" "), { cwd, timeout: 300_000 });
+    withSharp();
+  });
+  for (const _start of ["first", "later"]) {
+    assertMatch(wine("unpacks.exe"), /AppData\\Local\\whence\\\w+\\é 100%\\ Hello from an asset/);
+    assertEquals(wine("figlet.exe").trim(), figlet.prints);
+    assertEquals(wine("sharp.exe").trim(), sharp.prints);
+  }
+}
+
 const suiteOn = (name: string, runner: string): Lane => [`windows:${name}`, () => {
   stage();
   return countsIn(wine(`with_links.exe ${runner} ./suite_test.mjs`));
@@ -220,4 +273,5 @@ export const WINDOWS_LANES: Lane[] = [
   suiteOn("node", "node.exe"),
   ["windows:starts", testStarts],
   ["windows:build", testBuild],
+  ["windows:unpack", testUnpacking, () => installTools("packages")],
 ];

@@ -3,26 +3,27 @@
 import { spawnSync, type SpawnSyncOptions } from "node:child_process";
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "@std/path";
+import { join } from "node:path";
 
 export const ROOT: string = process.cwd();
 
-export function installed(path: string): string {
-  return join(ROOT, "tools", "node_modules", path);
+/** A path in what one folder of tools/ installs. */
+export function installed(tools: string, path = ""): string {
+  return join(ROOT, "tools", tools, "node_modules", path);
 }
 
 const EXE = process.platform === "win32" ? ".exe" : "";
 
-export const DENO: string = installed(`deno/deno${EXE}`);
+export const DENO: string = installed("deno", `deno/deno${EXE}`);
 // The musl lane names its own. Deno may not be allowed to read the environment.
 export const BUN: string = "Bun" in globalThis && process.env.TESTED_BUN ||
-  installed("bun/bin/bun.exe");
-export const NODE: string = installed(`node/bin/node${EXE}`);
-export const NODE_20: string = installed(`node20/bin/node${EXE}`);
+  installed("bun", "bun/bin/bun.exe");
+export const NODE: string = installed("node", `node/bin/node${EXE}`);
+export const NODE_20: string = installed("node20", `node20/bin/node${EXE}`);
 
 /** The command for a tool that is written for Node. */
-export function nodeTool(script: string): string[] {
-  return [NODE, installed(script)];
+export function nodeTool(tools: string, script: string): string[] {
+  return [NODE, installed(tools, script)];
 }
 
 export const TSC: string[] = [NODE, join(ROOT, "node_modules", "typescript", "bin", "tsc")];

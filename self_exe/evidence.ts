@@ -1,9 +1,8 @@
 /** Looks at files on the library's own account, to identify the executable. Nothing here prompts. */
 
 import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.ts";
-import { defaultBackend, fallbackFor, host } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
-import type { OpenFile } from "../backends/self.ts";
+import { fallbackFor, ffiFirstBackend, runtime } from "../backends/detect.ts";
+import type { OpenFile } from "../backends/runtime.ts";
 import { declare } from "../backends/libc/binding.ts";
 import { AT_FDCWD, attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
 import { encodePath, ownedText } from "../path/mod.ts";
@@ -28,15 +27,15 @@ export function realPathOf(
 
 /** Describes a file, or a link itself. */
 export function detailsOf(path: string): Details | Failure {
-  const libc = thisProcess().roundsTimes ? defaultBackend().libc : undefined;
-  return host.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? thisProcess().details(path);
+  const libc = runtime.self.roundsTimes ? ffiFirstBackend().libc : undefined;
+  return runtime.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? runtime.self.details(path);
 }
 
 // `off_t` is as wide as `size_t` in every build of Deno and Bun.
 const bindPread = /* @__PURE__ */ declare({ pread: ["int", "int", "bytes", "size", "size"] });
 
 function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefined {
-  const { libc, ffi } = defaultBackend();
+  const { libc, ffi } = ffiFirstBackend();
   const pread = bindPread(libc && ffi?.())?.pread;
   if (!libc || !pread) return undefined;
   const fd = libc.open(AT_FDCWD, path, write ? PLATFORM.O_RDONLY + 1 : 0);
@@ -52,7 +51,7 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
 }
 
 function open(path: string, write: boolean): OpenFile | Failure {
-  const file = host.sandbox.refusal(path) ?? thisProcess().openFile(path, write);
+  const file = runtime.sandbox.refusal(path) ?? runtime.self.openFile(path, write);
   // On Deno, libc is the only way to a name that is not UTF-8.
   return failedWith(file, "ENOTSUP") && openWithLibc(path, write) || file;
 }
@@ -101,7 +100,7 @@ export function contains(path: string, text: string): boolean | Failure {
  * opened for writing. Nothing is written. False where permissions hide that.
  */
 export function isIdle(path: string): boolean {
-  const file = host.sandbox.isUnrestricted() && open(path, true);
+  const file = runtime.sandbox.allowsAllReads() && open(path, true);
   if (!file || isFailure(file)) return false;
   file.close();
   return true;
@@ -109,7 +108,7 @@ export function isIdle(path: string): boolean {
 
 /** Opens a file read-only, as a descriptor that `node:fs` accepts wherever it can open the file. */
 export function openDescriptor(path: string): Handle | Failure {
-  const file = host.sandbox.refusal(path) ?? host.files.open(path);
+  const file = runtime.sandbox.refusal(path) ?? runtime.files.open(path);
   const libc = fallbackFor(file)?.libc;
   if (!libc) return file;
   const fd = libc.open(AT_FDCWD, path, 0);

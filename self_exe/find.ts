@@ -1,8 +1,7 @@
 /** Finds this process's executable. An ordinary start on Linux reads from top to bottom. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import {
   failedWith,
   type Failure,
@@ -29,11 +28,11 @@ function findOnLinux(backend: SystemBackend): ExeInfo | Failure {
 }
 
 export function findSelf(backend: SystemBackend): ExeInfo | Failure {
-  return host.unusable ?? (LINUX ? findOnLinux(backend) : findByName(backend));
+  return runtime.unusable ?? (LINUX ? findOnLinux(backend) : findByName(backend));
 }
 
 export function findSelfPath(backend: SystemBackend): string | Failure {
-  const proven = LINUX && backend === startupBackend && thisProcess().provenExePath?.();
+  const proven = LINUX && backend === builtInFirstBackend && runtime.self.provenExePath?.();
   if (proven) return proven;
   const info = findSelf(backend);
   return isFailure(info)

@@ -1,8 +1,7 @@
 /** Answers that hold for the life of the process. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { host } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { runtime } from "../backends/detect.ts";
 import { isFailure } from "../core/mod.ts";
 
 const answersOf = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, unknown>>();
@@ -12,7 +11,7 @@ export function kept<T>(backend: SystemBackend, key: string, find: () => T): T {
   const answers = answersOf.get(backend) ?? new Map<string, unknown>();
   answersOf.set(backend, answers);
   // A Node snapshot carries this map from the process that built it into those that run it.
-  const ownKey = `${thisProcess().pid()} ${host.program.isStandalone()} ${key}`;
+  const ownKey = `${runtime.self.pid()} ${runtime.program.isStandalone()} ${key}`;
   const answer = answers.get(ownKey) as T ?? find();
   if (!isFailure(answer)) answers.set(ownKey, answer);
   return answer;

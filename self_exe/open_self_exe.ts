@@ -1,6 +1,5 @@
 import type { Handle, SystemBackend } from "../backends/backend.ts";
-import { startupBackend } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import { type Failure, isExhausted, isFailure, LINUX, notFound } from "../core/mod.ts";
@@ -30,7 +29,7 @@ import { readExeLink, SELF } from "./linux/exe_link.ts";
  * ```
  */
 export function openSelfExe(): { fd: number; close(): void; [Symbol.dispose](): void } {
-  return openSelfExeOn(startupBackend);
+  return openSelfExeOn(builtInFirstBackend);
 }
 
 const GONE = /* @__PURE__ */ notFound(
@@ -45,7 +44,7 @@ const UNPROVEN = /* @__PURE__ */ notFound(
 function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
   const before = findSelf(backend);
   if (isFailure(before)) return before;
-  if (before.state === "unknown" && whyNot === GONE && thisProcess().startTime() === undefined) {
+  if (before.state === "unknown" && whyNot === GONE && runtime.self.startTime() === undefined) {
     return UNPROVEN;
   }
   if (before.state !== "present") return whyNot;

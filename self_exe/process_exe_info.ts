@@ -1,6 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { host, startupBackend } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import {
   failedWith,
   type Failure,
@@ -39,7 +38,7 @@ const NO_PROCESS = /* @__PURE__ */ notFound("no such process");
  * ```
  */
 export function processExeInfo(pid: number): ExeInfo {
-  return processExeInfoOn(startupBackend, pid);
+  return processExeInfoOn(builtInFirstBackend, pid);
 }
 
 /** Why Linux has no `exe` link for a process. */
@@ -75,8 +74,8 @@ function findElsewhere(backend: SystemBackend, pid: number): ExeInfo | Failure {
 }
 
 function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
-  if (host.unusable) return host.unusable;
-  if (pid === thisProcess().pid()) return findSelf(backend);
+  if (runtime.unusable) return runtime.unusable;
+  if (pid === runtime.self.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
   const info = LINUX ? findOnLinux(backend, procOf(pid)) : findElsewhere(backend, pid);
   return failedWith(info, "ESRCH") ? NO_PROCESS : info;

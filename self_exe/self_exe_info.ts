@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { startupBackend } from "../backends/detect.ts";
+import { builtInFirstBackend } from "../backends/detect.ts";
 import { orThrow } from "../path/mod.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { FIND_EXE, findSelf } from "./find.ts";
@@ -21,7 +21,7 @@ import { FIND_EXE, findSelf } from "./find.ts";
  * ```
  */
 export function selfExeInfo(): ExeInfo {
-  return selfExeInfoOn(startupBackend);
+  return selfExeInfoOn(builtInFirstBackend);
 }
 
 export function selfExeInfoOn(backend: SystemBackend): ExeInfo {

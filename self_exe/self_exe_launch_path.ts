@@ -1,6 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { startupBackend } from "../backends/detect.ts";
-import { thisProcess } from "../backends/detect_self.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { isExhausted, isFailure, LINUX, WINDOWS } from "../core/mod.ts";
 import { isAbsolute, parentOf } from "../path/mod.ts";
 import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts";
@@ -35,7 +34,7 @@ import { isLoader } from "./linux/loader.ts";
  * ```
  */
 export function selfExeLaunchPath(): string | undefined {
-  return selfExeLaunchPathOn(startupBackend);
+  return selfExeLaunchPathOn(builtInFirstBackend);
 }
 
 /** Whether a path is reached through links that mean something else to each process. */
@@ -91,7 +90,7 @@ function fromRecord(
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
-  const command = thisProcess().argv0();
+  const command = runtime.self.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));

@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { startupBackend } from "../backends/detect.ts";
+import { builtInFirstBackend } from "../backends/detect.ts";
 import { allocate, checkBuffer, deliver, orThrow, parentOf } from "../path/mod.ts";
 import { FIND_EXE, findSelfPath } from "./find.ts";
 
@@ -40,7 +40,7 @@ export function selfExePath(): string;
  */
 export function selfExePath(buffer: Uint8Array): Uint8Array;
 export function selfExePath(buffer?: Uint8Array): string | Uint8Array {
-  return selfExePathOn(startupBackend, buffer);
+  return selfExePathOn(builtInFirstBackend, buffer);
 }
 
 /**
@@ -57,7 +57,7 @@ export function selfExePath(buffer?: Uint8Array): string | Uint8Array {
  * assertEquals(decodePath(selfExePathAlloc()), selfExePath());
  * ```
  */
-export function selfExePathAlloc(): Uint8Array<ArrayBuffer> {
+export function selfExePathAlloc(): ReturnType<Uint8Array["slice"]> {
   return allocate(selfExePath());
 }
 
@@ -100,7 +100,7 @@ export function selfExeDirPath(): string;
  */
 export function selfExeDirPath(buffer: Uint8Array): Uint8Array;
 export function selfExeDirPath(buffer?: Uint8Array): string | Uint8Array {
-  return selfExeDirPathOn(startupBackend, buffer);
+  return selfExeDirPathOn(builtInFirstBackend, buffer);
 }
 
 /**
@@ -117,7 +117,7 @@ export function selfExeDirPath(buffer?: Uint8Array): string | Uint8Array {
  * assertEquals(decodePath(selfExeDirPathAlloc()), selfExeDirPath());
  * ```
  */
-export function selfExeDirPathAlloc(): Uint8Array<ArrayBuffer> {
+export function selfExeDirPathAlloc(): ReturnType<Uint8Array["slice"]> {
   return allocate(selfExeDirPath());
 }
 

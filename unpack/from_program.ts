@@ -1,6 +1,6 @@
 /** Copies what is embedded in a standalone program into the cache. */
 
-import type { Tree } from "../backends/host.ts";
+import type { Tree } from "../backends/runtime.ts";
 import { join, namesBelowTop, SEPARATOR } from "../path/mod.ts";
 import { entryOf } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";

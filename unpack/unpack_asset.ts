@@ -1,6 +1,5 @@
 import { findAssetOn } from "../assets/find_asset.ts";
-import { host, startupBackend } from "../backends/detect.ts";
-import { io } from "../backends/detect_io.ts";
+import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { embeddingOf } from "../backends/embedded.ts";
 import { type Failure, isFailure, type Operation, toError, unsupported } from "../core/mod.ts";
 import {
@@ -85,8 +84,8 @@ export async function unpackAsset(
     return await copying(url.href, signal, () => unpackPublished(source, cacheDir, signal)) + slash;
   }
 
-  const path = findAssetOn(startupBackend, location);
-  const embedding = embeddingOf(host.program, path);
+  const path = findAssetOn(builtInFirstBackend, location);
+  const embedding = embeddingOf(runtime.program, path);
   if (isFailure(embedding) || !embedding?.isInside || embedding.tree.kind !== "virtual") {
     return path;
   }
@@ -100,7 +99,7 @@ function cacheDirOption(value: PathLike | undefined): string | undefined {
 
 function failureOf(thrown: unknown): Failure {
   const { reason, message } = Object(thrown) as { reason?: string; message?: string };
-  const failure = io().failureOf(thrown);
+  const failure = runtime.io.failureOf(thrown);
   // The runtime's message has the path in the cache, which the caller has not seen.
   return { ...failure, reason: reason ?? failure.reason ?? message };
 }
@@ -112,7 +111,7 @@ async function copying(
   copy: () => string | Promise<string>,
 ): Promise<string> {
   // Deno cannot always load `node:fs`, which the cache is written in.
-  const usable = host.files.withFs(() => true);
+  const usable = runtime.files.withFs(() => true);
   if (isFailure(usable)) throw toError(UNPACK_ASSET, source, usable);
   try {
     return await copy();

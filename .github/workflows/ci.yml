@@ -42,11 +42,11 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
-      - run: node scripts/setup.mjs tools
+      - run: node scripts/setup.mjs . bun
       - run: |
           mkdir suite
-          tools/node_modules/.bin/bun -e 'import { bundleSuite } from "./scripts/suite.ts"; bundleSuite("suite");'
-          rm -rf node_modules tools/node_modules
+          tools/bun/node_modules/.bin/bun -e 'import { bundleSuite } from "./scripts/suite.ts"; bundleSuite("suite");'
+          rm -rf node_modules tools/bun/node_modules
       - if: matrix.os == 'alpine'
         run: |
           run() { docker run --rm -v "$PWD/suite:/suite" -w /suite "$@"; }
@@ -69,10 +69,10 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
-      - run: node scripts/setup.mjs tools
+      - run: node scripts/setup.mjs deno
       - run: |
           # Away from package.json, whose node_modules Deno would embed whole.
-          deno="$PWD/tools/node_modules/deno/deno"
+          deno="$PWD/tools/deno/node_modules/deno/deno"
           mkdir -p "$RUNNER_TEMP/source" "$RUNNER_TEMP/beside/bin"
           git archive HEAD | tar -x -C "$RUNNER_TEMP/source" --exclude='package*.json' --exclude=tools
           cd "$RUNNER_TEMP/source"

@@ -10,7 +10,7 @@ import {
   textOf,
 } from "../../path/mod.ts";
 import type { Backend, Lookups } from "../backend.ts";
-import { fallbackFor, startupBackend } from "../detect.ts";
+import type { Backends } from "../runtime.ts";
 import { declare } from "../libc/binding.ts";
 import { type DenoCalls, readLinkWith, realPathWith, statOf } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
@@ -32,39 +32,41 @@ const bindNonblocking = /* @__PURE__ */ declare({
   readlinkat: ["int", "int", "bytes", "bytes", "size"],
 });
 
-/**
- * Awaits `pending`, and turns to FFI for a name that is not UTF-8. A nonblocking
- * FFI call loses errno, so it only waits for the kernel to bring `path` into
- * its caches, and the blocking `retry` then finds the answer there.
- */
-async function orWithFfi<T>(
-  path: string,
-  pending: Eventually<T | Failure>,
-  retry: (backend: Backend) => T | Failure,
-): Promise<T | Failure> {
-  const result = await pending;
-  const backend = fallbackFor(result);
-  if (!backend) return result;
-  const isPlain = isAbsolute(path) && !climbsFromName(path);
-  if (isPlain ? !denoSandbox.refusal(path) : denoSandbox.isUnrestricted()) {
-    const libc = bindNonblocking(denoFfi(true));
-    await libc?.readlinkat(AT_FDCWD, encodePath(`${path}\0`), new Uint8Array(1), 1n);
+export function denoLookups({ builtInFirst, fallbackFor }: Backends): Lookups {
+  /**
+   * Awaits `pending`, and turns to FFI for a name that is not UTF-8. A nonblocking
+   * FFI call loses errno, so it only waits for the kernel to bring `path` into
+   * its caches, and the blocking `retry` then finds the answer there.
+   */
+  async function orWithFfi<T>(
+    path: string,
+    pending: Eventually<T | Failure>,
+    retry: (backend: Backend) => T | Failure,
+  ): Promise<T | Failure> {
+    const result = await pending;
+    const backend = fallbackFor(result);
+    if (!backend) return result;
+    const isPlain = isAbsolute(path) && !climbsFromName(path);
+    if (isPlain ? !denoSandbox.refusal(path) : denoSandbox.allowsAllReads()) {
+      const libc = bindNonblocking(denoFfi(true));
+      await libc?.readlinkat(AT_FDCWD, encodePath(`${path}\0`), new Uint8Array(1), 1n);
+    }
+    return retry(backend);
   }
-  return retry(backend);
-}
 
-export const denoLookups: Lookups = {
-  readLink(dir, rawPath, probing) {
-    const path = textOf(rawPath);
-    // The bytes from FFI are borrowed, and another call may run before they are used.
-    const retry = (backend: Backend): string | Failure =>
-      ownedText(backend.readLink(dir, path, probing));
-    return orWithFfi(path, runAsync(readLinkWith(waitingCalls, path, probing)), retry);
-  },
-  stat: async (path) =>
-    orWithFfi(path, statOf(await waitingCalls.stat(path)), (backend) => backend.stat(path)),
-  // The kernel knows the working directory without waiting for a disk.
-  dirPath: (dir) => startupBackend.dirPath(dir),
-  realPath: (path) => runAsync(realPathWith(waitingCalls, path)),
-  refusal: (path) => denoSandbox.refusal(path),
-};
+  return {
+    readLink(dir, rawPath, probing) {
+      const path = textOf(rawPath);
+      // The bytes from FFI are borrowed, and another call may run before they are used.
+      const retry = (backend: Backend): string | Failure =>
+        ownedText(backend.readLink(dir, path, probing));
+      return orWithFfi(path, runAsync(readLinkWith(waitingCalls, path, probing)), retry);
+    },
+    stat: async (path) =>
+      orWithFfi(path, statOf(await waitingCalls.stat(path)), (backend) => backend.stat(path)),
+    // The kernel knows the working directory without waiting for a disk.
+    dirPath: (dir) => builtInFirst.dirPath(dir),
+    realPath: (path) => runAsync(realPathWith(waitingCalls, path)),
+    refusal: (path) => denoSandbox.refusal(path),
+  };
+}

@@ -47,7 +47,7 @@ export interface DenoCalls {
 /** Whether Deno would alter `path`, or macOS take a file in it for a directory. */
 function isMisread(path: string): boolean {
   return !WINDOWS && (namesDirectory(path) || climbsFromName(path)) &&
-    !(LINUX && denoSandbox.isUnrestricted());
+    !(LINUX && denoSandbox.allowsAllReads());
 }
 
 function workingDirectory(): string | Failure {

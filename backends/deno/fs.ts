@@ -13,7 +13,7 @@ import {
   WINDOWS,
 } from "../../core/mod.ts";
 import { isWellFormed } from "../../path/mod.ts";
-import type { Files } from "../host.ts";
+import type { Files } from "../runtime.ts";
 import { named, nodeFiles, type NodeFs, nodeFs } from "../node/fs.ts";
 import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 
@@ -61,7 +61,7 @@ export function denoCall<T>(call: (path: string) => T, path: string): T | Failur
 export function denoExecPath(): string | Failure {
   // Reading the memory use takes a free descriptor, which `lstat` does not.
   const isSafe = !LINUX || deno.memoryUsage().rss > 0 ||
-    denoSandbox.isUnrestricted() && !isFailure(denoCall(deno.lstatSync, "/proc/self/exe"));
+    denoSandbox.allowsAllReads() && !isFailure(denoCall(deno.lstatSync, "/proc/self/exe"));
   if (isSafe) return attempt(deno.execPath, denoFailure);
   if (denoSandbox.refusal("/dev/null")) {
     return needsFlag("--allow-all, as /proc is not mounted or no descriptor is free");

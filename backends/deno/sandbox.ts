@@ -2,7 +2,7 @@
 
 import { attempt, isFailure, LINUX, needsFlag, WINDOWS } from "../../core/mod.ts";
 import { isWellFormed } from "../../path/mod.ts";
-import type { Sandbox } from "../host.ts";
+import type { Sandbox } from "../runtime.ts";
 import { grantablePart } from "../sandbox.ts";
 import type { DenoApi, DenoPermission } from "./api.ts";
 
@@ -67,8 +67,8 @@ function isSpecial(path: string): boolean {
 }
 
 export const denoSandbox: Sandbox = {
-  isAbsent: () => isWhollyGranted("all"),
-  isUnrestricted: () => isWhollyGranted("all"),
+  allowsEverything: () => isWhollyGranted("all"),
+  allowsAllReads: () => isWhollyGranted("all"),
   // With a scoped `--allow-ffi`, Deno reads no pointers.
   mayUseFfi: () => isWhollyGranted("ffi"),
   refusal(path) {

@@ -35,7 +35,7 @@ import {
 } from "../../path/mod.ts";
 import type { Stat, SystemBackend } from "../backend.ts";
 import { isVirtual } from "../embedded.ts";
-import type { Host } from "../host.ts";
+import type { Runtime } from "../runtime.ts";
 import {
   DELETED_MARK,
   fdLink,
@@ -50,15 +50,15 @@ import { bindLibc, RESOLVE_NO_MAGICLINKS } from "./calls.ts";
 const bindRealpath = /* @__PURE__ */ declare({ realpath: ["pointer", "bytes", "bytes"] });
 
 /** Makes the backend, or returns `undefined` if libc will not load. */
-export function ffiBackend(host: Host): SystemBackend | undefined {
-  const adapter = host.loadFfi();
+export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
+  const adapter = runtime.loadFfi();
   if (!adapter) return undefined;
-  const { backend: own, sandbox, program } = host;
-  const name = `${host.name}-ffi`;
+  const { backend: own, sandbox, program } = runtime;
+  const name = `${runtime.name}-ffi`;
   const ffi = (): Ffi | undefined => sandbox.mayUseFfi() ? adapter : undefined;
   // Windows has no `readlinkat`. FFI serves it only to find the executable.
   if (WINDOWS) return { ...own, name, ffi };
-  const libc = bindLibc(ffi, host.files.errnoName)!;
+  const libc = bindLibc(ffi, runtime.files.errnoName)!;
   if (!libc) return undefined;
 
   function stat(path: string): Stat | Failure {
@@ -134,7 +134,7 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
   }
 
   const forbids = (dir: number, path: RawPath): Failure | undefined =>
-    sandbox.isUnrestricted() ? undefined : check(dir, textOf(path));
+    sandbox.allowsAllReads() ? undefined : check(dir, textOf(path));
 
   // libc cannot see the files inside a standalone program.
   const isStandalone = program.isStandalone();
@@ -142,7 +142,7 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
 
   /** Looks at each name from a descriptor, so that the kernel walks to the directory only once. */
   function nonLinksAmong(directory: string, names: readonly string[]): boolean[] {
-    const fd = LINUX && sandbox.isUnrestricted() &&
+    const fd = LINUX && sandbox.allowsAllReads() &&
       libc.open(AT_FDCWD, directory, PLATFORM.O_DIRECTORY);
     if (typeof fd !== "number") return [];
     const found = names.map((name) => libc.statx(fd, name));
@@ -156,7 +156,7 @@ export function ffiBackend(host: Host): SystemBackend | undefined {
     name,
     get capabilities() {
       // A sandbox needs the path of a descriptor, to check what is read at it.
-      const pinnedDirs = sandbox.isUnrestricted() ||
+      const pinnedDirs = sandbox.allowsAllReads() ||
         LINUX && !isFailure(libc.readLink(AT_FDCWD, "/proc/self"));
       return { pinnedDirs, rawBytes: true };
     },

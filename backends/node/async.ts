@@ -3,7 +3,7 @@
 import { attemptAsync, type Failure, NO_SHORTCUT, NOT_LINK, WINDOWS } from "../../core/mod.ts";
 import { withoutWindowsPrefix, withStrictSlash } from "../../path/mod.ts";
 import type { Lookups } from "../backend.ts";
-import { startupBackend } from "../detect.ts";
+import type { Backends } from "../runtime.ts";
 import { AS_BYTES, hasShortcut, statOf } from "./backend.ts";
 import { nodeFailure, nodeFs, nodePath } from "./fs.ts";
 import { nodeSandbox } from "./sandbox.ts";
@@ -19,21 +19,23 @@ async function nativeRealPath(path: string): Promise<string | Failure> {
   return real.includes("\ufffd") ? NO_SHORTCUT : withoutWindowsPrefix(real);
 }
 
-export const nodeLookups: Lookups = {
-  readLink: (_dir, path) =>
-    attemptAsync(async () => {
-      const { lstat, readlink } = nodeFs().promises;
-      if (WINDOWS && !(await lstat(nodePath(path))).isSymbolicLink()) return NOT_LINK;
-      return withoutWindowsPrefix(await readlink(nodePath(withStrictSlash(path)), AS_BYTES));
-    }, nodeFailure),
-  stat: (path) =>
-    attemptAsync(
-      () => nodeFs().promises.stat(nodePath(path), { bigint: true }).then(statOf),
-      nodeFailure,
-    ),
-  // The kernel knows the working directory without waiting for a disk.
-  dirPath: (dir) => startupBackend.dirPath(dir),
-  realPath: (path) =>
-    hasShortcut(path) ? attemptAsync(() => nativeRealPath(path), nodeFailure) : NO_SHORTCUT,
-  refusal: (path) => nodeSandbox.refusal(path),
-};
+export function nodeLookups({ builtInFirst }: Backends): Lookups {
+  return {
+    readLink: (_dir, path) =>
+      attemptAsync(async () => {
+        const { lstat, readlink } = nodeFs().promises;
+        if (WINDOWS && !(await lstat(nodePath(path))).isSymbolicLink()) return NOT_LINK;
+        return withoutWindowsPrefix(await readlink(nodePath(withStrictSlash(path)), AS_BYTES));
+      }, nodeFailure),
+    stat: (path) =>
+      attemptAsync(
+        () => nodeFs().promises.stat(nodePath(path), { bigint: true }).then(statOf),
+        nodeFailure,
+      ),
+    // The kernel knows the working directory without waiting for a disk.
+    dirPath: (dir) => builtInFirst.dirPath(dir),
+    realPath: (path) =>
+      hasShortcut(path) ? attemptAsync(() => nativeRealPath(path), nodeFailure) : NO_SHORTCUT,
+    refusal: (path) => nodeSandbox.refusal(path),
+  };
+}

@@ -12,7 +12,7 @@ import {
   WINDOWS,
 } from "../../core/mod.ts";
 import { encodePath, isWellFormed, type RawPath } from "../../path/mod.ts";
-import type { Files } from "../host.ts";
+import type { Files } from "../runtime.ts";
 
 /** Built-in modules are not imported: that would trip bundlers and dnt, and can crash Deno. */
 const load = () => process.getBuiltinModule("node:fs");
@@ -30,6 +30,11 @@ export function nodePath(path: RawPath): string {
   // Bun takes no empty buffer.
   const spelled = typeof path === "string" && !isWellFormed(path) ? encodePath(path) : path;
   return (spelled.length > 0 ? spelled : "") as string;
+}
+
+export function unclearedBytes(size: number): ReturnType<Uint8Array["slice"]> {
+  const { Buffer } = process.getBuiltinModule("node:buffer");
+  return new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
 }
 
 function errnoName(errno: number): string | undefined {

@@ -1,13 +1,13 @@
 /** Node's permissions. Bun has none, and so allows everything here. */
 
 import { needsFlag } from "../../core/mod.ts";
-import type { Sandbox } from "../host.ts";
+import type { Sandbox } from "../runtime.ts";
 import { grantablePart } from "../sandbox.ts";
 
 export const nodeSandbox: Sandbox = {
-  isAbsent: () => !process.permission,
+  allowsEverything: () => !process.permission,
   // Asked with no path, Node 20 says yes if any path is granted.
-  isUnrestricted: () =>
+  allowsAllReads: () =>
     !process.permission || process.permission.has("fs.read") && !nodeSandbox.refusal("/"),
   mayUseFfi: () => process.permission?.has("ffi") ?? true,
   refusal(path) {

@@ -1,7 +1,7 @@
 /** Systems other than Linux, which name a process's executable, but do not identify it. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { thisProcess } from "../../backends/detect_self.ts";
+import { runtime } from "../../backends/detect.ts";
 import { failedWith, type Failure, isFailure, OS } from "../../core/mod.ts";
 import { isAbsolute } from "../../path/mod.ts";
 import { fileAt } from "../evidence.ts";
@@ -40,7 +40,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   const system = mechanisms();
   if (!system) return findByArgv(backend);
   const { self, byPid, selfIsLaunchPath } = system;
-  const start = thisProcess().startTime() ?? system.startTime?.(backend);
+  const start = runtime.self.startTime() ?? system.startTime?.(backend);
 
   function check(
     name: string | Failure,
@@ -53,8 +53,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
     return checkName(backend, name, source, start ?? (isLive ? performance.timeOrigin : undefined));
   }
 
-  const askRuntime = (): ExeInfo | Failure =>
-    check(thisProcess().execPath(), { source: "runtime" });
+  const askRuntime = (): ExeInfo | Failure => check(runtime.self.execPath(), { source: "runtime" });
   const withoutFfi = backend.avoidsFfi && self.source !== "procfs" ? askRuntime() : undefined;
   if (withoutFfi && isPresent(withoutFfi)) return withoutFfi;
 
@@ -69,7 +68,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   if (isPresent(info) || !selfIsLaunchPath) return info;
 
   // The binary may have been renamed since its launch. The kernel then knows the new name.
-  const liveName = byPid.ask(backend, thisProcess().pid());
+  const liveName = byPid.ask(backend, runtime.self.pid());
   const live = liveName && check(liveName, byPid);
   return live && !isFailure(live) ? live : info;
 }

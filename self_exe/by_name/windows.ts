@@ -26,7 +26,7 @@ const ERROR_ACCESS_DENIED = 5;
 const ERROR_INVALID_PARAMETER = 87;
 
 /** UTF-16 as it is: a `TextDecoder` would replace a lone surrogate. */
-function pathOf(units: Uint16Array, length: number): string {
+function textOfUnits(units: Uint16Array, length: number): string {
   return withoutPrefix(String.fromCharCode(...units.subarray(0, length)));
 }
 
@@ -54,7 +54,7 @@ function moduleFileName(backend: SystemBackend): Answer {
     const units = new Uint16Array(size);
     const length = checked(kernel32, () => kernel32.GetModuleFileNameW(null, units, size));
     if (isFailure(length)) return length;
-    if (length < size) return pathOf(units, length); // A full buffer was cut short.
+    if (length < size) return textOfUnits(units, length); // A full buffer was cut short.
   }
 }
 
@@ -78,7 +78,7 @@ function imageName(backend: SystemBackend, pid: number): Answer {
       kernel32,
       () => kernel32.QueryFullProcessImageNameW(handle, 0, units, length),
     );
-    return isFailure(named) ? named : pathOf(units, length[0]!);
+    return isFailure(named) ? named : textOfUnits(units, length[0]!);
   } finally {
     kernel32.CloseHandle(handle);
   }

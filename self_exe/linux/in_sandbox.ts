@@ -4,7 +4,7 @@
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { thisProcess } from "../../backends/detect_self.ts";
+import { runtime } from "../../backends/detect.ts";
 import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
 import { checkName } from "../by_name/check_name.ts";
 import { fileAt } from "../evidence.ts";
@@ -16,7 +16,7 @@ const source = "runtime";
 
 /** @param refused Why /proc is closed, which names the flag that opens it. */
 export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
-  const target = thisProcess().execPath();
+  const target = runtime.self.execPath();
   if (failedWith(target, "ENOTSUP")) {
     return explained("its path is not UTF-8", refused);
   }
@@ -33,7 +33,7 @@ export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo
       ? { path, state: stateOfLost(fileAt(backend, path)), source }
       : behindMark(refused);
   }
-  if (!thisProcess().execPathIsLive && !backend.refusal?.(path)) {
+  if (!runtime.self.execPathIsLive && !backend.refusal?.(path)) {
     return checkName(backend, path, source);
   }
   return { path, state: isFailure(literal) ? "unknown" : "present", source };

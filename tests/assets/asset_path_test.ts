@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { realpathSync } from "node:fs";
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { dirname, fromFileUrl, join } from "@std/path";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";
 import { assertFails, bytes, WINDOWS } from "../support/harness.ts";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { statSync } from "node:fs";
 import { assert, assertEquals, assertInstanceOf, assertThrows } from "@std/assert";
 import * as whence from "@whence/fs";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { readlinkSync } from "node:fs";
 import { assertEquals, assertNotEquals, assertRejects, assertThrows } from "@std/assert";
 import * as sync from "@whence/fs";

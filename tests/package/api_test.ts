@@ -37,5 +37,7 @@ test("every export has an example", () => {
   const hasExample = ({ declarations }) =>
     declarations[0].jsDoc?.tags?.some((tag) => tag.kind === "example");
   assertGreater(symbols.length, 40);
-  assertEquals(symbols.filter((symbol) => !hasExample(symbol)).map((symbol) => symbol.name), []);
+  // A name that two entry points export is documented once.
+  const documented = new Set(symbols.filter(hasExample).map(({ name }) => name));
+  assertEquals(symbols.map(({ name }) => name).filter((name) => !documented.has(name)), []);
 });

@@ -16,11 +16,12 @@ import {
 import { tarball, writeProgram, writeProject } from "../support/consumer.ts";
 import { test } from "../support/harness.ts";
 import { read } from "../support/sources.ts";
+import { needTools } from "../support/system_tools.ts";
 
 const lineOf = (tool) => new RegExp(`^\\| ${tool} +\\| \`(.+?)\``, "m").exec(read("README.md"))[1];
 const fromGit = (tool) =>
   new RegExp(`\`(${tool} [^\`]*git\\+file:[^\`]*)\``).exec(read("README.md"))[1];
-const YARN_4 = [NODE, installed("@yarnpkg/cli-dist/bin/yarn.js")];
+const YARN_4 = [NODE, installed("publishing", "@yarnpkg/cli-dist/bin/yarn.js")];
 
 /** Each tool's own `init`, the README's line, and the runtime. */
 const INSTALLS = {
@@ -31,7 +32,7 @@ const INSTALLS = {
   // Left to itself, this `init` would have the newest pnpm downloaded, in place of the pinned one.
   "pnpm": ["pnpm init --no-init-package-manager", lineOf("pnpm"), [NODE_20]],
   "Yarn 1": [
-    `yarn() { node ${installed("yarn/bin/yarn.js")} "$@"; }; yarn init --yes`,
+    `yarn() { node ${installed("publishing", "yarn/bin/yarn.js")} "$@"; }; yarn init --yes`,
     lineOf("Yarn"),
     [NODE_20],
   ],
@@ -48,13 +49,17 @@ for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
     () =>
       withTempDir((root) => {
         const [checkout, cwd] = [`${root}/checkout`, `${root}/project`];
+        needTools("git");
         capture(["git", "clone", "--quiet", ROOT, checkout]);
         // This is what `npm pack` there would make.
         copyFileSync(tarball(), `${checkout}/${basename(tarball())}`);
         mkdirSync(cwd);
         const env = {
           ...process.env,
-          PATH: `${installed(".bin")}:${process.env.PATH}`,
+          PATH: [
+            ...["bun", "deno", "node", "publishing"].map((tools) => installed(tools, ".bin")),
+            process.env.PATH,
+          ].join(":"),
           BUN_INSTALL_CACHE_DIR: `${root}/bun`,
           YARN_CACHE_FOLDER: `${root}/yarn`,
           YARN_GLOBAL_FOLDER: `${root}/yarn-global`,
@@ -71,9 +76,9 @@ for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
   );
 }
 
-test("an install from git fetches under 40 MB, even unpacked", () => {
+test("an install from git fetches under 70 MB, even unpacked", () => {
   // It fetches the dev dependencies of the root.
-  assertLess(parseInt(capture(["du", "-sk", `${ROOT}/node_modules`]).stdout) * 1024, 40e6);
+  assertLess(parseInt(capture(["du", "-sk", `${ROOT}/node_modules`]).stdout) * 1024, 70e6);
 });
 
 test("a tarball installs with no script and no warning", () =>

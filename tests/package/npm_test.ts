@@ -86,15 +86,34 @@ test("the types work under nodenext and bundler, with no other type package", ()
   }
 });
 
+test("a program for the first release is still accepted by TypeScript 5.6", () => {
+  writeFileSync(
+    `${project()}/old.mts`,
+    `import { createFs, encodePath, openDir, readLinkAlloc, realPathAlloc, selfExePathAlloc } from "${name}";
+    import { readLinkAlloc as later } from "${name}/promises";
+    import { unpackAsset } from "${name}/unpack";
+    export const all: Uint8Array[] = [encodePath("a"), readLinkAlloc("l"), realPathAlloc("l"), selfExePathAlloc(),
+      openDir(".").readLinkAlloc("l"), createFs("node").openRoot(".").readFile(await unpackAsset("/f")), await later("l")];
+    // @ts-expect-error: the types are real, and not \`any\`.
+    export const text: string = readLinkAlloc("l");`,
+  );
+  const tsc = nodeTool("publishing", "typescript5.6/bin/tsc");
+  const flags = ["--strict", "--noEmit", "--target", "es2022", "--module", "nodenext"];
+  assertEquals(capture([...tsc, ...flags, "old.mts"], { cwd: project() }).stdout, "");
+});
+
 test("publint and attw find nothing", () => {
   const env = { ...process.env, NO_COLOR: "1" };
   assert(
     !/Errors|Warnings/.test(
-      capture([...nodeTool("publint/src/cli.js"), "run", "--strict", tarball()], { env }).stdout,
+      capture([...nodeTool("publishing", "publint/src/cli.js"), "run", "--strict", tarball()], {
+        env,
+      }).stdout,
     ),
   );
   assertStringIncludes(
-    capture([...nodeTool("@arethetypeswrong/cli/dist/index.js"), tarball()], { env }).stdout,
+    capture([...nodeTool("publishing", "@arethetypeswrong/cli/dist/index.js"), tarball()], { env })
+      .stdout,
     "No problems found",
   );
 });
@@ -226,7 +245,11 @@ test("a test that mocks one entry point can still use the others", () => {
     `${cwd}/bun.test.mjs`,
     `import { expect, mock, test } from "bun:test"; ${code("mock.module", "import")}`,
   );
-  const jest = [...nodeTool("jest/bin/jest.js"), "--no-watchman", `--cacheDirectory=${cwd}/.jest`];
+  const jest = [
+    ...nodeTool("runners", "jest/bin/jest.js"),
+    "--no-watchman",
+    `--cacheDirectory=${cwd}/.jest`,
+  ];
   assertStringIncludes(capture([...jest, "jest.test.js"], { cwd }).stderr, "1 passed");
   assertStringIncludes(capture([BUN, "test", "./bun.test.mjs"], { cwd }).stderr, "1 pass");
 });

@@ -45,7 +45,7 @@ function violations(path, text) {
   const isPlugin = path.startsWith("plugin/");
   // The cache also runs alone, inside the programs that the plugin builds.
   const isUnpack = path.startsWith("unpack/");
-  const choosesRuntime = isPlugin || isUnpack || WING.test(path) || /^backends\/detect/.test(path);
+  const choosesRuntime = isPlugin || isUnpack || WING.test(path) || path === "backends/detect.ts";
   const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
     "imports from outside": specifiers.some((name) =>
@@ -62,7 +62,7 @@ function violations(path, text) {
     ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
     "touches the runtime": !choosesRuntime && path !== "core/platform.ts" &&
-      /\b(process\.|Buffer\.|globalThis|host\.name ===)/.test(bare),
+      /\b(process\.|Buffer\.|globalThis|runtime\.name ===)/.test(bare),
   };
   return Object.keys(rules).filter((rule) => rules[rule]);
 }
@@ -122,7 +122,7 @@ test("each of those limits is detected", () => {
     'import "../self_exe/find.ts";': "imports a later layer",
     'import "../plugin/mod.ts";': "imports a later layer",
     'import "../mod.ts";': "imports a later layer",
-    'import { bun } from "../backends/bun/host.ts";': "imports a runtime's wing",
+    'import { bun } from "../backends/bun/runtime.ts";': "imports a runtime's wing",
     "process.cwd();": "touches the runtime",
   };
   for (const [text, rule] of Object.entries(samples)) {
@@ -144,14 +144,14 @@ test("deno.json has package.json's name, version, entry points and tasks", () =>
 
 test("engines names the oldest versions that the suite runs on, and so do the README and the error", () => {
   const { deno, bun, node } = OLDEST;
-  const node20 = JSON.parse(read("tools/package.json")).devDependencies.node20.split("@")[1];
+  const node20 = JSON.parse(read("tools/node20/package.json")).devDependencies.node20.split("@")[1];
   assertEquals(MANIFEST.engines, {
     node: `^${node20} || >=${node}`,
     bun: `>=${bun}`,
     deno: `>=${deno}`,
   });
   const words = `Deno ${deno}, Bun ${bun}, Node ${node20} or ${node}`.replace(/\.0\b/g, "");
-  for (const file of ["README.md", "backends/no_host.ts"]) {
+  for (const file of ["README.md", "backends/no_runtime.ts"]) {
     assertStringIncludes(read(file).replace(/\s+/g, " "), words);
   }
 });

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { decodePath, encodePath } from "@whence/fs";
 import fc from "fast-check";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";

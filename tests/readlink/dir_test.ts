@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { closeSync, openSync, readdirSync, readlinkSync, rmSync } from "node:fs";
 import { assert, assertEquals } from "@std/assert";
 import { AT_FDCWD, MAX_PATH_BYTES } from "@whence/fs";

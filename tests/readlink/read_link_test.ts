@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { Buffer } from "node:buffer";
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { toFileUrl } from "@std/path";

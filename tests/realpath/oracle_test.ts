@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { Buffer } from "node:buffer";
 import { assert, assertEquals } from "@std/assert";
 import { backendInfo, FsError } from "@whence/fs";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { closeSync, openSync, rmSync } from "node:fs";
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { FsError, MAX_PATH_BYTES } from "@whence/fs";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { existsSync } from "node:fs";
 import { assertEquals } from "@std/assert";
 import * as promises from "@whence/fs/promises";

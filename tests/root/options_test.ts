@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // Each method of a root, against each option that the like calls of node:fs, Deno and Bun declare.
 
 import * as fs from "node:fs";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { Buffer } from "node:buffer";
 import { closeSync, fstatSync, lstatSync, openSync, rmSync, writeFileSync } from "node:fs";
 import {

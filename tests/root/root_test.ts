@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { fstatSync, readFileSync } from "node:fs";
 import { assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import {

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // What only Windows has: its names, its junctions and its other reparse points.
 
 import { closeSync, openSync, readdirSync, rmdirSync, symlinkSync, writeFileSync } from "node:fs";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import { chmodSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { assert, assertEquals, assertLess, assertRejects, assertStrictEquals } from "@std/assert";

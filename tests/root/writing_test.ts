@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 import {
   chmodSync,
   closeSync,

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // An ordinary start. The other kinds are in process/.
 
 import { fstatSync, readSync, realpathSync, statSync } from "node:fs";

@@ -12,7 +12,7 @@ const callTool = (run, name, code) =>
   run([
     NODE,
     "-e",
-    `const tool = require("module").createRequire("${installed("")}/")("${name}"); ${code}`,
+    `const tool = require("module").createRequire("${installed("bundlers")}/")("${name}"); ${code}`,
   ]);
 
 const likeWebpack = (name) => ({ root, run }, input, output, importMeta) => {
@@ -47,7 +47,7 @@ export const BUNDLERS = {
     }),
   Rollup: ({ run }, input, output) =>
     run([
-      ...nodeTool("rollup/dist/bin/rollup"),
+      ...nodeTool("bundlers", "rollup/dist/bin/rollup"),
       input,
       "--external=@whence/fs",
       `--format=${formatOf(output)}`,

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // What every test file needs: a `test` for all runtimes, and what this one may do.
 
 import { readFileSync } from "node:fs";
@@ -35,10 +36,21 @@ export const EMULATED = UNRESTRICTED && process.env.QEMU_LD_PREFIX !== undefined
 // The `node:test` of Bun 1.2 does not load in a bundle.
 const nodeTest = !globalThis.Bun && (await import("node:test")).test;
 
+/** Runs a test's body. If that lacks a system tool, it says so for scripts/lanes.ts to count. */
+async function unlessToolIsMissing(body) {
+  try {
+    await body();
+  } catch (error) {
+    if (!error?.missingTool) throw error;
+    console.log(`Skipped for want of ${error.missingTool}`);
+  }
+}
+
 /** Declares a test, which is skipped unless `when` holds. */
 export function test(name, body, when = true, timeout = EMULATED ? 600_000 : 60_000) {
-  if (globalThis.Bun) Bun.jest(Bun.main).test.if(Boolean(when))(name, () => body(), timeout);
-  else nodeTest(name, { skip: !when, timeout }, body);
+  const run = () => unlessToolIsMissing(body);
+  if (globalThis.Bun) Bun.jest(Bun.main).test.if(Boolean(when))(name, run, timeout);
+  else nodeTest(name, { skip: !when, timeout }, run);
 }
 
 const CODES = {

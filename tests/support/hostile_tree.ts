@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // A tree that tries every way out of a root, and what each method must say of it.
 
 import { readdirSync, writeFileSync } from "node:fs";

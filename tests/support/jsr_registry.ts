@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // A JSR registry on loopback, with just the routes that Deno uses to publish and to import.
 
 import { createHash } from "node:crypto";

@@ -20,6 +20,7 @@ import {
   withTempDir,
 } from "../../scripts/toolchain.ts";
 import { LINUX, O_ACCMODE, O_CLOEXEC, openFlags, test } from "./harness.ts";
+import { needTools } from "./system_tools.ts";
 
 export const IS_ROOT = process.getuid?.() === 0;
 
@@ -46,10 +47,12 @@ export const WITHOUT_PROC = afterMounting("mount -t tmpfs none /proc");
 export const HAS_LOOP_DEVICES = IS_ROOT && existsSync("/dev/loop-control");
 
 /** A prefix that mounts, at `disk`, a file system whose listings carry no types, and runs `script`. */
-export const onDiskWithoutTypes = (script) =>
-  afterMounting(
+export function onDiskWithoutTypes(script) {
+  needTools("mkfs.ext4");
+  return afterMounting(
     `mkfs.ext4 -q -O ^filetype image 8M >&2 && mkdir disk && mount -o loop image disk && ${script}`,
   );
+}
 
 let workshop;
 const made = new Set();
@@ -67,6 +70,7 @@ export function built(name, build) {
 }
 
 export function compileC(name, source, ...flags) {
+  needTools("cc");
   return built(
     name,
     (path) =>
@@ -280,6 +284,7 @@ export const FEW_DESCRIPTORS = ["prlimit", "--nofile=200:200"];
 
 /** The dynamic loader of a program. The runtimes have that of the one that runs the tests. */
 export function loader(program = process.execPath) {
+  needTools("readelf");
   const name = /\[Requesting program interpreter: (.*)\]/.exec(
     capture(["readelf", "-l", program]).stdout,
   )[1];

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // Seeded random trees, and what GNU readlink says of random paths in them.
 
 import { Buffer } from "node:buffer";

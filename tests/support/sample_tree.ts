@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // One tree with every awkward case, and conformance tests that read it.
 
 import { MAX_PATH_BYTES } from "@whence/fs";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // The backends that the conformance tests run on.
 
 import { renameSync } from "node:fs";

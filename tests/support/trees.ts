@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // File trees, written as data: `{ "a/b": "dir", "a/f": "file", "l": { target: "a" } }`.
 
 import { spawnSync } from "node:child_process";

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // A writable root on each backend, beside a directory that must not change.
 
 import { lstatSync, readdirSync, readFileSync } from "node:fs";

@@ -4,7 +4,7 @@ import * as bunFfi from "bun:ffi";
 import * as nodeFfi from "node:ffi";
 import type { BunFfiModule } from "../../backends/bun/ffi.ts";
 import type { NodeFfiModule } from "../../backends/node/ffi.ts";
-import type { BunApi } from "../../backends/bun/host.ts";
+import type { BunApi } from "../../backends/bun/runtime.ts";
 
 /** Methods are compared loosely, and functions strictly. */
 type Strict<T> = {

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // On every runtime: assets on disk, and downloads from a registry on loopback.
 
 import * as fs from "node:fs";

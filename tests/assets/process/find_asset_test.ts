@@ -178,7 +178,7 @@ inProject("Vite's library mode puts a file in its URL, and the advice works", (c
       "vite.config.mjs":
         'export default { build: { lib: { entry: "src/main.mjs", formats: ["es"], fileName: "app" }, rollupOptions: { external: [/^node:/, "@whence/fs"] } } };',
     });
-    run([...nodeTool("vite/bin/vite.js"), "build"]);
+    run([...nodeTool("runners", "vite/bin/vite.js"), "build"]);
   };
   build(program());
   assertThrows(() => run([NODE, "dist/app.mjs"]), Error, "new URL(/* @vite-ignore */");

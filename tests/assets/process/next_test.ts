@@ -44,7 +44,7 @@ function build({ write, run }, ...flags) {
     "node_modules/dependency/assets/g.txt": "theirs",
   });
   const copy = `cp -rl "$@" node_modules 2>/dev/null || cp -rf "$@" node_modules`;
-  run(["sh", "-c", copy, "sh", ...PACKAGES.split(" ").map(installed)]);
+  run(["sh", "-c", copy, "sh", ...PACKAGES.split(" ").map((name) => installed("next", name))]);
   run([...NEXT, "build", ...flags], { env, timeout: 240_000 });
 }
 

@@ -42,7 +42,7 @@ for (const [mode, flags] of Object.entries(PM2_MODES)) {
       setTimeout(() => {}, 60_000);`;
       write({ "esm/main.mjs": esm(app), "cjs/main.cjs": cjs(app), "child/main.mjs": esm(SAVE) });
       const env = {
-        PATH: `${dirname(NODE)}:${installed(".bin")}:${process.env.PATH}`,
+        PATH: `${dirname(NODE)}:${installed("runners", ".bin")}:${process.env.PATH}`,
         PM2_HOME: `${root}/.pm2`,
         PM2_DISABLE_VERSION_CHECK: "true",
         PM2_DISCRETE_MODE: "true",
@@ -50,7 +50,7 @@ for (const [mode, flags] of Object.entries(PM2_MODES)) {
       };
       // Without this file, pm2 takes the run for its first and checks for updates.
       write({ ".pm2/touch": "" });
-      const pm2 = (...args) => run([...nodeTool("pm2/bin/pm2"), ...args], { env });
+      const pm2 = (...args) => run([...nodeTool("runners", "pm2/bin/pm2"), ...args], { env });
       try {
         pm2("start", "esm/main.mjs", "cjs/main.cjs", "--no-autorestart", ...flags);
         const reports = (await savedReports(root, 4)).sort((a, b) =>
@@ -80,29 +80,29 @@ const PROJECT = {
 const jest = (...args) => [
   NODE,
   "--experimental-vm-modules",
-  installed("jest/bin/jest.js"),
+  installed("runners", "jest/bin/jest.js"),
   "--config",
   '{"testMatch": ["**/*.test.?js"], "transform": {}, "cacheDirectory": "<rootDir>/.cache", "watchman": false}',
   ...args,
 ];
 const vitest = (
   ...args
-) => [...nodeTool("vitest/vitest.mjs"), "run", "--globals", ...args, "c.test"];
+) => [...nodeTool("runners", "vitest/vitest.mjs"), "run", "--globals", ...args, "c.test"];
 const mocha = (
   ...args
-) => [...nodeTool("mocha/bin/mocha.js"), "--timeout=0", ...args, "test/*.test.*"];
+) => [...nodeTool("runners", "mocha/bin/mocha.js"), "--timeout=0", ...args, "test/*.test.*"];
 
 const RUNNERS = {
   "Jest, in band": [jest("--runInBand"), 3, "Jest"],
   "Jest, in workers": [jest("--maxWorkers=2"), 3, "Jest"],
   "Jest, with jsdom": [
-    jest("--runInBand", `--env=${installed("jest-environment-jsdom")}`, "a.test"),
+    jest("--runInBand", `--env=${installed("runners", "jest-environment-jsdom")}`, "a.test"),
     1,
     "Jest",
   ],
   "Vitest, in forks": [vitest("--pool=forks"), 1, "Vitest"],
   "Vitest, in threads": [vitest("--pool=threads"), 1, "Worker"],
-  "vite-node": [[...nodeTool(".bin/vite-node"), "test/script.mjs"], 1, "Vite"],
+  "vite-node": [[...nodeTool("runners", ".bin/vite-node"), "test/script.mjs"], 1, "Vite"],
   "Mocha": [mocha(), 3, "test runner"],
   "Mocha, in parallel": [mocha("--parallel", "--jobs=2"), 3, "test runner"],
 };
@@ -163,7 +163,7 @@ inProject(
   "under functions-framework, the origin is right and the other form asks for it",
   async ({ root, write, run }) => {
     write({ "index.js": cjs(`${SAVE} process.exit();`) });
-    run([...nodeTool(".bin/functions-framework"), "--target=report"]);
+    run([...nodeTool("runners", ".bin/functions-framework"), "--target=report"]);
     assertAsksForOrigin((await savedReports(root, 1))[0], root, "function host");
   },
 );

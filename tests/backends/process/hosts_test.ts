@@ -63,7 +63,7 @@ for (const [name, command] of Object.entries(COMMANDS)) {
     plant(root, { "d": "dir", "l": link("d") });
     write({
       "main.mjs": `import { realPath } from "@whence/fs/promises";
-        import Bluebird from "${installed("bluebird/js/browser/bluebird.core.js")}";
+        import Bluebird from "${installed("runners", "bluebird/js/browser/bluebird.core.js")}";
         globalThis.Promise = Bluebird;
         console.log(await realPath("l/new", { missing: "last" }));`,
     });
@@ -123,8 +123,8 @@ inProject(
     });
     run([
       NODE,
-      installed("jest/bin/jest.js"),
-      `--env=${installed("jest-environment-jsdom")}`,
+      installed("runners", "jest/bin/jest.js"),
+      `--env=${installed("runners", "jest-environment-jsdom")}`,
       "--transform={}",
       `--cacheDirectory=${root}/.cache`,
     ]);

@@ -33,10 +33,10 @@ const WAYS = {
 for (
   const [name, { code, prints, files, also = [], bundled = [] }] of Object.entries(REAL_PROGRAMS)
 ) {
-  function plant(context) {
+  const plant = (context) => {
     addRealPackages(context.root, name, ...also, ...bundled);
     context.write({ "src/main.ts": code, ...files });
-  }
+  };
   const choices = [
     ...[name, ...also].map((whole) => [whole, true]),
     ...bundled.map((part) => [part, false]),
@@ -69,6 +69,23 @@ for (const way of ["compiled", "esbuild"]) {
     });
     assertEquals(await buildAndRun(context, WAYS[way]), "ok");
   });
+}
+
+for (const name of ["bytecode", "esbuild"]) {
+  inProject(`PGlite and web-tree-sitter load their own files [${name}]`, (context) => {
+    addRealPackages(context.root);
+    context.write({
+      "src/main.ts":
+        `import { PGlite } from "@electric-sql/pglite"; import { Parser } from "web-tree-sitter";
+        Parser.init().then(async () => {
+          const db = new PGlite();
+          console.log(new Parser().language, (await db.query("select 6 * 7 as answer")).rows[0].answer);
+          await db.close();
+        });`,
+    });
+    build(context, BUILDS[name]);
+    return shipped(context, ({ start }) => assertEquals(start(...BUILDS[name].start), "null 42"));
+  }, 180_000);
 }
 
 const MAIN = { "src/main.ts": `${IMPORTS} console.log(${content("../a.txt")});`, "a.txt": "ok" };

@@ -186,7 +186,7 @@ const INSTALLERS = {
   "npm": ["npm", "install", "--offline", "--no-audit"],
   "Bun, hoisted": [BUN, "install", "--linker=hoisted"],
   "Bun, isolated": [BUN, "install", "--linker=isolated"],
-  "pnpm": [installed(".bin/pnpm"), "install", "--offline"],
+  "pnpm": [installed("publishing", ".bin/pnpm"), "install", "--offline"],
 };
 
 for (const [installer, command] of Object.entries(INSTALLERS)) {

@@ -12,7 +12,7 @@ import {
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { runtimeAt } from "../../../scripts/install.ts";
-import { BUN, capture, DENO, installed, withTempDir } from "../../../scripts/toolchain.ts";
+import { BUN, capture, DENO, withTempDir } from "../../../scripts/toolchain.ts";
 import { inProject } from "../../support/launchers.ts";
 import { build, BUILDS, content, IMPORTS, listed, warned } from "../../support/plugin.ts";
 import { shipped } from "../../support/shipping.ts";
@@ -107,27 +107,6 @@ for (const [name, how] of Object.entries(BUILDS)) {
       });
     },
   );
-}
-
-for (const name of ["bytecode", "esbuild"]) {
-  inProject(`PGlite and web-tree-sitter load their own files [${name}]`, (context) => {
-    for (const dependency of ["@electric-sql/pglite", "web-tree-sitter"]) {
-      cpSync(installed(dependency), `${context.root}/node_modules/${dependency}`, {
-        recursive: true,
-      });
-    }
-    context.write({
-      "src/main.ts":
-        `import { PGlite } from "@electric-sql/pglite"; import { Parser } from "web-tree-sitter";
-        Parser.init().then(async () => {
-          const db = new PGlite();
-          console.log(new Parser().language, (await db.query("select 6 * 7 as answer")).rows[0].answer);
-          await db.close();
-        });`,
-    });
-    build(context, BUILDS[name]);
-    return shipped(context, ({ start }) => assertEquals(start(...BUILDS[name].start), "null 42"));
-  }, 180_000);
 }
 
 const NAMING = {

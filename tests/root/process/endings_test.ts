@@ -14,6 +14,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { plant } from "../../support/trees.ts";
+import { needTools } from "../../support/system_tools.ts";
 
 /** Runs `code` as a whole program, which has `root` and `fs`. */
 function runProgram({ root: cwd, program }, code, prefix = []) {
@@ -96,6 +97,7 @@ scenario(
 
 scenario("flush is honoured by each method that would not flush anyway", RUNTIMES, (context) => {
   plant(context.root, { "in": "dir" });
+  needTools("strace");
   const failingFsync = [
     "strace",
     "-f",
@@ -120,6 +122,7 @@ scenario("flush is honoured by each method that would not flush anyway", RUNTIME
 
 scenario("a recursive remove tries again if it is asked to", RUNTIMES, (context) => {
   plant(context.root, { "in/a/d": "dir", "in/b/d": "dir" });
+  needTools("strace");
   const busyAtFirst = [
     "strace",
     "-o",

@@ -24,6 +24,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { plant } from "../../support/trees.ts";
+import { needTools } from "../../support/system_tools.ts";
 
 /** Overwrites `f` in both ways. Gives each answer, then the content and the directory's names. */
 async function overwrite(fs, directory, size = 3) {
@@ -79,6 +80,7 @@ scenario(
   "a call that the file system lacks is passed over, and one that fails is not",
   RUNTIMES,
   async ({ root, program, start }) => {
+    needTools("strace");
     for (const [call, error, expected] of FAULTS) {
       plantOld(root);
       const app = await start([...failing(call, error), program.binary()]);
@@ -99,6 +101,7 @@ scenario(
   "a file on exFAT, which has no modes, is overwritten",
   RUNTIMES,
   async ({ install, start }) => {
+    needTools("mkfs.exfat", "mount.exfat-fuse");
     const app = await start([...onExfat, ...AS_USER, install()]);
     assertEquals(await app.run(overwrite, "d"), WRITTEN);
   },
@@ -111,6 +114,7 @@ const withQuota = afterMounting(
 );
 
 scenario("a quota is SystemResources", RUNTIMES, async ({ program, start }) => {
+  needTools("mkfs.btrfs");
   const app = await start([...withQuota, program.binary()]);
   assertEquals(await app.run(overwrite, "disk/d", 4e6), refused("EDQUOT"));
   await app.assertFails(
@@ -171,6 +175,7 @@ scenario(
   [PROGRAMS.bun],
   async ({ root, start }) => {
     plantOld(root, 0o600);
+    needTools("setfacl");
     capture(["setfacl", "-m", "user:5:rw", `${root}/d/f`]);
     const acl = () => capture(["getfacl", "-cn", `${root}/d/f`]).stdout.trim().split("\n");
     const [before, app] = [acl(), await start()];
@@ -299,6 +304,7 @@ scenario(
   RUNTIMES,
   async ({ root, program, start }) => {
     plantOld(root);
+    needTools("strace");
     const app = await start([
       "strace",
       "-D",

@@ -13,6 +13,7 @@ import {
   scenario,
   WITHOUT_PROC,
 } from "../../support/programs.ts";
+import { needTools } from "../../support/system_tools.ts";
 
 scenario("with no free descriptor, a call gives its answer or SystemResources", [
   ...RUNTIMES,
@@ -41,6 +42,7 @@ scenario(
   [PROGRAMS.node],
   async ({ install, start }) => {
     const path = install();
+    needTools("setcap");
     capture(["setcap", "cap_net_bind_service=ep", path]);
     // `env` drops what setpriv still holds, so that the capability is a gain.
     const app = await start([...AS_USER, "env", path]);

@@ -9,6 +9,7 @@ import { BUN, capture, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
 import { LINUX, test } from "../../support/harness.ts";
 import { afterMounting, AS_USER, built, IS_ROOT } from "../../support/programs.ts";
 import { put } from "../../support/shipping.ts";
+import { needTools } from "../../support/system_tools.ts";
 
 const FILES = 300;
 
@@ -132,6 +133,7 @@ withHome(
   (context) => {
     const { root, start } = context;
     const env = { WHENCE_CACHE_DIR: `${root}/cache` };
+    needTools("strace");
     const killAtRename = ["-f", "-o", "/dev/null", "-e", "inject=/^rename:error=EIO:signal=KILL"];
     const { signal } = spawnSync("strace", [...killAtRename, program()], {
       env: { ...process.env, ...env },

@@ -1,11 +1,75 @@
-/** What Bun knows of the process, where that differs from Node. */
+/** Bun as a `Runtime`. Where it is as Node is, it takes Node's parts. */
 
 import { attempt, isFailure, LINUX, WINDOWS } from "../../core/mod.ts";
 import { isAbsolute, wayBetween } from "../../path/mod.ts";
-import { nodeSelf } from "../node/self.ts";
+import { nodeFiles } from "../node/fs.ts";
+import { nodeIo, nodeSelf } from "../node/runtime.ts";
 import { DELETED_MARK } from "../proc_fd.ts";
-import type { Self } from "../self.ts";
-import { bun, EMBEDDED_ROOT, isStandalone } from "./host.ts";
+import type { Runtime, Self, Tree } from "../runtime.ts";
+import { bunBackend } from "./backend.ts";
+import { bunFfi } from "./ffi.ts";
+
+/** The part of the `Bun` global that the library uses. The type check holds it against bun-types. */
+export interface BunApi {
+  readonly main: string;
+  readonly revision: string;
+  readonly isMainThread: boolean;
+  readonly isStandaloneExecutable?: boolean;
+  file(path: string): { readonly size: number; readonly lastModified: number };
+  resolveSync(specifier: string, from: string): string;
+}
+
+/** The `Bun` global, which is `undefined` on any other runtime. */
+export const bun = (globalThis as { Bun?: unknown }).Bun as BunApi;
+
+export function bunRuntime(): Runtime {
+  return {
+    name: "bun",
+    backend: bunBackend,
+    loadFfi: bunFfi,
+    sandbox: {
+      allowsEverything: () => true,
+      allowsAllReads: () => true,
+      mayUseFfi: () => true,
+      refusal: () => undefined,
+    },
+    files: nodeFiles,
+    // Bun always has FFI, so nothing more would make a read safe.
+    io: { ...nodeIo(), toReadSafely: () => undefined },
+    program: { isStandalone, treeFor },
+    self: bunSelf(),
+  };
+}
+
+// The program, and what it embeds.
+
+/** Documented, but for Windows's form: https://bun.com/docs/bundler/executables */
+const EMBEDDED_ROOT: string = WINDOWS ? "B:\\~BUN\\root" : "/$bunfs/root";
+
+function mainFile(): string {
+  return WINDOWS ? bun.main.replaceAll("/", "\\") : bun.main;
+}
+
+const isStandalone = (): boolean =>
+  bun.isStandaloneExecutable ?? mainFile().startsWith(EMBEDDED_ROOT);
+
+/**
+ * Undocumented: only CommonJS output, which `--bytecode` implies, has a `process.mainModule`. Only
+ * `bun compile` leaves the entry its own name, where `bun build` gives it the executable's.
+ * https://github.com/oven-sh/bun/blob/main/src/standalone_graph/StandaloneModuleGraph.rs
+ */
+function bunUrls(): "at-top" | "in-place" | "of-build" {
+  if (process.mainModule) return "of-build";
+  return bun.isMainThread && /\.[cm]?[jt]sx?$/.test(bun.main) ? "in-place" : "at-top";
+}
+
+function treeFor(): Tree | undefined {
+  return isStandalone()
+    ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual", bunUrls }
+    : undefined;
+}
+
+// This process.
 
 /** No dynamic loader is this large, and no Bun is this small. */
 const MIN_BUN_BYTES = 0x1000000;
@@ -65,9 +129,9 @@ function modulesOnDisk(): string[] {
   );
 }
 
-export function bunSelf(): Self {
+function bunSelf(): Self {
   return {
-    ...nodeSelf,
+    ...nodeSelf(),
     // In a Worker, this would be the Worker's start.
     startTime: () => bun.isMainThread ? performance.timeOrigin : undefined,
     provenExePath,
