@@ -4,9 +4,9 @@
  * A link or a path gets the kernel's answer or a clear error, never a plausible
  * wrong one. An asset is looked for in a short, fixed list of places.
  *
- * An operation that returns a path comes in three forms: `f(...)` returns a
- * lossless string, `f(..., buffer)` fills a buffer of yours, and `fAlloc(...)`
- * returns new bytes. Calls are synchronous; see `./promises` for the others.
+ * `readLink`, `readLinkAt`, `realPath`, `selfExePath` and `selfExeDirPath` come in three forms:
+ * `f(...)` returns a lossless string, `f(..., buffer)` fills a buffer of yours, and `fAlloc(...)`
+ * returns new bytes. Calls block; `./promises` has some that do not.
  *
  * The examples run in a directory that holds the files `assets/greeting.txt` and
  * `releases/2.0/app.js`, and the links `current -> releases/2.0` and `releases/latest -> 2.0`.

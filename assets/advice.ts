@@ -81,3 +81,10 @@ export function adviceFor(
   if (tree) return adviceInTree(backend, path, tried, tree);
   return isAstray(backend, path) ? useAssetPath(path) : `copy it to ${tried.at(-1)}`;
 }
+
+/** The end of the message for a missing asset. It names no path twice, and its start has named `path`. */
+export function whyMissing(path: string, tried: string[], advice: string): string {
+  const others = tried.filter((place) => place !== path && !advice.endsWith(` ${place}`));
+  const where = ["it is not there", ...others].join(", nor at ");
+  return `${where}; ${advice === `copy it to ${path}` ? "copy it there" : advice}`;
+}

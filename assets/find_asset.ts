@@ -20,7 +20,7 @@ import {
   type PathLike,
   SEPARATOR,
 } from "../path/mod.ts";
-import { adviceFor, FOR_BROWSERS, INLINED, REMOTE, URL_AS_STRING } from "./advice.ts";
+import { adviceFor, FOR_BROWSERS, INLINED, REMOTE, URL_AS_STRING, whyMissing } from "./advice.ts";
 import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
 
 /**
@@ -119,5 +119,5 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
     if (!isMissing(seen)) orThrow(seen, FIND_ASSET, place);
   }
   const advice = adviceFor(backend, path, tried, tree);
-  throw pathError(FIND_ASSET, path, notFound(`it is not at ${tried.join(", nor at ")}; ${advice}`));
+  throw pathError(FIND_ASSET, path, notFound(whyMissing(path, tried, advice)));
 }

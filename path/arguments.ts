@@ -46,7 +46,8 @@ const NOT_A_PATH: Failure = {
 };
 
 export function wrongType(name: string, expected: string, value: unknown): TypeError {
-  const received = value === null ? "null" : typeof value === "number" ? value : typeof value;
+  let received: string | number = typeof value === "number" ? value : typeof value;
+  if (typeof value === "object") received = value === null ? "null" : classOf(value);
   return new TypeError(`The ${name} must be ${expected}: received ${received}`);
 }
 

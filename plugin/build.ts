@@ -47,12 +47,12 @@ export interface BunConfig {
   compile?: true | string | CompileOptions;
   metafile?: unknown;
   readonly bytecode?: boolean;
-  readonly entrypoints: string[];
+  readonly entrypoints?: string[];
   readonly files?: Record<string, string | Blob>;
   readonly format?: string;
   readonly loader?: Record<string, string>;
   readonly outdir?: string;
-  readonly plugins: Plugin[];
+  readonly plugins?: Plugin[];
   readonly publicPath?: string;
   readonly target?: string;
 }

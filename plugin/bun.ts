@@ -53,6 +53,7 @@ export function bun(
   const api = (globalThis as unknown as { Bun: BunGlobal }).Bun;
   const { version, Transpiler } = api;
   const { compile, bytecode, format = bytecode ? "cjs" : "esm", outdir, publicPath } = config;
+  const { entrypoints = [] } = config;
   const needed = compile ? "1.4.0" : "1.2.23";
   if (version.localeCompare(needed, "en", { numeric: true }) < 0) {
     throw new Error(`Cannot ship assets with Bun ${version}: this build needs ${needed} or later`);
@@ -67,7 +68,7 @@ export function bun(
 
   // The list of modules takes time to make, and only an earlier plugin can hide one.
   const givenMetafile = config.metafile;
-  if (config.plugins[0] !== plugin) config.metafile ||= true;
+  if (config.plugins?.[0] !== plugin) config.metafile ||= true;
   const inMemory = new Map(
     Object.entries(config.files ?? {}).map(([path, content]) => [resolve(path), content]),
   );
@@ -80,7 +81,7 @@ export function bun(
     output: isProgram ? embedded(config, hasPackages) : besideBundle(build, true),
     obstacle,
     scripts: scriptsWith(config.loader),
-    isEntryPoint: entryPointTest(".", config.entrypoints),
+    isEntryPoint: entryPointTest(".", entrypoints),
     isOutput: outputTest(".", outdir, compileOptionsOf(config).outfile),
     // The scripts of a page that a server imports run in a browser, which has no files.
     loaderOf: ({ loader, side }) => isServer && side === "client" ? undefined : loader,
@@ -117,7 +118,7 @@ export function bun(
         console.warn(`warning: ${relative("", file)}:${line}: ${text}`);
       }
     },
-    starts: [".", ...config.entrypoints.map((path) => dirname(path))].map((path) => resolve(path)),
+    starts: [".", ...entrypoints.map((path) => dirname(path))].map((path) => resolve(path)),
     system: isProgram ? systemOf(compileOptionsOf(config).target ?? config.target) : undefined,
     isForServer: isServer || config.target === "node",
     // For its own runtime, Bun's bundler prefers a package's `module` field, and the runtime `main`.
@@ -136,9 +137,13 @@ export function bun(
         }
       });
     },
-    async topLevelAwaitFrom(entrypoints) {
+    async topLevelAwaitFrom(files) {
       const options = { format: "cjs", target: "bun", throw: false, naming: "[hash].js" };
-      const { logs } = await api.build({ ...options, entrypoints, plugins: [STATIC_IMPORTS_ONLY] });
+      const { logs } = await api.build({
+        ...options,
+        entrypoints: files,
+        plugins: [STATIC_IMPORTS_ONLY],
+      });
       return logs.find(({ message }) => /top-level await|"await"/i.test(message))?.position?.file;
     },
   };

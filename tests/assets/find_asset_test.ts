@@ -27,7 +27,8 @@ conformance("findAsset() keeps a last slash, and then takes only a directory", (
 conformance("findAsset() names the place that it tried, or why it could not look", (fs) => {
   for (const path of ["missing", "dangling", "file/x"].map(at)) {
     const error = assertFails(() => fs.findAsset(toFileUrl(path)), "FileNotFound");
-    assertStringIncludes(error.message, `it is not at ${path}`);
+    assertStringIncludes(error.message, `"${path}": it is not there`);
+    assertEquals(error.message.split(path).length, 2);
     assertEquals(error.path, path);
   }
   assertFails(() => fs.findAsset(at("loop")), "SymLinkLoop");

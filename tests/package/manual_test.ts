@@ -42,7 +42,7 @@ test("every block of the manual is one that is run, and every link in it leads t
   assertGreater(PROGRAMS.length, 10);
   assertEquals(blocks.length, 2 * (PROGRAMS.length + 1) + 1);
   const links = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([\w./-]+)\)/g)].map(([, path]) => join(dirname(page), path))
+    [...read(page).matchAll(/\]\(([\w./-]+)[#)]/g)].map(([, path]) => join(dirname(page), path))
   );
   assertEquals(
     links.filter((path) => !existsSync(`${project()}/node_modules/@whence/fs/${path}`)),

@@ -218,6 +218,7 @@ conformance("readLinkAppend() grows its output, or leaves it alone", (fs) => {
 });
 
 conformance("a wrong argument type is a TypeError", (fs) => {
+  assertThrows(() => fs.tryReadLink("l", new Uint8Array(9)), TypeError, "received Uint8Array");
   const path = at("l");
   const calls = [
     ...[undefined, null, 3, {}, ["l"], new Uint16Array(1), new URL("https://example.com/l")].map(

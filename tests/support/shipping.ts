@@ -38,9 +38,10 @@ export function shipped({ root }, use, dist = "dist") {
 
 /** Asserts that `start` fails to find its asset. Returns the message, and where that says to copy it. */
 export function remedyOf(start) {
-  const [message, place] = /Cannot find asset ".*copy it to (\/.*) \(ENOENT\)/.exec(
-    assertThrows(start).message,
-  );
+  const [message, asked, place = asked] =
+    /Cannot find asset "([^"]*)".*copy it (?:there|to (\/.*)) \(ENOENT\)/.exec(
+      assertThrows(start).message,
+    );
   return { message, place };
 }
 

@@ -129,7 +129,7 @@ for (const bundler of ["esbuild", "Bun"]) {
       BUNDLERS[bundler](context, "src/main.mjs", "dist/app.mjs");
       return shipped(context, ({ home, start }) => {
         const { message, place } = remedyOf(() => start("app.mjs", NODE));
-        assertStringIncludes(message, `it is not at ${home}/assets/g.txt`);
+        assertStringIncludes(message, `${home}/assets/g.txt`);
         put(place, "copied");
         for (const command of Object.values(COMMANDS)) {
           assertEquals(start("app.mjs", ...command), "copied copied");

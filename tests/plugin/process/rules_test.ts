@@ -77,7 +77,10 @@ for (const name of ["Bun bundle", "esbuild"]) {
       assertEquals(listed(result), ["node_modules/dep/own", "src/taken"]);
       assertEquals(
         [...new Set(warned(result).map((warning) => warning.split(": ")[0]))],
-        [2, 3, 4, 5, 6, 8, 9].map((line) => `src/main.ts:${line}`),
+        [
+          "node_modules/dep/index.js:1",
+          ...[2, 3, 4, 5, 6, 8, 9].map((line) => `src/main.ts:${line}`),
+        ],
       );
       const output = readFileSync(`${root}/dist/main.js`, "utf8");
       for (const literal of [...bare, ...found]) assertStringIncludes(output, url(literal));

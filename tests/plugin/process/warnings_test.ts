@@ -192,8 +192,7 @@ for (const [name, [how, options]] of Object.entries(COMMON_JS)) {
     const code = `import { assetPath } from "@whence/fs"; import { used } from "dep";
       console.log(used, "é😀 import.meta"`;
     context.write({
-      "node_modules/dep/index.js":
-        'export const used = 1, unused = () => import.meta.resolve("x");',
+      "node_modules/dep/index.js": "export const used = 1, unused = () => import.meta;",
       "src/main.ts": `${code});`,
     });
     build(context, how, { options });

@@ -9,7 +9,7 @@ import { DENO, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
 import { LINUX, test } from "../../support/harness.ts";
 import { startRegistry } from "../../support/jsr_registry.ts";
 import { put } from "../../support/shipping.ts";
-import { MANIFEST } from "../../support/sources.ts";
+import { MANIFEST, read } from "../../support/sources.ts";
 
 const PUBLISH = ["publish", "--token=test", "--allow-dirty", "--no-provenance", "--no-check"];
 
@@ -21,7 +21,7 @@ const MAIN = `import { cpSync, readFileSync } from "node:fs";
   console.log(readFileSync(template + "/src/a.txt", "utf8"));`;
 
 test(
-  "a JSR package copies its template: run, installed or vendored",
+  "a JSR package copies its template, run, installed or vendored, and starts a copy of itself",
   () =>
     withTempDir(async (root) => {
       const registry = await startRegistry(`${root}/registry`);
@@ -89,6 +89,21 @@ test(
           await run([DENO, "run", "-A", "main.ts", `${root}/third`], `${root}/vendoring`),
           "1.0.0\n",
         );
+
+        const [copier] = /^\/\/ copy\.mjs[^]*?(?=^```)/m.exec(read("docs/executable.md"));
+        const manifest = {
+          name: "@me/copier",
+          version: "1.0.0",
+          license: "MIT",
+          exports: "./main.ts",
+        };
+        put(`${root}/copier/deno.json`, JSON.stringify(manifest));
+        put(
+          `${root}/copier/main.ts`,
+          copier.replace(`"${MANIFEST.name}"`, `"jsr:${MANIFEST.name}@${MANIFEST.version}"`),
+        );
+        await run([DENO, ...PUBLISH, "--allow-slow-types"], `${root}/copier`);
+        assertEquals(await run([DENO, "run", "-A", "jsr:@me/copier@1"]), "The copy is working\n");
 
         registry.requests.length = 0;
         assertEquals(await app(narrow.slice(0, 2), "1.0.0", cache), "1.0.0\n");
