@@ -43,8 +43,15 @@ interface Candidate {
   readonly span: Span;
 }
 
-const HINT =
-  /import\s*\.\s*meta|(find|unpack)Asset|__(dir|file)name|require\.resolve|whence-assets/;
+const HINTS = [
+  ".meta",
+  "findAsset",
+  "unpackAsset",
+  "__dirname",
+  "__filename",
+  "require.resolve",
+  FOLDER,
+];
 
 const COMPUTED_REQUIRE = new RegExp(
   String.raw`\brequire(?<![$.]require)\s*\((?!${GAP}(?:${LITERAL})${GAP},?${GAP}\))`,
@@ -53,10 +60,10 @@ const COMPUTED_REQUIRE = new RegExp(
 
 /** Most modules have none of these words, and cost no more than these searches. */
 export function mayHaveSites(source: string): boolean {
-  return HINT.test(source) || source.search(COMPUTED_REQUIRE) >= 0;
+  return HINTS.some((hint) => source.includes(hint)) || source.search(COMPUTED_REQUIRE) >= 0;
 }
 
-const IMPORT_META = String.raw`import\s*\.\s*meta\b`;
+const IMPORT_META = String.raw`import\s*\.meta\b`;
 const NOT_A_MEMBER = String.raw`(?<![\w$]|[^.]\.)`;
 
 /** The start of every URL that the plugin writes. */

@@ -14,7 +14,7 @@ const env = { PATH: process.env.PATH, NEXT_TELEMETRY_DISABLED: "1" };
 
 /** Turbopack follows no link out of the project, so Next and what it needs are copied in. */
 const PACKAGES =
-  "next react react-dom scheduler @next @swc styled-jsx client-only postcss nanoid picocolors source-map-js caniuse-lite baseline-browser-mapping";
+  "next react react-dom scheduler @next @swc styled-jsx client-only nanoid picocolors source-map-js caniuse-lite baseline-browser-mapping";
 
 const READ = 'readFileSync(fs.findAsset(new URL("./assets/g.txt", import.meta.url)), "utf8")';
 const IMPORTS = 'import { readFileSync } from "node:fs"; import * as fs from "@whence/fs";';
