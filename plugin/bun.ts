@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, relative, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { Script } from "node:vm";
 import { besideBundle } from "./beside_bundle.ts";
 import type { Build, BunConfig, Plugin, Result } from "./build.ts";
@@ -18,6 +18,7 @@ import {
 import { compileOptionsOf, embedded } from "./embedded.ts";
 import { systemOf } from "./packages/native.ts";
 import { readSource } from "./paths.ts";
+import { formatWarning } from "./report.ts";
 
 interface BunGlobal {
   readonly version: string;
@@ -114,9 +115,7 @@ export function bun(
     },
     // Bun gives a plugin no way to add to a build's own warnings.
     warn(warnings) {
-      for (const { file, line, text } of warnings) {
-        console.warn(`warning: ${relative("", file)}:${line}: ${text}`);
-      }
+      for (const warning of warnings) console.warn(`warning: ${formatWarning(warning)}`);
     },
     starts: [".", ...entrypoints.map((path) => dirname(path))].map((path) => resolve(path)),
     system: isProgram ? systemOf(compileOptionsOf(config).target ?? config.target) : undefined,

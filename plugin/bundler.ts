@@ -6,12 +6,7 @@ import type { Build, Loaded, Module, Result } from "./build.ts";
 import type { Output } from "./output.ts";
 import type { System } from "./packages/native.ts";
 import { realOrSame, SCRIPT } from "./paths.ts";
-
-export interface Warning {
-  readonly file: string;
-  readonly line: number;
-  readonly text: string;
-}
+import type { Warning } from "./report.ts";
 
 /** What has come of looking at a module. */
 export interface Answer {

@@ -7,7 +7,7 @@
  * import { bundleAssets } from "@whence/fs/plugin";
  *
  * // The options for Bun.build.
- * const options = { entrypoints: ["src/app.js"], compile: true, plugins: [bundleAssets()] };
+ * const options = { entrypoints: ["src/app.js"], compile: true, plugins: [bundleAssets({ strict: true })] };
  * ```
  *
  * @module

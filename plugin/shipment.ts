@@ -4,16 +4,16 @@ import { rmSync } from "node:fs";
 import { relative } from "node:path";
 import { type Asset, type Entry, readAsset, sizeOf } from "./asset.ts";
 import type { Loaded, Module, Result } from "./build.ts";
-import { type Answer, type Bundler, isScriptLoader, type Warning } from "./bundler.ts";
+import { type Answer, type Bundler, isScriptLoader } from "./bundler.ts";
 import { decide, type Outcome } from "./decide.ts";
 import { brokenScriptIn, secretsIn } from "./inspect.ts";
 import type { Closure } from "./packages/closure.ts";
 import { warningsFor } from "./packages/signs.ts";
 import { WholePackages } from "./packages/whole_packages.ts";
 import { packageOf, readSource, realOrSame } from "./paths.ts";
+import { formatWarning, Report, type Warning } from "./report.ts";
 import { rewrite } from "./rewrite.ts";
 import { candidatesIn, mayHaveSites, type Site, sitesIn, type UrlSite } from "./see.ts";
-import { lineAt } from "./syntax.ts";
 
 export interface Settings {
   readonly filter: (path: string) => boolean;
@@ -29,35 +29,31 @@ interface Script {
   readonly source: string;
 }
 
-const placeOf = ({ file, line }: Omit<Warning, "text">): string => `${relative("", file)}:${line}`;
-
-function byPlace(a: Warning, b: Warning): number {
-  if (a.file === b.file) return a.line - b.line;
-  return a.file < b.file ? -1 : 1;
+/** In CommonJS, Bun fills in `import.meta.url` and its kin, but not the object or its functions. */
+function needsImportMeta(site: Site): boolean {
+  return site.kind !== "url" && /^import\.meta(\.resolve|\.require|$)/.test(site.name);
 }
 
 export class Shipment {
+  /** Absent unless some package is to be shipped whole. */
+  readonly packages: WholePackages | undefined;
   readonly #bundler: Bundler;
   readonly #settings: Settings;
+  /** The directories of the project's own packages. */
+  readonly #project: () => string[];
+  readonly #report = new Report();
   /** By the path that named them. */
   readonly #assets = new Map<string, Asset>();
-  /** By their place and text, as a minified module may repeat one many times on its one line. */
-  readonly #warnings = new Map<string, Warning>();
   /** The modules that the bundler has offered to the plugin. */
   readonly #offered = new Set<string>();
   /** The modules that use `import.meta` for more than their location. */
   readonly #usingImportMeta = new Set<string>();
 
-  /** Where dependencies show that they may need their own files. */
-  readonly #signs: Warning[] = [];
-  readonly #project: () => string[];
-  readonly packages: WholePackages | undefined;
-
   constructor(bundler: Bundler, settings: Settings, project: () => string[], closure?: Closure) {
-    this.#project = project;
-    this.packages = closure && new WholePackages(bundler, closure, settings.exclude);
     this.#bundler = bundler;
     this.#settings = settings;
+    this.#project = project;
+    this.packages = closure && new WholePackages(bundler, closure, settings.exclude);
   }
 
   /** Most modules name no file, and get their answer without a promise. */
@@ -81,7 +77,7 @@ export class Shipment {
         if ("ship" in outcome && site.kind === "url") {
           places.set(site, await this.#ship(outcome.ship, script, site, answer));
         }
-        this.#note(script, site, outcome);
+        this.#report.note({ ...script, offset: site.start }, outcome);
         if ("warn" in outcome && outcome.missing) answer.missing.push(outcome.missing);
       }
     } catch (error) {
@@ -108,27 +104,10 @@ export class Shipment {
       const named = candidates.find(({ site }) => site.kind === "call" || site.kind === "url");
       return named ? [[named.site, { warn: why }]] : [];
     }
-    if (sites.some((site) => site.kind !== "url" && /^import\.meta(\.re|$)/.test(site.name))) {
-      this.#usingImportMeta.add(path);
-    }
+    if (sites.some(needsImportMeta)) this.#usingImportMeta.add(path);
     const { isEntryPoint, obstacle } = this.#bundler;
     const rules = { filter: this.#settings.filter, isEntryPoint, obstacle };
     return sites.map((site) => [site, decide(site, module, rules)]);
-  }
-
-  /** Keeps what the end of the build has to say of a site. */
-  #note(script: Script, { start }: Site, outcome: Outcome): void {
-    if ("warn" in outcome) this.#warn(script, start, outcome.warn);
-    if ("sign" in outcome) {
-      const file = realOrSame(script.path);
-      this.#signs.push({ file, line: lineAt(script.source, start), text: outcome.sign });
-    }
-  }
-
-  #warn({ path, source }: Script, offset: number, text: string | undefined): void {
-    if (text === undefined) return;
-    const warning = { file: path, line: lineAt(source, offset), text };
-    this.#warnings.set(`${placeOf(warning)} ${text}`, warning);
   }
 
   /** Ships what is at a path, and returns the copy's place. */
@@ -137,18 +116,19 @@ export class Shipment {
     const { exclude } = this.#settings;
     if (obstacle) throw new Error(`Cannot ship ${path}: ${obstacle}`);
 
+    const place = { ...script, offset: site.start };
     let asset = this.#assets.get(path);
     const entries: Entry[] = asset?.entries ?? [];
     answer.entries.push(entries);
     if (!asset) {
       asset = readAsset(path, (named, real) => isOutput(real) || !!exclude?.(named), entries);
       this.#assets.set(path, asset);
-      this.#warn(script, site.start, output.add(asset));
-      if (!exclude) this.#warn(script, site.start, secretsIn(asset));
+      this.#report.warn(place, output.add(asset));
+      if (!exclude) this.#report.warn(place, secretsIn(asset));
     }
-    if (!packageOf(script.path)) {
+    if (!packageOf(realOrSame(script.path))) {
       const staysEmbedded = output.isEmbedded && site.caller === "findAsset";
-      this.#warn(script, site.start, await brokenScriptIn(asset, staysEmbedded, this.#bundler));
+      this.#report.warn(place, await brokenScriptIn(asset, staysEmbedded, this.#bundler));
     }
     return asset.place;
   }
@@ -162,22 +142,13 @@ export class Shipment {
         ? "another plugin loaded this module; list bundleAssets() first"
         : "no plugin can change standard input; move the call to a file";
       if (this.packages?.holderOf(realOrSame(input.path))) {
-        this.#warn(script, 0, `a whole package is bundled too, as ${why}`);
+        this.#report.warn({ ...script, offset: 0 }, `a whole package is bundled too, as ${why}`);
       }
       for (const [site, outcome] of await this.#outcomesOf(script)) {
-        if ("ship" in outcome) this.#warn(script, site.start, `no asset is shipped, as ${why}`);
-        this.#note(script, site, outcome);
+        const unshipped = "ship" in outcome ? { warn: `no asset is shipped, as ${why}` } : outcome;
+        this.#report.note({ ...script, offset: site.start }, unshipped);
       }
     }
-  }
-
-  #allWarnings(): Warning[] {
-    const signs = this.#signs.sort(byPlace);
-    return [
-      ...this.#warnings.values(),
-      ...this.packages?.warnings ?? [],
-      ...warningsFor(signs, this.#offered, this.#project, this.#settings.packages),
-    ].sort(byPlace);
   }
 
   /** Throws if the bundler has made a program that should not be released. */
@@ -190,20 +161,24 @@ export class Shipment {
       );
     }
     if (this.#settings.strict && warnings.length > 0) {
-      const lines = warnings.map((warning) => `\n  ${placeOf(warning)}: ${warning.text}`);
+      const lines = warnings.map((warning) => `\n  ${formatWarning(warning)}`);
       throw new Error(`With the strict option, a warning fails the build:${lines.join("")}`);
     }
   }
 
   async finish(result: Result): Promise<void> {
     const { output, filesOf, warn } = this.#bundler;
+    const report = this.#report;
     const files = filesOf(result);
     try {
       // If the bundler has failed, its own error says more than ours would.
       const hasFailed = result.success === false || !!result.errors?.length;
       await this.#checkUnoffered(result);
-      if (!hasFailed) await this.packages?.check();
-      const warnings = this.#allWarnings();
+      if (this.packages && !hasFailed) report.add(await this.packages.check());
+      report.add(
+        warningsFor(report.signs(), this.#offered, this.#project, this.#settings.packages),
+      );
+      const warnings = report.warnings();
       if (!hasFailed) this.#check(result, warnings);
       await warn(warnings, result);
       if (!output.finish(files, result) || this.#settings.quiet) return;

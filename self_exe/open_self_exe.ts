@@ -67,7 +67,7 @@ function open(backend: SystemBackend): Handle | Failure {
   const exe = readExeLink(backend, SELF);
   const file = isFailure(exe) ? exe : openDescriptor(exe.link);
   if (!isFailure(file) || isExhausted(file)) return file;
-  // A sandbox may close /proc, and after a start through ld.so only root may open the link there.
+  // A sandbox may close /proc, and after a start through ld.so only the superuser may open the link there.
   return openInPlace(backend, file.code === "ENOENT" ? GONE : file);
 }
 

@@ -70,7 +70,7 @@ export function selfExePathOn(backend: SystemBackend, buffer?: Uint8Array): stri
  * The directory of {@linkcode selfExePath}. To find a script's own files too,
  * use {@linkcode appDirPath}.
  *
- * @returns The directory, with no trailing separator unless it is a root.
+ * @returns The directory, with no trailing separator unless it is `/` or a drive.
  * @throws {FsError} As {@linkcode selfExePath} does.
  *
  * @example

@@ -30,7 +30,7 @@ export function dependencyNamesOf(manifest: Manifest): string[] {
   return Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }).sort();
 }
 
-/** What one of the project's own packages may import. A bundle's are often for development. */
+/** What one of the project's own packages may import. One that is bundled often lists them as dev dependencies. */
 export function projectDependencyNamesOf(directory: string): string[] {
   const manifest = manifestOf(directory);
   return [...dependencyNamesOf(manifest), ...Object.keys(manifest.devDependencies ?? {})];

@@ -1,6 +1,6 @@
 /**
  * Gives each package one place in a new `node_modules`, laid out as npm would. So the output is the
- * same whichever tool installed them, and seldom needs a link, which Windows makes only with leave.
+ * same whichever tool installed them, and seldom needs a link, which Windows lets few users make.
  */
 
 import type { Closure, Package } from "./closure.ts";

@@ -1,7 +1,7 @@
 /** Turns the signs that bundled dependencies need their own files into one warning for each. */
 
-import type { Warning } from "../bundler.ts";
 import { packageOf } from "../paths.ts";
+import type { Warning } from "../report.ts";
 import { dependencyNamesOf, manifestOf, projectDependencyNamesOf } from "./installed.ts";
 
 const nameOf = (directory: string): string =>

@@ -4,9 +4,10 @@ import { basename, dirname, join, relative } from "node:path";
 import process from "node:process";
 import { type Entry, sizeOf } from "../asset.ts";
 import type { Loaded, Module } from "../build.ts";
-import { type Bundler, isScriptLoader, type Warning } from "../bundler.ts";
+import { type Bundler, isScriptLoader } from "../bundler.ts";
 import { isSecret, SECRETS_REMEDY } from "../inspect.ts";
 import { readSource, realOrSame, upwardsFrom } from "../paths.ts";
+import type { Warning } from "../report.ts";
 import { type Closure, type Package, reachedFrom } from "./closure.ts";
 import { type Layout, layoutOf } from "./layout.ts";
 import { addonLoadsOn, type System, wrongSystem } from "./native.ts";
@@ -33,7 +34,7 @@ function checkAddons({ name }: Package, entries: Entry[], system: System): void 
 }
 
 export class WholePackages {
-  readonly warnings: Warning[] = [];
+  readonly #warnings: Warning[] = [];
   readonly #bundler: Bundler;
   readonly #closure: Closure;
   readonly #layout: Layout;
@@ -95,11 +96,11 @@ export class WholePackages {
 
   #warn({ name, directory }: Package, text: string): void {
     const file = join(directory, "package.json");
-    this.warnings.push({ file, line: 1, text: `the package ${name}: ${text}` });
+    this.#warnings.push({ file, line: 1, text: `the package ${name}: ${text}` });
   }
 
-  /** Looks over a finished bundle, and throws if it could not load one of the packages. */
-  async check(): Promise<void> {
+  /** Looks over a finished bundle. Returns the warnings, or throws if a package could not be loaded. */
+  async check(): Promise<Warning[]> {
     if (!this.#tree) {
       for (const [, installed] of this.#closure.named) {
         this.#warn(
@@ -108,7 +109,11 @@ export class WholePackages {
         );
       }
     }
-    if (this.#esModules.size === 0) return;
+    if (this.#esModules.size > 0) await this.#refuseTopLevelAwait();
+    return this.#warnings;
+  }
+
+  async #refuseTopLevelAwait(): Promise<void> {
     const waiting = await this.#bundler.topLevelAwaitFrom([...this.#esModules.keys()]);
     if (waiting === undefined) return;
     const holder = this.holderOf(waiting) ?? [...this.#esModules.values()][0]!;

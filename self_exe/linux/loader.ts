@@ -32,7 +32,7 @@ export function isLoader(path: string): boolean {
 export interface LoadedProgram {
   /** A link to its file, which acts as `/proc/PID/exe` does. */
   readonly link: string;
-  /** The file's inode number. Following `link` to learn it takes root. */
+  /** The file's inode number. Following `link` to learn it needs the superuser. */
   readonly ino: bigint;
 }
 
