@@ -15,9 +15,10 @@ export const INLINED =
   'The URL must be a file: URL, but a bundler has put the content in it, as Vite does in a library; write new URL(/* @vite-ignore */ "./file", import.meta.url), and copy the file beside the output';
 
 export const REMOTE =
-  'The URL must be a file: URL, but it is remote; in a JSR package, use unpackAsset from "@whence/fs/unpack"';
+  "The URL must be a file: URL, but it is remote; in a JSR package, use unpackAsset of @whence/fs/unpack";
 
-export const URL_AS_STRING = "The location is a URL in a string: wrap it in new URL(...)";
+export const URL_AS_STRING =
+  "The location must be a URL, and not a string that holds one: wrap it in new URL(...)";
 
 const isIn = (directory: string, path: string): boolean => wayBetween(directory, path).up === 0;
 

@@ -169,13 +169,14 @@ export function setInfo(path: string, { mode, mtimeMs }: NewInfo, follow: boolea
     change((fs, spell) =>
       (follow ? fs.utimesSync : fs.lutimesSync)(spell(path), timeOf(old.atimeMs), timeOf(ms))
     );
-  const failure = setTime(mtimeMs);
-  const now = failure ?? look();
-  if (isFailure(now)) return now;
-  // The time goes as a fraction of seconds, which some runtimes round down: .123 becomes .122999.
-  const losesMillisecond = Math.floor(now.mtimeMs) === Math.floor(mtimeMs) - 1;
-  // Node 20 sets whole microseconds. A copy that was older than its original would seem out of date.
-  const losesFraction = now.mtimeMs < mtimeMs && now.mtimeMs > mtimeMs - 0.002;
-  if (!losesMillisecond && !losesFraction) return undefined;
-  return setTime(Math.ceil(mtimeMs * 1000) / 1000 + 0.0005);
+  // The time goes as a fraction of seconds, which some runtimes cut to whole microseconds, so that
+  // .123 becomes .122999. A copy that is older than its original would seem out of date.
+  const microsecond = Math.ceil(mtimeMs * 1000) / 1000;
+  for (const time of [mtimeMs, microsecond + 0.0005, microsecond + 0.0015]) {
+    const now = setTime(time) ?? look();
+    if (isFailure(now)) return now;
+    const losesMillisecond = Math.floor(now.mtimeMs) === Math.floor(mtimeMs) - 1;
+    const losesFraction = now.mtimeMs < mtimeMs && now.mtimeMs > mtimeMs - 0.002;
+    if (!losesMillisecond && !losesFraction) break;
+  }
 }

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests have no annotations.
 // Reads links from a Worker, and reports what it saw.
 
 import { parentPort, workerData } from "node:worker_threads";

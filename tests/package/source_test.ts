@@ -79,7 +79,7 @@ function cycleIn(files) {
   const importsOf = (path) =>
     [
       ...transformSync(files[path], { loader: "ts" }).code.matchAll(
-        /^(?:import|export)[^;"]*"(\.[^"]+)";/gm,
+        /^(?:import|export)[^;"]*"(\.\.?\/[^"]+)";/gm,
       ),
     ]
       .map(([, name]) => join(dirname(path), name));

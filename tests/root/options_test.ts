@@ -184,7 +184,9 @@ writing("setInfo refuses what it cannot set, and takes a whole description", ({ 
     if (copies % 2) fs.writeFileSync(at("g"), "now");
     root.setInfo("f", copies < 2 ? fs.statSync(at("g")) : root.stat("g"));
     const later = root.stat("f").mtimeMs - root.stat("g").mtimeMs;
-    assert(WINDOWS ? Math.abs(later) < 1 : later >= 0 && later < 0.003, `${later} ms later`);
+    // Deno sets whole milliseconds.
+    const isCoarse = WINDOWS || globalThis.Deno;
+    assert(isCoarse ? Math.abs(later) < 1 : later >= 0 && later < 0.003, `${later} ms later`);
   }
 });
 

@@ -1,6 +1,7 @@
 // @ts-nocheck: tests have no annotations.
 // A JSR registry on loopback, with just the routes that Deno uses to publish and to import.
 
+import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { mkdirSync, readFileSync } from "node:fs";
