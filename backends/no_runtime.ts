@@ -22,6 +22,7 @@ export function noRuntime(): Runtime {
     io: {
       failureOf,
       unclearedBytes: (size) => new Uint8Array(size),
+      hasBeenRead: no,
       toReadSafely: nothing,
       toWriteSafely: () => unusable.reason!,
       atExit: () => nothing,

@@ -135,6 +135,8 @@ export interface Io {
   unclearedBytes(size: number): ReturnType<Uint8Array["slice"]>;
   /** Whether `node:fs` takes only the descriptors that it opened itself. */
   readonly tracksDescriptors?: boolean;
+  /** Whether anything has been read from a web stream. Asking does not change the stream. */
+  hasBeenRead(stream: ReadableStream<unknown>): boolean;
   /** What would let a root read free of races on a POSIX system, if anything would. */
   toReadSafely(): string | undefined;
   /** What would let a root write free of races on Linux. */

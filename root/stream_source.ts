@@ -1,6 +1,6 @@
 /** Reads the source of a `writeStream`: a web stream, a stream of Node's, or any async iterable. */
 
-import { attempt, isFailure } from "../core/mod.ts";
+import { runtime } from "../backends/detect.ts";
 import { wrongType } from "../path/mod.ts";
 
 export type StreamSource = ReadableStream<unknown> | AsyncIterable<unknown>;
@@ -41,8 +41,7 @@ export function checkSource(source: unknown): void {
 }
 
 function webReader(stream: ReadableStream<unknown>): Reader {
-  // Only a `Response` can tell whether a stream has been read from, as it refuses one that has.
-  const wasUsed = isFailure(attempt(() => new Response(stream as ReadableStream<Uint8Array>)));
+  const wasUsed = runtime.io.hasBeenRead(stream);
   const reader = stream.getReader();
   return {
     wasUsed,

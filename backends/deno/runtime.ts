@@ -1,6 +1,7 @@
 /** Deno as a `Runtime`. */
 
 import {
+  attempt,
   attemptAsync,
   type Failure,
   isFailure,
@@ -170,6 +171,8 @@ function denoIo(): Io {
     failureOf: denoFailure,
     unclearedBytes,
     tracksDescriptors: true,
+    // A `Response` refuses such a stream. Deno's `isDisturbed` knows only Node's streams.
+    hasBeenRead: (stream) => isFailure(attempt(() => new Response(stream as never))),
     toReadSafely() {
       if (!denoSandbox.mayUseFfi()) return "add --allow-ffi";
       return denoFiles.whyNoDescriptors && LATER_DENO;

@@ -127,6 +127,8 @@ export function nodeIo(): Io {
   return {
     unclearedBytes,
     failureOf: nodeFailure,
+    hasBeenRead: (stream) =>
+      process.getBuiltinModule("node:stream").Readable.isDisturbed(stream as never),
     toReadSafely() {
       const hasFfi = process.allowedNodeEnvironmentFlags.has("--allow-ffi");
       if (!hasFfi) return "use Node 26.9 or later, for its FFI";

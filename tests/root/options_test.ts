@@ -3,7 +3,7 @@
 
 import * as fs from "node:fs";
 import { assert, assertEquals, assertRejects, assertStrictEquals, assertThrows } from "@std/assert";
-import { assertFails, bytes, WINDOWS } from "../support/harness.ts";
+import { assertFails, bytes, OLD_BUN, WINDOWS } from "../support/harness.ts";
 import { modeOf, text, writing } from "../support/writing.ts";
 
 /** For each option, values that would change a result. */
@@ -184,8 +184,8 @@ writing("setInfo refuses what it cannot set, and takes a whole description", ({ 
     if (copies % 2) fs.writeFileSync(at("g"), "now");
     root.setInfo("f", copies < 2 ? fs.statSync(at("g")) : root.stat("g"));
     const later = root.stat("f").mtimeMs - root.stat("g").mtimeMs;
-    // Deno sets whole milliseconds.
-    const isCoarse = WINDOWS || globalThis.Deno;
+    // Deno and Bun 1.2 set whole milliseconds.
+    const isCoarse = WINDOWS || globalThis.Deno || OLD_BUN;
     assert(isCoarse ? Math.abs(later) < 1 : later >= 0 && later < 0.003, `${later} ms later`);
   }
 });
@@ -198,7 +198,7 @@ writing("a new file gets its setuid bit from every method", async ({ root, at })
   root.createFile("4", { mode }).close();
   await root.writeStream("5", new Blob(["x"]).stream(), { mode });
   assertEquals([..."12345"].map(at).map(modeOf), Array(5).fill(mode));
-}, !WINDOWS && !globalThis.Bun?.version.startsWith("1.2."));
+}, !WINDOWS && !OLD_BUN);
 
 writing("an error of rename or link has the path that is at fault", ({ root }) => {
   for (const call of [root.rename, root.link]) {

@@ -3,7 +3,7 @@ import { chmodSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSyn
 import { Readable } from "node:stream";
 import { assert, assertEquals, assertLess, assertRejects, assertStrictEquals } from "@std/assert";
 import { FsError } from "@whence/fs";
-import { bytes, WINDOWS } from "../support/harness.ts";
+import { bytes, OLD_BUN, WINDOWS } from "../support/harness.ts";
 import { quote, shell } from "../support/trees.ts";
 import { modeOf, rulesOutRaces, text, writing } from "../support/writing.ts";
 
@@ -164,7 +164,9 @@ writing("a source that has been read to its end is refused", async ({ root, at }
   const locked = new Blob(["x"]).stream();
   locked.getReader();
   await assertRejects(() => root.writeStream("f", locked), TypeError);
-  for (const once of [Readable.from(["old"]), new Blob(["old"]).stream()]) {
+  // Bun 1.2 does not show that a web stream has been read.
+  const web = OLD_BUN ? [] : [new Blob(["old"]).stream()];
+  for (const once of [Readable.from(["old"]), ...web]) {
     await root.writeStream("f", once);
     await assertRejects(() => root.writeStream("f", once), TypeError, "already been read");
     assertEquals(text(at("f")), "old");

@@ -30,6 +30,10 @@ export const native = (path) => WINDOWS ? path.replaceAll("/", "\\") : path;
 export const REAL_DESCRIPTORS = !globalThis.Deno ||
   Deno.version.deno.localeCompare("2.7.12", "en", { numeric: true }) >= 0;
 
+/** The oldest Bun and Deno that are supported lack some things that a test may need. */
+export const OLD_BUN = globalThis.Bun?.version.startsWith("1.2.");
+export const OLD_DENO = globalThis.Deno?.version.deno.startsWith("2.2.");
+
 /** Under qemu, everything takes tens of times as long. */
 export const EMULATED = UNRESTRICTED && process.env.QEMU_LD_PREFIX !== undefined;
 

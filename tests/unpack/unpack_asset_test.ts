@@ -14,7 +14,7 @@ import {
 import { basename, dirname, join } from "@std/path";
 import { findAsset, FsError } from "@whence/fs";
 import { unpackAsset } from "@whence/fs/unpack";
-import { test, UNRESTRICTED, WINDOWS } from "../support/harness.ts";
+import { OLD_BUN, OLD_DENO, test, UNRESTRICTED, WINDOWS } from "../support/harness.ts";
 import { factsOf, startRegistry } from "../support/jsr_registry.ts";
 
 const FILES = {
@@ -51,7 +51,8 @@ function withRegistry(title, body) {
       registry.close();
       fs.rmSync(directory, { recursive: true });
     }
-  }, UNRESTRICTED);
+    // After an aborted request to its own server, Bun 1.2 may never exit.
+  }, UNRESTRICTED && !OLD_BUN);
 }
 
 const read = (...path) => fs.readFileSync(join(...path), "utf8");
@@ -135,11 +136,15 @@ withRegistry(
       ["index, and more", "is longer than the 5 bytes"],
       [(response) => response.writeHead(500).end(), "status 500"],
       [undefined, "status 404"],
-      [(response) => {
-        response.writeHead(200, { "content-length": 5 }).write("in");
-        setTimeout(() => response.socket.destroy(), 20);
-      }, "index.html"],
     ];
+    function stopInMidFile(response) {
+      response.writeHead(200, { "content-length": 5 }).write("in");
+      setTimeout(() => response.socket.destroy(), 20);
+    }
+    // The server of Deno 2.2 cannot drop a connection.
+    if (!OLD_DENO) {
+      answers.push([stopInMidFile, "index.html"]);
+    }
     for (const [answer, words] of answers) {
       registry.routes.set(path, answer);
       await assertFails("./site", "FileSystem", words);
