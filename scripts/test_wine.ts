@@ -227,6 +227,11 @@ function compileForWindows(cwd: string, code: string, name: string, packages: ob
   capture([BUN, "-e", script], { cwd });
 }
 
+/** Under Wine, Bun says this of every package.json that it reads, also when it runs from source. */
+function withoutNoise(output: string): string {
+  return output.replace(/^Internal error: directory mismatch .*/gm, "").trim();
+}
+
 /** Programs that are built on Linux, and that unpack into the cache of Windows. */
 async function testUnpacking(): Promise<void> {
   stage();
@@ -257,8 +262,8 @@ async function testUnpacking(): Promise<void> {
   });
   for (const _start of ["first", "later"]) {
     assertMatch(wine("unpacks.exe"), /AppData\\Local\\whence\\\w+\\é 100%\\ Hello from an asset/);
-    assertEquals(wine("figlet.exe").trim(), figlet.prints);
-    assertEquals(wine("sharp.exe").trim(), sharp.prints);
+    assertEquals(withoutNoise(wine("figlet.exe")), figlet.prints);
+    assertEquals(withoutNoise(wine("sharp.exe")), sharp.prints);
   }
 }
 
