@@ -57,10 +57,16 @@ async function benchModules(src: string, checkout?: string): Promise<void> {
 
   const more = checkout ? [`over ${process.env.AGAINST}`] : [];
   printHeader("Build", "ms", "over no plugin", "over an idle one", ...more);
-  for (const [title, entry] of [["1,000 modules", "m0.ts"], ["express", "express.ts"]]) {
+  for (
+    const [title, entry, turns] of [["1,000 modules", "m0.ts", 15], [
+      "express",
+      "express.ts",
+      41,
+    ]] as const
+  ) {
     for (const [name, builder] of Object.entries(builders)) {
       const builds = choices.map((plugins) => () => builder(`${src}/${entry}`, plugins));
-      const [time, ...ratios] = await interleaveAsync(31, ...builds);
+      const [time, ...ratios] = await interleaveAsync(turns, ...builds);
       printRow(`${title}: ${name}`, time!.toFixed(0), ...ratios.map(times));
     }
   }

@@ -5,7 +5,7 @@ import { bun } from "./bun.ts";
 import type { Bundler } from "./bundler.ts";
 import { esbuild } from "./esbuild.ts";
 import { type Closure, closureOf, installedAs } from "./packages/closure.ts";
-import { projectDirectoriesOf } from "./packages/installed.ts";
+import { manifestOf, projectDirectoriesOf } from "./packages/installed.ts";
 import { NAMESPACE } from "./packages/stubs.ts";
 import { type Settings, Shipment } from "./shipment.ts";
 
@@ -53,8 +53,13 @@ export function setUp(build: Build, plugin: Plugin, settings: Settings): void {
   });
   if (!closure) return;
 
-  const names = [...closure.all.values()].map(({ name }) => name);
-  bundler.resolveAsRuntime(names, (path) => !!shipment.packages!.holderOf(path));
+  // A `module` field or condition names files that a bundler picks, and a runtime does not.
+  const names = [...closure.all.values()]
+    .filter(({ directory }) => JSON.stringify(manifestOf(directory)).includes('"module":'))
+    .map(({ name }) => name);
+  if (names.length > 0) {
+    bundler.resolveAsRuntime(names, (path) => !!shipment.packages!.holderOf(path));
+  }
   build.onResolve(
     { filter: new RegExp(`^${NAMESPACE}:`) },
     ({ path }) => ({ path: path.slice(NAMESPACE.length + 1), namespace: NAMESPACE }),

@@ -10,6 +10,7 @@ import {
   SEPARATOR,
   signalOption,
 } from "../path/mod.ts";
+import { nodeFs } from "./cache_place.ts";
 import { unpackEmbedded } from "./from_program.ts";
 import { unpackPublished } from "./from_registry.ts";
 import { packagePathOf } from "./jsr.ts";
@@ -81,7 +82,9 @@ export async function unpackAsset(
     const source = packagePathOf(url);
     if (!source) throw toError(UNPACK_ASSET, url.href, NOT_JSR);
     const slash = url.pathname.endsWith("/") ? SEPARATOR : "";
-    return await copying(url.href, signal, () => unpackPublished(source, cacheDir, signal)) + slash;
+    const download = async (): Promise<string> =>
+      await unpackPublished(source, cacheDir, signal) + slash;
+    return await copying(url.href, signal, download);
   }
 
   const path = findAssetOn(builtInFirstBackend, location);
@@ -114,7 +117,10 @@ async function copying(
   const usable = runtime.files.withFs(() => true);
   if (isFailure(usable)) throw toError(UNPACK_ASSET, source, usable);
   try {
-    return await copy();
+    const path = await copy();
+    // This fails for a file with a slash after it, and for a copy that someone has emptied.
+    nodeFs().statSync(path);
+    return path;
   } catch (thrown) {
     signal?.throwIfAborted();
     throw toError(UNPACK_ASSET, source, failureOf(thrown));

@@ -102,6 +102,9 @@ withRegistry(
     assertEquals([basename(file), read(file)], ["a b.txt", "odd"]);
     assertEquals(read(await unpack("."), "site-map.txt"), "sibling");
     assertEquals(read(await unpack("./site/index.html")), "index");
+    if (!WINDOWS) {
+      assertEquals((await assertRejects(() => unpack("./site/index.html/"))).kind, "NotDir");
+    }
     assertEquals(read(await unpack("../2.0.0-rc.1/site/index.html")), "second");
   },
 );
