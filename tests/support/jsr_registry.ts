@@ -43,6 +43,8 @@ export async function startRegistry(directory) {
     mkdirSync(cwd, { recursive: true });
     const tar = ["tar", "--quoting-style=literal", "-xzvf", "-"];
     const listing = capture(tar, { cwd, input: tarball }).stdout;
+    // Deno's archive gives its files no permissions.
+    capture(["chmod", "-R", "u+rwX", cwd]);
     registry.files = listing.trim().split("\n").map((path) => path.replace(/^\.?\//, ""));
     const contents = Object.fromEntries(
       registry.files.map((file) => [file, readFileSync(`${cwd}/${file}`)]),

@@ -22,13 +22,14 @@ let planted;
 /** Each tree is used from its top and from a directory in it, so that many of its links lead to real files outside. */
 function cases() {
   built("beneath", (base) => {
+    const oracle = compileC("oracle", "openat2_oracle.c");
     const spell = (path, i) => (i % 2 ? path : asUtf8(path)).replace("@", `${base}/${i}`);
     planted = randomTrees(437, 12, spell, true).flatMap(({ tree, paths: names }, i) => {
       plant(`${base}/${i}`, tree);
       const paths = names.flatMap((path) => [path, `${path}/`, `${path}/f`]);
       return [`${base}/${i}`, `${base}/${i}/a`].map((root) => {
         const { stdout } = shell(
-          [compileC("oracle", "openat2_oracle.c"), root, ...paths].map(quote).join(" "),
+          [oracle, root, ...paths].map(quote).join(" "),
         );
         return {
           root,

@@ -237,7 +237,7 @@ const DISK = "mkdir disk && mount -t tmpfs -o size=1m none disk && echo old >dis
 const FAILURES = {
   "a full disk": [afterMounting(DISK), "SystemResources", "no space left"],
   "a read-only mount": [
-    afterMounting(`${DISK} && mount -o remount,ro disk`),
+    afterMounting(`${DISK} && mount -o remount,bind,ro disk`),
     "AccessDenied",
     "read-only",
   ],
