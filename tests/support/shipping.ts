@@ -38,11 +38,11 @@ export function shipped({ root }, use, dist = "dist") {
 
 /** Asserts that `start` fails to find its asset. Returns the message, and where that says to copy it. */
 export function remedyOf(start) {
-  const [message, asked, place = asked] =
+  const [message, asked, other] =
     /Cannot find asset "([^"]*)".*copy it (?:there|to (\/.*)) \(ENOENT\)/.exec(
       assertThrows(start).message,
     );
-  return { message, place };
+  return { message, place: other ?? asked };
 }
 
 export function put(path, text) {
