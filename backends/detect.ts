@@ -90,11 +90,14 @@ export function ffiFirstBackend(): SystemBackend {
   return loadFfiBackend() ?? builtInFirstBackend;
 }
 
+let waiting: Lookups | undefined;
+
 /** What `./promises` uses in place of a backend. It is no part of `runtime`, so other bundles drop it. */
 export function waitingLookups(): Lookups {
+  if (waiting) return waiting;
   const lookupsOf = { deno: denoLookups, bun: bunLookups, node: nodeLookups, none: () => own };
   const backends = { builtInFirst: builtInFirstBackend, ffiFirst: ffiFirstBackend, fallbackFor };
-  return lookupsOf[runtime.name](backends);
+  return waiting = lookupsOf[runtime.name](backends);
 }
 
 const NEEDS: Readonly<Record<BackendName, string>> = {

@@ -23,8 +23,14 @@ export function embeddingOf(program: Program, path: string): Embedding | Failure
   return up > 1 ? undefined : { tree, isInside: up === 0 && !down.includes("..") };
 }
 
-/** Whether only the runtime's own API can see what is at `path`. Nothing there ever changes. */
-export function isVirtual(program: Program, path: string): boolean {
+/** The tree that holds `path`, if only the runtime's own API can see what is there. */
+export function virtualTreeOf(program: Program, path: string): Tree | undefined {
   const embedding = embeddingOf(program, path);
-  return !isFailure(embedding) && embedding?.tree.kind === "virtual" && embedding.isInside;
+  if (isFailure(embedding) || !embedding?.isInside) return undefined;
+  return embedding.tree.kind === "virtual" ? embedding.tree : undefined;
+}
+
+/** Whether `path` is in such a tree. Nothing there ever changes. */
+export function isVirtual(program: Program, path: string): boolean {
+  return virtualTreeOf(program, path) !== undefined;
 }

@@ -50,6 +50,11 @@ export function hashFile(hash: Hash, below: string, real: string): Entry {
   }
 }
 
+/** See {@linkcode Asset.place}. */
+export function placeFor(hash: Hash, name: string): string {
+  return `${FOLDER}/${hash.digest("hex").slice(0, 16)}/${name}`;
+}
+
 export const byName = (a: fs.Dirent, b: fs.Dirent): number => a.name < b.name ? -1 : 1;
 
 /**
@@ -99,7 +104,7 @@ export function readAsset(
   }
 
   visit("", top, fs.statSync(top), []);
-  return { path, place: `${FOLDER}/${hash.digest("hex").slice(0, 16)}/${basename(path)}`, entries };
+  return { path, place: placeFor(hash, basename(path)), entries };
 }
 
 /** Makes `directory/whence-assets/HASH/NAME`, with `copyFile` for each file. */

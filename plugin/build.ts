@@ -86,7 +86,7 @@ export interface Result {
   /** Absent if the build has failed. */
   readonly metafile?: { inputs: object; outputs: object };
   /** Bun only. */
-  readonly outputs?: { path: string; kind: string }[];
+  readonly outputs?: { path: string }[];
   readonly success?: boolean;
   /** esbuild only. The files are there if it was told not to write them. */
   readonly outputFiles?: OutputFile[];

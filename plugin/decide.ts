@@ -1,8 +1,9 @@
 /** Step 2 of 3: give each site one outcome. It is shipped, warned of, or left for a reason. */
 
-import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { manifestDirectoryOf } from "./packages/installed.ts";
 import { isWithin, packageOf, SCRIPT, upwardsFrom } from "./paths.ts";
 import type { Site, UrlSite } from "./see.ts";
 
@@ -58,8 +59,8 @@ function earlierCopyOf(value: string, module: string): Target | undefined {
     directories.map((directory) => targetOf(value, join(directory, "x"))).find(({ real }) => real);
   const childrenOf = (directory: string): string[] =>
     readdirSync(directory).sort().map((name) => join(directory, name));
-  const top = above.findIndex((directory) => existsSync(join(directory, "package.json")));
-  const inPackage = above.slice(0, Math.max(top, 0) + 1);
+  const top = manifestDirectoryOf(dirname(module)) ?? dirname(module);
+  const inPackage = above.slice(0, above.indexOf(top) + 1);
   return find(above) ?? find(inPackage.flatMap(childrenOf));
 }
 

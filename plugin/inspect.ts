@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, extname, resolve } from "node:path";
 import { type Asset, shown } from "./asset.ts";
-import type { Bundler } from "./bundler.ts";
+import { type Bundler, loaderByName } from "./bundler.ts";
 import { BUNDLE_THE_SCRIPT } from "./decide.ts";
 import { findPackage } from "./packages/installed.ts";
 import { readSource, SCRIPT } from "./paths.ts";
@@ -73,8 +73,7 @@ export async function brokenScriptIn(
     if (!needsBuilding && !unshippedImport(source, real, shipped)) continue;
 
     // An import in a comment does not count, nor one of types.
-    const loader = extname(real).replace(/^\.[cm]?/, "");
-    const code = await bundler.compact(source, loader, {}).catch(() => undefined);
+    const code = await bundler.compact(source, loaderByName(real), {}).catch(() => undefined);
     if (code === undefined) continue;
     const specifier = unshippedImport(code, real, shipped);
     const script = shown(asset, below);

@@ -1,6 +1,6 @@
 import { findAssetOn } from "../assets/find_asset.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
-import { embeddingOf } from "../backends/embedded.ts";
+import { virtualTreeOf } from "../backends/embedded.ts";
 import { type Failure, isFailure, type Operation, toError, unsupported } from "../core/mod.ts";
 import {
   checkOptions,
@@ -88,11 +88,9 @@ export async function unpackAsset(
   }
 
   const path = findAssetOn(builtInFirstBackend, location);
-  const embedding = embeddingOf(runtime.program, path);
-  if (isFailure(embedding) || !embedding?.isInside || embedding.tree.kind !== "virtual") {
-    return path;
-  }
-  return await copying(path, signal, () => unpackEmbedded(path, embedding.tree, cacheDir));
+  const tree = virtualTreeOf(runtime.program, path);
+  if (!tree) return path;
+  return await copying(path, signal, () => unpackEmbedded(path, tree, cacheDir));
 }
 
 function cacheDirOption(value: PathLike | undefined): string | undefined {

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, isAbsolute, join, posix, relative, resolve } from "node:path";
-import { type Asset, byName, type Entry, FOLDER, hashFile } from "../asset.ts";
+import { type Asset, byName, type Entry, hashFile, placeFor } from "../asset.ts";
 import { isWithin, readSource } from "../paths.ts";
 import type { Package } from "./closure.ts";
 import type { Layout } from "./layout.ts";
@@ -87,6 +87,6 @@ export function readTree({ places, links }: Layout, isLeftOut: (path: string) =>
     addDirectory(parent);
     addMade("link", place, posix.relative(parent || "/", places.get(installed)!));
   }
-  const place = `${FOLDER}/${hash.digest("hex").slice(0, 16)}/node_modules`;
+  const place = placeFor(hash, "node_modules");
   return { asset: { path: "node_modules", place, entries }, entriesOf };
 }
