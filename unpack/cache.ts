@@ -1,25 +1,30 @@
 /**
- * The cache: a directory of entries, each of which appears whole and then never changes.
+ * The cache: a directory of entries. Each appears whole, and no file in it is ever replaced.
+ * An entry that has lost files, as to a cleaner of old ones, gets them back before it is used.
  *
- * The plugin puts the functions of this file and of cache_place.ts into a user's program, by their
- * text. So they may use only each other and what every runtime has, and are all in `CACHE_CODE`.
+ * The plugin's loader bundles this file into programs, so it imports nothing outside this folder.
  */
 
 import {
   cacheError,
-  checkAbove,
-  denoWithholds,
   isSandboxRefusal,
-  nearestAbove,
   nodeFs,
-  ownerOfNewFiles,
   prepareCache,
   temporaryCache,
   userCache,
-  userId,
 } from "./cache_place.ts";
+import { isPresent } from "./listing.ts";
 
-/** Where an entry is. If it has yet to be made, `draft` is an empty directory to fill. */
+/** Which entry is wanted. */
+export interface EntryRequest {
+  readonly key: string;
+  /** The cache to use, in place of the default ones. */
+  readonly cacheDir?: string;
+  /** Whether the entry at this path has all of its files. */
+  isComplete(entry: string): boolean;
+}
+
+/** Where an entry is. If it is missing or incomplete, `draft` is an empty directory to fill. */
 export interface Slot {
   readonly entry: string;
   readonly draft?: string;
@@ -35,18 +40,19 @@ function removeOldDrafts(cache: string): void {
   }
 }
 
-function slotIn(directory: string, key: string, isChosen: boolean): Slot {
+function slotIn(directory: string, request: EntryRequest, isChosen: boolean): Slot {
   const { join, resolve } = process.getBuiltinModule("node:path");
   const cache = resolve(directory);
   prepareCache(cache, isChosen);
-  const entry = join(cache, key);
-  if (nodeFs().existsSync(entry)) return { entry };
+  const entry = join(cache, request.key);
+  if (nodeFs().existsSync(entry) && request.isComplete(entry)) return { entry };
   removeOldDrafts(cache);
   return { entry, draft: nodeFs().mkdtempSync(join(cache, ".whence-draft-")) };
 }
 
-/** Finds the entry with this key, or starts it, in the first cache that will serve. */
-export function claim(key: string, cacheDir?: string): Slot {
+/** Finds the entry, or starts a draft of it, in the first cache that will serve. */
+export function claim(request: EntryRequest): Slot {
+  const { cacheDir } = request;
   const chosen = cacheDir ?? process.env.WHENCE_CACHE_DIR;
   const places = chosen ? [() => chosen] : [userCache, temporaryCache];
   const reasons: string[] = [];
@@ -54,7 +60,7 @@ export function claim(key: string, cacheDir?: string): Slot {
   for (const place of places) {
     try {
       const cache = place();
-      if (cache) return slotIn(cache, key, !!chosen);
+      if (cache) return slotIn(cache, request, !!chosen);
     } catch (error) {
       if (isSandboxRefusal(error)) throw error;
       reasons.push((error as Error).message);
@@ -66,22 +72,36 @@ export function claim(key: string, cacheDir?: string): Slot {
   throw cacheError(code, `no cache can be used: ${reasons.join("; ")}; ${remedy}`);
 }
 
-/** Makes a filled draft the entry, in one step. If another process was first, its entry stays. */
-export function publish(draft: string, entry: string): void {
-  const fs = nodeFs();
-  for (let tries = 1;; tries++) {
+/** Renames, unless the new name is taken, as it is when another process was first. */
+function moveIfAbsent(from: string, to: string): boolean {
+  for (let tries = 1; !isPresent(to); tries++) {
     try {
-      return fs.renameSync(draft, entry);
+      nodeFs().renameSync(from, to);
+      return true;
     } catch (error) {
-      if (fs.existsSync(entry)) return discard(draft);
+      if (isPresent(to)) break;
       // On Windows, a virus scanner that is reading a new file keeps its directory from moving.
       if (process.platform !== "win32" || tries === 50) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
     }
   }
+  return false;
 }
 
-export function discard(draft: string): void {
+/** Moves over what `to` lacks, each part in one step. The rest may be in use, so it is left alone. */
+function moveMissing(from: string, to: string): void {
+  const fs = nodeFs();
+  if (moveIfAbsent(from, to) || !fs.lstatSync(from).isDirectory()) return;
+  for (const name of fs.readdirSync(from)) moveMissing(`${from}/${name}`, `${to}/${name}`);
+}
+
+/** Makes a filled draft the entry. If the entry exists, it gets only the files that it has lost. */
+export function publish(draft: string, entry: string): void {
+  moveMissing(draft, entry);
+  discard(draft);
+}
+
+function discard(draft: string): void {
   nodeFs().rmSync(draft, { recursive: true, force: true });
 }
 
@@ -94,13 +114,12 @@ export function abandon(draft: string, error: unknown): unknown {
   return cacheError(code, `the cache's disk is full: ${message}; ${remedy}`);
 }
 
-/** The entry with this key. If there is none, `fill` is given a directory to become it. */
+/** The path of a complete entry. If there is none, `fill` is given an empty directory to become it. */
 export function entryOf(
-  key: string,
-  cacheDir: string | undefined,
+  request: EntryRequest,
   fill: (draft: string, entry: string) => void,
 ): string {
-  const { entry, draft } = claim(key, cacheDir);
+  const { entry, draft } = claim(request);
   if (draft === undefined) return entry;
   try {
     fill(draft, entry);
@@ -110,25 +129,3 @@ export function entryOf(
   }
   return entry;
 }
-
-/** Everything that {@linkcode entryOf} needs. */
-export const CACHE_CODE: ((...args: never[]) => unknown)[] = [
-  abandon,
-  cacheError,
-  checkAbove,
-  claim,
-  denoWithholds,
-  discard,
-  entryOf,
-  isSandboxRefusal,
-  nearestAbove,
-  nodeFs,
-  ownerOfNewFiles,
-  prepareCache,
-  publish,
-  removeOldDrafts,
-  slotIn,
-  temporaryCache,
-  userCache,
-  userId,
-];

@@ -1,7 +1,4 @@
-/**
- * Where the cache is, and whether it can be trusted: programs run what is in it.
- * The note at the top of cache.ts holds for this file too.
- */
+/** Where the cache is, and whether it can be trusted: programs run what is in it. */
 
 import type { NodeFs } from "../backends/node/fs.ts";
 
@@ -21,19 +18,19 @@ export function isSandboxRefusal(error: unknown): boolean {
 }
 
 /** Whether Deno would refuse, or prompt for, something that the cache can do without. */
-export function denoWithholds(permission: object): boolean {
+function denoWithholds(permission: object): boolean {
   type Permissions = { querySync?(permission: object): { state: string } };
   const permissions = (globalThis as { Deno?: { permissions?: Permissions } }).Deno?.permissions;
   return (permissions?.querySync?.(permission).state ?? "granted") !== "granted";
 }
 
 /** This user's id, which Deno keeps back without `--allow-sys`. */
-export function userId(): number | undefined {
+function userId(): number | undefined {
   return denoWithholds({ name: "sys", kind: "uid" }) ? undefined : process.geteuid?.();
 }
 
 /** This user's id, as told by a file that is made for a moment. */
-export function ownerOfNewFiles(directory: string): number {
+function ownerOfNewFiles(directory: string): number {
   const fs = nodeFs();
   const probe = fs.mkdtempSync(`${directory}/.whence-probe-`);
   const { uid } = fs.statSync(probe);
@@ -59,7 +56,7 @@ export function temporaryCache(): string {
 }
 
 /** The nearest directory above a path that exists, unless the sandbox hides it. */
-export function nearestAbove(
+function nearestAbove(
   path: string,
 ): { path: string; uid: number; mode: number } | undefined {
   const parent = process.getBuiltinModule("node:path").dirname(path);
@@ -75,7 +72,7 @@ export function nearestAbove(
  * @param isChosen Whether the user named this cache. Then it may be in a volume that is open to
  * all, as a container's often are.
  */
-export function checkAbove(cache: string, user: number, isChosen: boolean): void {
+function checkAbove(cache: string, user: number, isChosen: boolean): void {
   const above = nearestAbove(cache);
   if (!above) return;
   if (above.uid !== user && above.uid !== 0) {

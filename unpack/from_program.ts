@@ -5,8 +5,10 @@ import { join, namesBelowTop, SEPARATOR } from "../path/mod.ts";
 import { entryOf } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
 import { keyOf, sha256, writeNewFile } from "./files.ts";
+import { isComplete, listingOf } from "./listing.ts";
+import { shippedAssetAt } from "./shipped.ts";
 
-interface Item {
+interface EmbeddedItem {
   readonly kind: "directory" | "file" | "link";
   /** The path below the asset's own: `/a/b`, or empty for the asset itself. */
   readonly below: string;
@@ -18,20 +20,21 @@ interface Item {
  * Everything in an asset, parents first. Only `deno compile` embeds links. One is copied as what it
  * leads to, unless that is a directory above it, which would never end: then it stays a link.
  */
-function itemsOf(asset: string): Item[] {
+function itemsOf(asset: string): EmbeddedItem[] {
   const fs = nodeFs();
-  const items: Item[] = [];
+  const items: EmbeddedItem[] = [];
 
   function visit(below: string, path: string, parents: string[]): void {
-    const isLink = fs.lstatSync(path).isSymbolicLink();
+    const stats = fs.lstatSync(path);
+    const isLink = stats.isSymbolicLink();
     const real = isLink ? fs.realpathSync(path) : path;
     if (parents.includes(real)) {
       const climbs = parents.length - 1 - parents.indexOf(real);
       items.push({ kind: "link", below, from: `${"../".repeat(climbs)}.` });
-    } else if (fs.statSync(real).isDirectory()) {
+    } else if ((isLink ? fs.statSync(real) : stats).isDirectory()) {
       items.push({ kind: "directory", below, from: real });
       for (const name of fs.readdirSync(real).sort()) {
-        visit(below + SEPARATOR + name, join(real, name), [...parents, real]);
+        visit(`${below}/${name}`, join(real, name), [...parents, real]);
       }
     } else {
       items.push({ kind: "file", below, from: real });
@@ -42,7 +45,7 @@ function itemsOf(asset: string): Item[] {
   return items;
 }
 
-function contentKeyOf(name: string, items: Item[]): string {
+function contentKeyOf(name: string, items: EmbeddedItem[]): string {
   const hash = sha256().update(`${name}\0`);
   for (const { kind, below, from } of items) {
     hash.update(`${kind} ${below}\0`);
@@ -54,7 +57,7 @@ function contentKeyOf(name: string, items: Item[]): string {
   return keyOf(hash);
 }
 
-function copyItems(items: Item[], to: string): void {
+function copyItems(items: EmbeddedItem[], to: string): void {
   const fs = nodeFs();
   for (const { kind, below, from } of items) {
     if (kind === "directory") fs.mkdirSync(to + below);
@@ -63,28 +66,25 @@ function copyItems(items: Item[], to: string): void {
   }
 }
 
-/** The plugin embeds an asset as `whence-assets/HASH/NAME`, where the hash is of its content. */
-const SHIPPED = /^[\\/]whence-assets[\\/]([\da-f]{16})[\\/]([^\\/]+)/;
+/** Returns the path of the copy of these items, which is called `name`, in the entry `key`. */
+function copyOf(items: EmbeddedItem[], name: string, key: string, cacheDir?: string): string {
+  const listing = listingOf(items.map(({ below }) => `/${name}${below}`));
+  const request = { key, cacheDir, isComplete: (entry: string) => isComplete(entry, listing) };
+  const entry = entryOf(request, (draft) => copyItems(items, join(draft, name)));
+  return join(entry, name);
+}
 
 /** Returns the path of the copy of `path`, which is in `tree`. */
 export function unpackEmbedded(path: string, tree: Tree, cacheDir: string | undefined): string {
-  const shipped = tree.bunUrls && SHIPPED.exec(path.slice(tree.root.length));
+  const shipped = shippedAssetAt(path.slice(tree.root.length + 1));
   if (shipped) {
-    // The hash names the entry, so a later call reads none of the files.
-    const [place, hash, name] = shipped;
-    const asset = tree.root + place;
-    const entry = entryOf(
-      hash!,
-      cacheDir,
-      (draft) => copyItems(itemsOf(asset), join(draft, name!)),
-    );
-    return join(entry, name!) + path.slice(asset.length);
+    // The plugin has hashed the content already, so a later call reads none of the files.
+    const asset = tree.root + SEPARATOR + shipped.place;
+    return copyOf(itemsOf(asset), shipped.name, shipped.hash, cacheDir) + path.slice(asset.length);
   }
 
   const name = namesBelowTop(path).at(-1)!;
   const slash = path.endsWith(SEPARATOR) ? SEPARATOR : "";
   const items = itemsOf(slash ? path.slice(0, -1) : path);
-  const key = contentKeyOf(name, items);
-  const entry = entryOf(key, cacheDir, (draft) => copyItems(items, join(draft, name)));
-  return join(entry, name) + slash;
+  return copyOf(items, name, contentKeyOf(name, items), cacheDir) + slash;
 }

@@ -1,12 +1,17 @@
 /** Copies a file or directory of a JSR package into the cache. */
 
-import { join, parentOf } from "../path/mod.ts";
+import { join, parentOf, SEPARATOR } from "../path/mod.ts";
 import { abandon, claim, publish } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
 import { keyOf, sha256, writeNewFile } from "./files.ts";
 import { download, filesAt, type PackagePath } from "./jsr.ts";
+import { isComplete, listingOf } from "./listing.ts";
 
 const DOWNLOADS_AT_ONCE = 6;
+
+/** An entry has the copy in one directory, and beside it a listing, so that a check needs no network. */
+const FILES = "files";
+const LISTING = "listing.json";
 
 /** The first failure stops the other downloads. None is still writing when this ends. */
 async function downloadAll(source: PackagePath, to: string, signal?: AbortSignal): Promise<void> {
@@ -28,6 +33,20 @@ async function downloadAll(source: PackagePath, to: string, signal?: AbortSignal
   stop.throwIfAborted();
 }
 
+function writeListing(draft: string): void {
+  const fs = nodeFs();
+  const paths = fs.readdirSync(join(draft, FILES), { recursive: true, encoding: "utf8" });
+  const listing = listingOf(paths.map((path) => `/${path.replaceAll(SEPARATOR, "/")}`));
+  fs.writeFileSync(join(draft, LISTING), JSON.stringify(listing));
+}
+
+function matchesListing(entry: string): boolean {
+  const fs = nodeFs();
+  const file = join(entry, LISTING);
+  if (!fs.existsSync(file)) return false;
+  return isComplete(join(entry, FILES), JSON.parse(fs.readFileSync(file, "utf8")));
+}
+
 /** Returns the path of the copy. A published version never changes, so its URL names the entry. */
 export async function unpackPublished(
   source: PackagePath,
@@ -35,14 +54,16 @@ export async function unpackPublished(
   signal: AbortSignal | undefined,
 ): Promise<string> {
   const key = keyOf(sha256().update(JSON.stringify([source.version, ...source.names])));
-  const { entry, draft } = claim(key, cacheDir);
+  const { entry, draft } = claim({ key: `jsr-${key}`, cacheDir, isComplete: matchesListing });
+  const copyIn = (directory: string): string => join(join(directory, FILES), source.name);
   if (draft !== undefined) {
     try {
-      await downloadAll(source, join(draft, source.name), signal);
+      await downloadAll(source, copyIn(draft), signal);
+      writeListing(draft);
       publish(draft, entry);
     } catch (error) {
       throw abandon(draft, error);
     }
   }
-  return join(entry, source.name);
+  return copyIn(entry);
 }

@@ -1,5 +1,6 @@
 /** Reads files from a JSR registry, by https://jsr.io/docs/api */
 
+import { WINDOWS } from "../core/mod.ts";
 import { isSpecialOnWindows } from "../path/mod.ts";
 import { cacheError, isSandboxRefusal } from "./cache_place.ts";
 import { sha256 } from "./files.ts";
@@ -16,7 +17,7 @@ export interface PackagePath {
 
 export interface RemoteFile {
   readonly url: string;
-  /** The way to it from what was asked for. */
+  /** The names in its path, relative to what was asked for. */
   readonly below: string[];
   readonly size: number;
   readonly checksum: string;
@@ -41,10 +42,10 @@ export function packagePathOf({ protocol, origin, pathname }: URL): PackagePath 
   return { version: origin + version, names, name: names.at(-1) ?? packageName! };
 }
 
-/** Whether a name from outside means one entry of a directory, on every system. */
+/** Whether a name from outside means one entry of a directory on this system. */
 function isPlainName(name: string): boolean {
-  // Windows trims a last dot, so this refuses `.` and `..` too.
-  return name !== "" && !isSpecialOnWindows(name) && !/[/\\\0]/.test(name);
+  if (name === "" || name === "." || name === ".." || name.includes("\0")) return false;
+  return !WINDOWS || !isSpecialOnWindows(name) && !name.includes("\\");
 }
 
 function failedDownload(url: string, why: string): Error {

@@ -116,7 +116,7 @@ async function copying(
   if (isFailure(usable)) throw toError(UNPACK_ASSET, source, usable);
   try {
     const path = await copy();
-    // This fails for a file with a slash after it, and for a copy that someone has emptied.
+    // This fails for a file with a slash after it.
     nodeFs().statSync(path);
     return path;
   } catch (thrown) {

@@ -161,21 +161,34 @@ withRegistry(
   },
 );
 
+const SPECIAL_ON_WINDOWS = ["..\\..\\out", "C:out", "a:stream", "NUL", "aux.min.js", ".. "];
+
+withRegistry("a name that only Windows cannot hold is copied elsewhere", async (context) => {
+  const files = Object.fromEntries(SPECIAL_ON_WINDOWS.map((name) => [`site/${name}`, "x"]));
+  const { registry, unpack, assertFails } = context;
+  registry.add("@me/app", "1.0.0", files);
+  if (WINDOWS) return await assertFails("./site", "FileSystem", "not safe to write");
+  assertEquals(fs.readdirSync(await unpack("./site")).sort(), SPECIAL_ON_WINDOWS.toSorted());
+});
+
+withRegistry(
+  "a copy that has lost files gets them back, and keeps the rest",
+  async ({ unpack }) => {
+    const site = await unpack("./site");
+    const listing = () => fs.readdirSync(site, { recursive: true }).sort();
+    fs.writeFileSync(join(site, "written"), "");
+    const [whole, { birthtimeMs, ino }] = [listing(), fs.statSync(join(site, "run"))];
+    for (const lost of ["index.html", "é 100% #1/a b.txt", "é 100% #1", "../../listing.json"]) {
+      fs.rmSync(join(site, lost), { recursive: true });
+      assertEquals([await unpack("./site"), listing()], [site, whole]);
+    }
+    const kept = fs.statSync(join(site, "run"));
+    assertEquals([kept.birthtimeMs, kept.ino], [birthtimeMs, ino]);
+  },
+);
+
 withRegistry("no name in a manifest leads outside the entry", async ({ registry, assertFails }) => {
-  const names = [
-    "../../out",
-    "..",
-    ".",
-    "",
-    "a//b",
-    "..\\..\\out",
-    "C:out",
-    "a:stream",
-    "NUL",
-    "com1.txt",
-    ".. ",
-    "a\0",
-  ];
+  const names = ["../../out", "..", ".", "", "a//b", "a\0", ...WINDOWS ? SPECIAL_ON_WINDOWS : []];
   for (const name of names) {
     const manifest = { [`/site/${name}`]: factsOf("") };
     registry.routes.set("/@me/app/1.0.0_meta.json", JSON.stringify({ manifest }));

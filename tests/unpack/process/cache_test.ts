@@ -160,3 +160,37 @@ withHome("a full disk is a clear error, and leaves nothing", ({ home, start }) =
     /^SystemResources: .*disk is full.*WHENCE_CACHE_DIR.*\(ENOSPC\)$/,
   );
 });
+
+withHome(
+  "an entry that a cleaner has thinned is mended, also by eight starts at once",
+  async (context) => {
+    const { root, start } = context;
+    const env = { WHENCE_CACHE_DIR: `${root}/cache` };
+    const copy = start(env);
+    const inUse = fs.statSync(`${copy}/0`).ino;
+
+    // systemd-tmpfiles puts back the times of a directory that it has cleaned.
+    const { atime, mtime } = fs.statSync(copy);
+    fs.rmSync(`${copy}/7`);
+    fs.utimesSync(copy, atime, mtime);
+    assertWhole(start(env));
+    assertEquals(fs.statSync(`${copy}/0`).ino, inUse);
+
+    capture(["find", `${root}/cache`, "-type", "f", "-delete"]);
+    const starts = Array.from({ length: 8 }, () => promisify(execFile)(program(), { env }));
+    await Promise.all(
+      starts.map((started) => started.then(({ stdout }) => assertWhole(stdout.trim()))),
+    );
+    assertEquals(fs.readdirSync(`${root}/cache`).length, 1);
+  },
+);
+
+withHome("a file that a program wrote in an entry is no damage", ({ root, start }) => {
+  const env = { WHENCE_CACHE_DIR: `${root}/cache` };
+  const copy = start(env);
+  put(`${copy}/written`, "");
+  // A draft would change the cache's time.
+  fs.utimesSync(`${root}/cache`, 0, 0);
+  assertEquals(start(env), copy);
+  assertEquals([fs.statSync(`${root}/cache`).mtimeMs, fs.existsSync(`${copy}/written`)], [0, true]);
+});
