@@ -1,6 +1,8 @@
-import type { Build } from "./build.ts";
+import type { BuildApi } from "./bundlers/api.ts";
+import type { Settings } from "./context.ts";
+import type { Choices } from "./packages/choices.ts";
+import { isPackageName } from "./packages/installed.ts";
 import { setUp } from "./set_up.ts";
-import type { Settings } from "./shipment.ts";
 
 /**
  * Options for {@linkcode bundleAssets}.
@@ -23,6 +25,11 @@ export interface BundleAssetsOptions {
    * all that it depends on, and loads it unbundled. `false` bundles it, and ends its warning.
    */
   packages?: Record<string, boolean>;
+  /**
+   * Decide which dependencies to ship whole: those that show a sign of needing their files, those
+   * that cannot be bundled, and those that nothing imports. An entry of `packages` overrides it.
+   */
+  autoPackages?: boolean;
   /** Do not print each asset and its size. Warnings are still printed. */
   quiet?: boolean;
   /** Fail the build if the plugin has any warning. */
@@ -55,23 +62,26 @@ export function bundleAssets(
   const settings = settingsOf(options);
   const plugin = {
     name: "bundle-assets",
-    setup: (build: object): void => setUp(build as Build, plugin, settings),
+    setup: (build: object): void | Promise<void> => setUp(build as BuildApi, plugin, settings),
   };
   return plugin;
 }
 
 function settingsOf(options: BundleAssetsOptions): Settings {
-  const { filter = () => true, exclude, quiet = false, strict = false } = options;
+  const { filter = () => true, exclude, quiet = false, strict = false, autoPackages = false } =
+    options;
   if (typeof filter !== "function") throw new TypeError("The filter option must be a function");
   if (exclude !== undefined && typeof exclude !== "function") {
     throw new TypeError("The exclude option must be a function");
   }
-  if (typeof quiet !== "boolean") throw new TypeError("The quiet option must be a boolean");
-  if (typeof strict !== "boolean") throw new TypeError("The strict option must be a boolean");
-  return { filter, exclude, quiet, strict, packages: packagesOption(options.packages) };
+  const flags = { quiet, strict, autoPackages };
+  for (const [name, value] of Object.entries(flags)) {
+    if (typeof value !== "boolean") throw new TypeError(`The ${name} option must be a boolean`);
+  }
+  return { filter, exclude, ...flags, packages: packagesOption(options.packages) };
 }
 
-function packagesOption(packages: unknown = {}): Map<string, boolean> {
+function packagesOption(packages: unknown = {}): Choices {
   const isRecord = typeof packages === "object" && packages !== null &&
     !(Symbol.iterator in packages);
   const entries = isRecord ? Object.entries(packages) : [];
@@ -79,8 +89,8 @@ function packagesOption(packages: unknown = {}): Map<string, boolean> {
     throw new TypeError("The packages option must be an object such as { sharp: true }");
   }
   for (const [name] of entries) {
-    if (/^(@[\w.~-]+\/)?[\w~-][\w.~-]*$/.test(name)) continue;
+    if (isPackageName(name)) continue;
     throw new TypeError(`The packages option takes the names of packages: received "${name}"`);
   }
-  return new Map(entries.sort(([a], [b]) => a < b ? -1 : 1));
+  return new Map(entries.map(([name, isWhole]) => [name, { isWhole }]));
 }

@@ -1,7 +1,7 @@
 /** What the plugin needs to know about paths on the build machine. */
 
-import { readFileSync, realpathSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
 
 export const SCRIPT: RegExp = /\.[cm]?[jt]sx?$/;
 
@@ -21,6 +21,20 @@ export function packageOf(file: string): string | undefined {
   return /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+(?=[\\/])/.exec(file)?.[0];
 }
 
+export function isRelativeSpecifier(specifier: string): boolean {
+  return /^\.\.?(\/|$)/.test(specifier);
+}
+
+const EXTENSIONS = ["", ".ts", ".tsx", ".js", ".jsx", ".mjs", ".cjs", ".json"];
+
+/** The file or directory that a relative import leads to, if one exists. */
+export function fileImportedBy(module: string, specifier: string): string | undefined {
+  const path = resolve(dirname(module), specifier);
+  // TypeScript lets `./a.js` name `a.ts`.
+  const paths = [...EXTENSIONS.map((end) => path + end), path.replace(/js(x?)$/, "ts$1")];
+  return paths.find((candidate) => existsSync(candidate));
+}
+
 /** A path with its links resolved, or as it is if nothing is there. */
 export function realOrSame(path: string): string {
   try {
@@ -30,7 +44,7 @@ export function realOrSame(path: string): string {
   }
 }
 
-/** A module that is not on disk reads as empty, and so is left to whatever made it up. */
+/** A virtual module reads as empty, so the plugin leaves it to the one that supplies it. */
 export function readSource(path: string): string {
   try {
     return readFileSync(path, "utf8");

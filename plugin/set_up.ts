@@ -1,71 +1,69 @@
 /** Connects the plugin to one build. */
 
-import type { Build, Plugin } from "./build.ts";
-import { bun } from "./bun.ts";
-import type { Bundler } from "./bundler.ts";
-import { esbuild } from "./esbuild.ts";
+import type { BuildApi, BundlerPlugin } from "./bundlers/api.ts";
+import { bun } from "./bundlers/bun.ts";
+import type { Bundler } from "./bundlers/bundler.ts";
+import { esbuild } from "./bundlers/esbuild.ts";
+import type { BuildContext, Settings } from "./context.ts";
+import { ModuleReader } from "./module_reader.ts";
+import { chooseAutomatically } from "./packages/auto.ts";
+import { type Choices, wholeNamesOf } from "./packages/choices.ts";
 import { type Closure, closureOf, installedAs } from "./packages/closure.ts";
-import { manifestOf, projectDirectoriesOf } from "./packages/installed.ts";
-import { NAMESPACE } from "./packages/stubs.ts";
-import { type Settings, Shipment } from "./shipment.ts";
+import { interceptImports } from "./packages/imports.ts";
+import { projectDirectoriesOf, usesPlugAndPlay } from "./packages/installed.ts";
+import { Shipment } from "./shipment.ts";
 
-function bundlerOf(build: Build, plugin: Plugin, hasPackages: boolean): Bundler {
-  if (build.config) return bun(build, build.config, plugin, hasPackages);
+function bundlerOf(build: BuildApi, plugin: BundlerPlugin): Bundler {
+  if (build.config) return bun(build, build.config, plugin);
   if (build.initialOptions) return esbuild(build, build.initialOptions, plugin);
   throw new TypeError("bundleAssets is a plugin for Bun.build and esbuild only");
 }
 
-/** It must be known before the first module loads, or a shared package might be bundled too. */
-function closureFor(names: string[], project: string[], bundler: Bundler): Closure {
-  const why = bundler.isForServer
-    ? bundler.obstacle
-    : "the output is for a browser; build with Bun's target or esbuild's platform set to \"node\"";
-  if (why) throw new Error(`Cannot ship the package ${names[0]}: ${why}`);
-  return closureOf(names, project, bundler.system);
+/** Why a build can ship no package whole, if it cannot. */
+function obstacleToPackages({ plan }: Bundler): string | undefined {
+  if (plan.runtime) return plan.obstacle;
+  return "the output is for a browser; build with Bun's target or esbuild's platform set to \"node\"";
 }
 
-export function setUp(build: Build, plugin: Plugin, settings: Settings): void {
-  const choices = [...settings.packages];
-  const whole = choices.filter(([, isWhole]) => isWhole).map(([name]) => name);
-  const bundler = bundlerOf(build, plugin, whole.length > 0);
+function closureFor(choices: Choices, project: string[], bundler: Bundler): Closure | undefined {
+  for (const name of usesPlugAndPlay(project) ? [] : choices.keys()) installedAs(name, project);
+  const names = wholeNamesOf(choices);
+  if (names.length === 0) return undefined;
+  const obstacle = obstacleToPackages(bundler);
+  if (obstacle) throw new Error(`Cannot ship the package ${names[0]}: ${obstacle}`);
+  return closureOf(names, project, bundler.plan.system);
+}
 
-  // Most builds never ask.
-  let directories: string[] | undefined;
-  const project = (): string[] => directories ??= projectDirectoriesOf(bundler.starts);
+function connect(build: BuildApi, known: Omit<BuildContext, "closure" | "output">): void {
+  const { bundler, choices, project } = known;
+  const closure = choices.size > 0 ? closureFor(choices, project(), bundler) : undefined;
+  const context = { ...known, closure, output: bundler.openOutput(closure !== undefined) };
 
-  let closure: Closure | undefined;
-  try {
-    for (const [name] of choices) installedAs(name, project());
-    if (whole.length > 0) closure = closureFor(whole, project(), bundler);
-  } catch (error) {
-    bundler.output.finish([], {});
-    throw error;
-  }
-
-  const newShipment = (): Shipment => new Shipment(bundler, settings, project, closure);
-  let shipment = newShipment();
-  build.onLoad({ filter: bundler.scripts, namespace: "file" }, (module) => shipment.load(module));
-  build.onEnd((result) => {
-    const ended = shipment;
+  let shipment: Shipment | undefined;
+  const current = (): Shipment => shipment ??= new Shipment(context);
+  if (closure) interceptImports(build, bundler, closure, () => current().packages!);
+  bundler.onModule(closure !== undefined, (module) => current().load(module));
+  bundler.onEnd((finished) => {
+    const ended = current();
     // A watch builds again with no new set-up.
-    shipment = newShipment();
-    return ended.finish(result);
+    shipment = undefined;
+    return ended.finish(finished);
   });
-  if (!closure) return;
+}
 
-  // A `module` field or condition names files that a bundler picks, and a runtime does not.
-  const names = [...closure.all.values()]
-    .filter(({ directory }) => JSON.stringify(manifestOf(directory)).includes('"module":'))
-    .map(({ name }) => name);
-  if (names.length > 0) {
-    bundler.resolveAsRuntime(names, (path) => !!shipment.packages!.holderOf(path));
-  }
-  build.onResolve(
-    { filter: new RegExp(`^${NAMESPACE}:`) },
-    ({ path }) => ({ path: path.slice(NAMESPACE.length + 1), namespace: NAMESPACE }),
-  );
-  build.onLoad(
-    { filter: /./, namespace: NAMESPACE },
-    ({ path }) => shipment.packages!.madeUp(path),
-  );
+export function setUp(
+  build: BuildApi,
+  plugin: BundlerPlugin,
+  settings: Settings,
+): void | Promise<void> {
+  const bundler = bundlerOf(build, plugin);
+  const reader = new ModuleReader({ ...bundler.plan, filter: settings.filter });
+  let directories: string[] | undefined;
+  const project = (): string[] => directories ??= projectDirectoriesOf(bundler.plan.starts);
+
+  const connectWith = (choices: Choices): void =>
+    connect(build, { settings, bundler, reader, project, choices });
+  // Nothing can be shipped whole to a browser, so there the signs stay warnings.
+  if (!settings.autoPackages || !bundler.plan.runtime) return connectWith(settings.packages);
+  return chooseAutomatically(settings.packages, bundler, reader, project()).then(connectWith);
 }

@@ -1,4 +1,4 @@
-/** Finds the test files. Those outside `process/`, `package/` and `packages/` are the suite, which every runtime runs. */
+/** Finds the test files. Those outside `process/`, `package/`, `packages/` and `unit/` are the suite, which every runtime runs. */
 
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,7 +9,9 @@ export const TEST_FILES: string[] = readdirSync(join(ROOT, "tests"), { recursive
   .filter((file) => file.endsWith("_test.ts"))
   .sort();
 
-export const SUITE: string[] = TEST_FILES.filter((file) => !/\/(process|packages?)\//.test(file));
+export const SUITE: string[] = TEST_FILES.filter((file) =>
+  !/\/(process|packages?|unit)\//.test(file)
+);
 
 /** The command that runs these files, even those that bunfig.toml keeps from a bare `bun test`. */
 export function bunTest(files: string[], bun: string = BUN): string[] {

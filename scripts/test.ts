@@ -19,7 +19,7 @@ const PROCESS_TOOLS: Record<string, string[]> = {
 const OLDER_RUNTIMES: Record<string, readonly (readonly [keyof typeof OLDEST, string])[]> = {
   assets: [["deno", OLDEST.deno]],
   backends: TOO_OLD,
-  plugin: [["bun", OLDEST.bun], ["bun", "1.2.23"]],
+  plugin: [["bun", OLDEST.bun], ["bun", "1.2.23"], ["bun", "1.4.0"]],
   realpath: [["bun", "1.2.23"]],
 };
 
@@ -75,6 +75,11 @@ await withTempDir((directory) => {
     onDeno("read", "--allow-read"),
     onDeno("read+ffi", "--allow-read", "--allow-ffi"),
     ["bun", () => runTests(bunTest(SUITE)), needing()],
+    [
+      "plugin",
+      () => runTests(bunTest(TEST_FILES.filter((file) => file.includes("/unit/")))),
+      needing(),
+    ],
     ["node20", () => onBundle(NODE_20, ...NODE_TEST), needing("node20")],
     ["node", () => onBundle(NODE, ...NODE_TEST), needing("node")],
     onOldest("deno", "deno", "test", "--no-config", "--no-check", "--allow-all"),

@@ -1,30 +1,38 @@
-/** The plugin's view of `Bun.build`. */
+/** The `Bundler` for `Bun.build`. */
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, resolve } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { Script } from "node:vm";
-import { besideBundle } from "./beside_bundle.ts";
-import type { Build, BunConfig, Plugin, Result } from "./build.ts";
+import { besideBundle } from "../output/beside_bundle.ts";
+import { compileOptionsOf, embedded } from "../output/embedded.ts";
+import { type System, systemOfExecutable, systemOfTarget } from "../packages/system.ts";
+import { packageOf, readSource } from "../paths.ts";
+import { formatWarning } from "../report.ts";
+import type { BuildApi, BuildResult, BunConfig, BundlerPlugin, ImportRequest } from "./api.ts";
+import { type BuildPlan, type Bundler, type FinishedBuild, loaderByName } from "./bundler.ts";
 import {
-  type Bundler,
   entryPointTest,
-  loaderByName,
+  externalTest,
+  obstacleOfBundle,
   outputTest,
   scriptsWith,
-  STATIC_IMPORTS_ONLY,
-  whyNotBeside,
-} from "./bundler.ts";
-import { compileOptionsOf, embedded } from "./embedded.ts";
-import { systemOf } from "./packages/native.ts";
-import { readSource } from "./paths.ts";
-import { formatWarning } from "./report.ts";
+} from "./options.ts";
+import { graphOf, pluginsForTrial } from "./trial.ts";
 
 interface BunGlobal {
   readonly version: string;
-  build(options: object): Promise<{ logs: { message: string; position?: { file: string } }[] }>;
+  build(options: object): Promise<BuildResult>;
   resolveSync(specifier: string, from: string): string;
-  readonly Transpiler: new (options: object) => { transformSync(code: string): string };
+  readonly Transpiler: new (options: object) => { transform(code: string): Promise<string> };
+}
+
+const bunApi = (): BunGlobal => (globalThis as unknown as { Bun: BunGlobal }).Bun;
+
+function checkVersion(needed: string, what: string): void {
+  const { version } = bunApi();
+  if (version.localeCompare(needed, "en", { numeric: true }) >= 0) return;
+  throw new Error(`Cannot ${what} with Bun ${version}: this build needs ${needed} or later`);
 }
 
 /** How Bun starts a CommonJS module, in a bundle and in a compiled program. A NUL ends it there. */
@@ -45,105 +53,142 @@ function holdsImportMeta(file: string): boolean {
   return false;
 }
 
-export function bun(
-  build: Build,
-  config: BunConfig,
-  plugin: Plugin,
-  hasPackages: boolean,
-): Bundler {
-  const api = (globalThis as unknown as { Bun: BunGlobal }).Bun;
-  const { version, Transpiler } = api;
-  const { compile, bytecode, format = bytecode ? "cjs" : "esm", outdir, publicPath } = config;
-  const { entrypoints = [] } = config;
-  const needed = compile ? "1.4.0" : "1.2.23";
-  if (version.localeCompare(needed, "en", { numeric: true }) < 0) {
-    throw new Error(`Cannot ship assets with Bun ${version}: this build needs ${needed} or later`);
-  }
+function systemOfProgram(config: BunConfig): System {
+  const { target = config.target, executablePath } = compileOptionsOf(config);
+  if (target?.startsWith("bun-")) return systemOfTarget(target, systemOfExecutable());
+  return systemOfExecutable(executablePath);
+}
+
+const formatOf = ({ format, bytecode }: BunConfig): string => format ?? (bytecode ? "cjs" : "esm");
+
+function planOf(config: BunConfig): BuildPlan {
+  const { compile, target, outdir, publicPath, entrypoints = [] } = config;
+  const isEsm = formatOf(config) === "esm";
   // For a browser, `compile` makes one HTML file.
-  const isPage = !!compile && config.target === "browser";
+  const isPage = !!compile && target === "browser";
   const isProgram = !!compile && !isPage;
-  const isServer = isProgram || config.target === "bun";
 
-  let obstacle = compile ? undefined : whyNotBeside(format === "esm", !!outdir, publicPath);
+  let obstacle = compile ? undefined : obstacleOfBundle(isEsm, !!outdir, publicPath);
   if (isPage) obstacle = 'a page has no files; build with target: "bun"';
+  let runtime: BuildPlan["runtime"];
+  if (target === "node") runtime = "node";
+  if (target === "bun" || isProgram) runtime = "bun";
 
-  // The list of modules takes time to make, and only an earlier plugin can hide one.
-  const givenMetafile = config.metafile;
-  if (config.plugins?.[0] !== plugin) config.metafile ||= true;
-  const inMemory = new Map(
-    Object.entries(config.files ?? {}).map(([path, content]) => [resolve(path), content]),
-  );
-
-  function filesOf({ outputs = [] }: Result): string[] {
-    return outdir || compile ? outputs.map(({ path }) => path) : [];
-  }
-
+  const entryPoints = entrypoints.map((path) => resolve(path));
   return {
-    output: isProgram ? embedded(config, hasPackages) : besideBundle(build, true),
     obstacle,
-    scripts: scriptsWith(config.loader),
+    runtime,
+    isEsm,
+    entryPoints,
+    starts: [resolve(), ...entryPoints.map((path) => dirname(path))],
+    system: isProgram ? systemOfProgram(config) : undefined,
+    followsPatterns: false,
+    lacksRequire: false,
     isEntryPoint: entryPointTest(".", entrypoints),
+    isExternal: externalTest(config),
     isOutput: outputTest(".", outdir, compileOptionsOf(config).outfile),
-    // The scripts of a page that a server imports run in a browser, which has no files.
-    loaderOf: ({ loader, side }) => isServer && side === "client" ? undefined : loader,
-    sourceOf(path) {
-      const content = inMemory.get(path);
-      return content === undefined ? readSource(path) : new Response(content).text();
-    },
-    // deno-lint-ignore require-await
-    async compact(code, loader, define) {
-      // Alone, the transpiler would run a macro, and would look for it in the wrong directory.
-      const withoutMacros = code.replace(/\btype\s*:\s*(["'])macro\1/g, "type: $1js$1");
-      const options = { loader, define, minifyWhitespace: true, deadCodeElimination: false };
-      return new Transpiler(options).transformSync(withoutMacros);
-    },
-    loaded({ contents, loader, error }) {
-      if (error) throw error;
-      return contents === undefined ? undefined : { contents, loader };
-    },
-    inputsOf({ metafile }) {
-      if (config.metafile !== givenMetafile) config.metafile = givenMetafile;
-      return Object.keys(metafile?.inputs ?? {}).map((path) => ({
-        path: resolve(path),
-        loader: loaderByName(path, config.loader),
-      }));
-    },
-    filesOf,
-    hasStrayImportMeta(result) {
-      if (format !== "cjs") return false;
-      return filesOf(result).some(holdsImportMeta);
-    },
+    loaderOf: (path) => loaderByName(path, config.loader) || "js",
+  };
+}
+
+function finishedBuildOf(result: BuildResult, config: BunConfig, plan: BuildPlan): FinishedBuild {
+  const { outputs = [], metafile, success } = result;
+  const files = config.outdir || config.compile ? outputs.map(({ path }) => path) : [];
+  return {
+    hasFailed: success === false,
+    files,
+    inputs: Object.keys(metafile?.inputs ?? {})
+      .map((path) => ({ path: resolve(path), loader: plan.loaderOf(path) })),
+    hasStrayImportMeta: () => formatOf(config) === "cjs" && files.some(holdsImportMeta),
     // Bun gives a plugin no way to add to a build's own warnings.
     warn(warnings) {
       for (const warning of warnings) console.warn(`warning: ${formatWarning(warning)}`);
     },
-    starts: [".", ...entrypoints.map((path) => dirname(path))].map((path) => resolve(path)),
-    system: isProgram ? systemOf(compileOptionsOf(config).target ?? config.target) : undefined,
-    isForServer: isServer || config.target === "node",
-    // For its own runtime, Bun's bundler prefers a package's `module` field, and the runtime `main`.
-    resolveAsRuntime(names, isWhole) {
-      if (!isServer) return;
-      const filter = new RegExp(`^(${names.join("|").replaceAll(".", "\\.")})(/|$)`);
-      build.onResolve({ filter }, ({ path: specifier, importer, kind }) => {
-        try {
-          const path = kind.startsWith("require")
-            ? createRequire(importer).resolve(specifier)
-            : api.resolveSync(specifier, dirname(importer));
-          return isWhole(path) ? { path } : undefined;
-        } catch {
-          // The bundler has a better message.
-          return undefined;
-        }
+  };
+}
+
+/** A plugin cannot ask Bun's bundler where an import leads, so this asks Bun's runtime. */
+function resolveAsRuntime(request: ImportRequest, plan: BuildPlan): string | undefined {
+  const { path: specifier, importer, kind } = request;
+  let path: string;
+  try {
+    path = kind === "require-call"
+      ? createRequire(importer).resolve(specifier)
+      : bunApi().resolveSync(specifier, dirname(importer));
+  } catch {
+    // The bundler has a better message.
+    return undefined;
+  }
+  if (!isAbsolute(path)) return undefined;
+  if (plan.runtime === "bun") return path;
+  // Node would not pick a file that a package keeps for Bun.
+  const manifest = readSource(join(packageOf(path) ?? "", "package.json"));
+  return manifest.includes('"bun":') ? undefined : path;
+}
+
+export function bun(build: BuildApi, config: BunConfig, plugin: BundlerPlugin): Bundler {
+  checkVersion(config.compile ? "1.4.0" : "1.2.23", "ship assets");
+  const plan = planOf(config);
+  const inMemory = new Map(
+    Object.entries(config.files ?? {}).map(([path, content]) => [resolve(path), content]),
+  );
+
+  function sourceOf(path: string): string | Promise<string> {
+    const content = inMemory.get(path);
+    return content === undefined ? readSource(path) : new Response(content).text();
+  }
+
+  return {
+    plan,
+    openOutput: (hasPackages) =>
+      plan.system ? embedded(config, hasPackages) : besideBundle(build, true),
+
+    onModule(anyName, load) {
+      const filter = anyName ? /./ : scriptsWith(config.loader);
+      build.onLoad({ filter, namespace: "file" }, ({ path, loader = "", side }) => {
+        // The scripts of a page that a server imports run in a browser, which has no files.
+        const isOfPage = plan.runtime === "bun" && side === "client";
+        const module = { path, loader: isOfPage ? "html" : loader, read: () => sourceOf(path) };
+        return load(module)?.then((replacement) => {
+          if (replacement?.error) throw replacement.error;
+          if (replacement?.contents === undefined) return undefined;
+          return { contents: replacement.contents, loader: replacement.loader };
+        });
       });
     },
-    async topLevelAwaitFrom(files) {
-      const options = { format: "cjs", target: "bun", throw: false, naming: "[hash].js" };
-      const { logs } = await api.build({
+
+    onEnd(finish) {
+      // The list of modules takes time to make, and only an earlier plugin can hide one.
+      const { metafile } = config;
+      if (config.plugins?.[0] !== plugin) config.metafile ||= true;
+      build.onEnd((result) => {
+        // The options are the caller's, who may build with them again.
+        if (config.metafile !== metafile) config.metafile = metafile;
+        return finish(finishedBuildOf(result, config, plan));
+      });
+    },
+
+    resolve: (request) => Promise.resolve(resolveAsRuntime(request, plan)),
+
+    async trace(external) {
+      checkVersion("1.4.0", "use autoPackages");
+      const { compile: _compile, outdir: _outdir, bytecode: _bytecode, ...options } = config;
+      const { metafile, success, logs = [] } = await bunApi().build({
         ...options,
-        entrypoints: files,
-        plugins: [STATIC_IMPORTS_ONLY],
+        target: plan.runtime,
+        format: "esm",
+        external: [...config.external ?? [], ...external],
+        plugins: pluginsForTrial(config.plugins, plugin),
+        minify: false,
+        sourcemap: "none",
+        metafile: true,
+        throw: false,
       });
-      return logs.find(({ message }) => /top-level await|"await"/i.test(message))?.position?.file;
+      const errors = logs.filter(({ level }) => level === "error")
+        .map(({ message, position }) => ({ file: position?.file ?? "", text: message }));
+      return { graph: success ? graphOf(metafile!, ".") : undefined, errors };
     },
+
+    stripTypes: (source) => new (bunApi().Transpiler)({ loader: "ts" }).transform(source),
   };
 }

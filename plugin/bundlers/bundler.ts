@@ -1,86 +1,95 @@
 /** What the plugin needs of a bundler. bun.ts and esbuild.ts each supply it. */
 
-import { basename, dirname, resolve } from "node:path";
-import { type Entry, FOLDER } from "./asset.ts";
-import type { Build, Loaded, Module, Result } from "./build.ts";
-import type { Output } from "./output.ts";
-import type { System } from "./packages/native.ts";
-import { realOrSame, SCRIPT } from "./paths.ts";
-import type { Warning } from "./report.ts";
+import { basename } from "node:path";
+import type { BuildFacts } from "../decide/outcome.ts";
+import type { AssetEntry } from "../output/asset.ts";
+import type { Output } from "../output/output.ts";
+import type { System } from "../packages/system.ts";
+import type { Warning } from "../report.ts";
+import type { ImportRequest, OutputFile } from "./api.ts";
 
-/** What has come of looking at a module. */
-export interface Answer {
-  /** Absent if the module is left as it is. */
-  contents?: string;
-  error?: Error;
-  readonly loader: string;
-  /** What the answer depends on: the entries of each asset, and the assets that are missing. */
-  readonly entries: Entry[][];
-  readonly missing: string[];
+/** What a build's options say. */
+export interface BuildPlan extends Omit<BuildFacts, "filter"> {
+  /** Their absolute paths, as they were given. */
+  readonly entryPoints: string[];
+  /** The directories where the project is: the build's own, and those of its entry points. */
+  readonly starts: string[];
+  /** What the output is for. Absent for a browser. */
+  readonly runtime?: "bun" | "node";
+  /** What a program is compiled for. Absent for a bundle. */
+  readonly system?: System;
+  readonly isEsm: boolean;
+  /** Whether a `require` that is left for run time would throw. See node_require.ts. */
+  readonly lacksRequire: boolean;
+  /** The bundler's name for the language of a file, going by its name. */
+  loaderOf(path: string): string;
 }
 
-export interface Input {
+/** A module that the bundler is about to read. */
+export interface SourceModule {
+  readonly path: string;
+  readonly loader: string;
+  read(): string | Promise<string>;
+}
+
+/** What the plugin has made of a module. */
+export interface Replacement {
+  /** Absent if the module is left as it is. */
+  readonly contents?: string;
+  readonly loader: string;
+  readonly error?: Error;
+  /** What a watch should follow: the entries of each asset, and the assets that are missing. */
+  readonly watched?: AssetEntry[][];
+  readonly missing?: string[];
+}
+
+export interface BuildInput {
   readonly path: string;
   readonly loader: string;
   /** Absent for a file on disk. */
   readonly source?: string;
 }
 
-export interface Bundler {
-  readonly output: Output;
-  /** Why this build can ship nothing, if it cannot. */
-  readonly obstacle: string | undefined;
-  /** Matches the path of each module that may be a script. */
-  readonly scripts: RegExp;
-  isEntryPoint(real: string): boolean;
-  /** Whether the build itself writes at this path. */
-  isOutput(real: string): boolean;
-  /** Absent for a module that is to be left alone. */
-  loaderOf(module: Module): string | undefined;
-  sourceOf(path: string): string | Promise<string>;
-  /** See `Compact` in syntax.ts. */
-  compact(code: string, loader: string, define: Record<string, string>): Promise<string>;
-  /** Puts an answer in the form that `onLoad` returns. */
-  loaded(answer: Answer): Loaded | undefined;
-  /** The modules of a build that may have gone past the plugin. */
-  inputsOf(result: Result): Input[];
-  /** The files that a build has made, and none if it has failed. */
-  filesOf(result: Result): string[];
-  /** Whether a build has left an `import.meta` in CommonJS, where it is a syntax error. */
-  hasStrayImportMeta(result: Result): boolean;
-  warn(warnings: Warning[], result: Result): void | Promise<void>;
-
-  /** The directories where the project is: the build's own, and those of its entry points. */
-  readonly starts: string[];
-  /** What a program is compiled for. Absent for a bundle. */
-  readonly system?: System;
-  /** Whether the output is for a runtime that can load packages from disk. */
-  readonly isForServer: boolean;
-  /** Has packages of these names resolved to the files that the runtime would pick. */
-  resolveAsRuntime(names: string[], isWhole: (path: string) => boolean): void;
-  /** A file with a top-level `await` among these ES modules and those that they import. */
-  topLevelAwaitFrom(files: string[]): Promise<string | undefined>;
+export interface FinishedBuild {
+  readonly hasFailed: boolean;
+  /** The files that it has made, and none if it has failed. */
+  readonly files: string[];
+  /** Their contents, if the caller is to write them. */
+  readonly outputFiles?: OutputFile[];
+  /** The modules that may have gone past the plugin. */
+  readonly inputs: BuildInput[];
+  /** Whether it has left an `import.meta` in CommonJS, where that is a syntax error. */
+  hasStrayImportMeta(): boolean;
+  warn(warnings: Warning[]): void | Promise<void>;
 }
 
-/** A plugin for a trial build, which follows only the imports that must finish before a module runs. */
-export const STATIC_IMPORTS_ONLY: { name: string; setup(build: Build): void } = {
-  name: "static-imports-only",
-  setup(build) {
-    build.onResolve({ filter: /./ }, ({ path, kind }) => {
-      const isStatic = kind === "import-statement" || kind.startsWith("entry-point");
-      return isStatic ? undefined : { path, external: true };
-    });
-  },
-};
+/** The absolute path of each bundled module, with those of the modules that it imports. */
+export type ImportGraph = Map<string, string[]>;
+
+export interface Trace {
+  /** Absent if there are errors. */
+  readonly graph?: ImportGraph;
+  readonly errors: { file: string; text: string }[];
+}
+
+export interface Bundler {
+  readonly plan: BuildPlan;
+  /** Prepares the build for what will be shipped. It is called once, before the hooks. */
+  openOutput(hasPackages: boolean): Output;
+  /** Offers each script and addon to `load`, and with `anyName` every other file too. */
+  onModule(
+    anyName: boolean,
+    load: (module: SourceModule) => Promise<Replacement | undefined> | undefined,
+  ): void;
+  onEnd(finish: (finished: FinishedBuild) => Promise<void>): void;
+  /** The file that the output's runtime would load for an import. */
+  resolve(request: ImportRequest): Promise<string | undefined>;
+  /** Makes a trial build in memory, which leaves out the packages with these names. */
+  trace(external: string[]): Promise<Trace>;
+  stripTypes(source: string): Promise<string>;
+}
 
 export const isScriptLoader = (loader = ""): boolean => /^[jt]sx?$/.test(loader);
-
-/** Matches scripts, addons, and the files that a build's `loader` option makes scripts of. */
-export function scriptsWith(loaders: Record<string, string> = {}): RegExp {
-  const extensions = Object.keys(loaders).filter((end) => isScriptLoader(loaders[end]));
-  const patterns = extensions.map((end) => `${end.replace(/\W/g, "\\$&")}$`);
-  return new RegExp([SCRIPT.source, "\\.node$", ...patterns].join("|"));
-}
 
 /** The loader of a file's longest extension that has one, as `.worker.js` comes before `.js`. */
 export function loaderByName(path: string, loaders: Record<string, string> = {}): string {
@@ -89,42 +98,4 @@ export function loaderByName(path: string, loaders: Record<string, string> = {})
   const given = extensions.map((end) => loaders[end]).find(Boolean);
   if (given && given !== "default") return given;
   return extensions.at(-1)?.replace(/^\.[cm]?/, "") ?? "";
-}
-
-export function whyNotBeside(
-  isEsm: boolean,
-  hasPlace: boolean,
-  publicPath: string | undefined,
-): string | undefined {
-  if (!isEsm) return 'only an ES module knows where it is; build with format: "esm"';
-  if (!hasPlace) return "the output is kept in memory; have it written to an outdir";
-  if (publicPath) return "with a publicPath, the output is for a server; build without one";
-}
-
-/** An entry point may leave out its extension, and esbuild's may have `*` and `**`. */
-export function entryPointTest(directory: string, names: string[]): (real: string) => boolean {
-  const withSlashes = (path: string): string => path.replaceAll("\\", "/");
-  const patterns = names.map((name) => {
-    const pattern = withSlashes(realOrSame(resolve(realOrSame(directory), name)))
-      .replace(/[^\w*/]/g, "\\$&")
-      .replace(/\*\*\/|\*/g, (stars) => stars === "*" ? "[^/]*" : "(.*/)?");
-    return new RegExp(`^${pattern}(\\.\\w+)?$`);
-  });
-  return (real) => patterns.some((pattern) => pattern.test(withSlashes(real)));
-}
-
-/** Tells the paths that a build writes, so that a shipped directory never holds the last build. */
-export function outputTest(
-  directory: string,
-  outdir: string | undefined,
-  outfile: string | undefined,
-): (real: string) => boolean {
-  const file = outfile && resolve(directory, outdir ?? "", outfile);
-  const home = realOrSame(file ? dirname(file) : resolve(directory, outdir ?? ""));
-  const written = file
-    ? ["", ".map", ".exe"].map((end) => resolve(home, basename(file) + end))
-    : [home];
-  const assetsAndNote = resolve(home, FOLDER);
-  return (real) =>
-    written.includes(real) || real.startsWith(assetsAndNote) && dirname(real) === home;
 }

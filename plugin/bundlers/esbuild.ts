@@ -1,116 +1,192 @@
-/** The plugin's view of esbuild. */
+/** The `Bundler` for esbuild. */
 
 import { dirname, relative, resolve } from "node:path";
-import { besideBundle } from "./beside_bundle.ts";
-import type { Build, EsbuildOptions, Plugin } from "./build.ts";
+import { besideBundle } from "../output/beside_bundle.ts";
+import { readSource } from "../paths.ts";
+import type { Warning } from "../report.ts";
+import type {
+  BuildApi,
+  BuildResult,
+  BundlerPlugin,
+  EsbuildOptions,
+  ImportRequest,
+  LoadedModule,
+  ResolvedImport,
+} from "./api.ts";
 import {
+  type BuildInput,
+  type BuildPlan,
   type Bundler,
-  entryPointTest,
-  type Input,
   loaderByName,
+  type Replacement,
+} from "./bundler.ts";
+import { provideRequire } from "./node_require.ts";
+import {
+  entryPointTest,
+  externalTest,
+  obstacleOfBundle,
   outputTest,
   scriptsWith,
-  STATIC_IMPORTS_ONLY,
-  whyNotBeside,
-} from "./bundler.ts";
-import { readSource } from "./paths.ts";
+} from "./options.ts";
+import { graphOf, pluginsForTrial } from "./trial.ts";
 
 /** esbuild holds each watched file in memory, also in a build that does not watch. */
 const LARGEST_WATCHED_FILE = 32 << 20;
 
-export function esbuild(build: Build, options: EsbuildOptions, plugin: Plugin): Bundler {
-  options.metafile = true;
-  const { outdir, outfile, plugins, stdin } = options;
-  const directory = resolve(options.absWorkingDir ?? "");
-  const isEsm = options.format ? options.format === "esm" : options.platform === "neutral";
-  const entryPoints = Object.values(options.entryPoints ?? [])
+function planOf(options: EsbuildOptions, directory: string): BuildPlan {
+  const { outdir, outfile, platform, bundle, banner } = options;
+  const isEsm = options.format ? options.format === "esm" : platform === "neutral";
+  const names = Object.values(options.entryPoints ?? [])
     .map((entry) => typeof entry === "string" ? entry : entry.in);
-  // Any answer takes a module from the plugins that come later, even one that only asks to watch.
-  const isLastToLoad = plugins.slice(plugins.indexOf(plugin) + 1)
-    .every(({ setup }) => !String(setup).includes("onLoad"));
+  const entryPoints = names.map((name) => resolve(directory, name));
+  return {
+    obstacle: bundle
+      ? obstacleOfBundle(isEsm, !!(outdir ?? outfile), options.publicPath)
+      : "the modules are not bundled; build with bundle: true",
+    runtime: platform === "node" || platform === "neutral" ? "node" : undefined,
+    isEsm,
+    entryPoints,
+    starts: [directory, ...entryPoints.map((path) => dirname(path))],
+    followsPatterns: true,
+    // Many builds define `require` themselves, in a banner.
+    lacksRequire: !!bundle && isEsm && platform === "node" && !banner?.js?.includes("require"),
+    isEntryPoint: entryPointTest(directory, names),
+    isExternal: externalTest(options),
+    isOutput: outputTest(directory, outdir, outfile),
+    loaderOf: (path) => loaderByName(path, options.loader),
+  };
+}
+
+function loadedModuleOf(replacement: Replacement): LoadedModule | undefined {
+  const { contents, loader, error, watched = [], missing = [] } = replacement;
+  if (contents === undefined && !error) return undefined;
+  // A missing asset may be made as either a file or a directory.
+  const [watchFiles, watchDirs] = [[...missing], [...missing]];
+  for (const { kind, real, size } of watched.flat()) {
+    if (kind === "directory") watchDirs.push(real);
+    else if (size <= LARGEST_WATCHED_FILE) watchFiles.push(real);
+  }
+  const errors = error ? [{ text: error.message }] : [];
+  return { contents, loader, errors, watchFiles, watchDirs };
+}
+
+function stdinOf({ stdin }: EsbuildOptions, directory: string): BuildInput[] {
+  if (!stdin) return [];
+  const { contents, resolveDir = "", loader = "js" } = stdin;
+  const source = typeof contents === "string" ? contents : new TextDecoder().decode(contents);
+  return [{ path: resolve(directory, resolveDir, "<stdin>"), loader, source }];
+}
+
+function messageOf({ file, line, text }: Warning, directory: string): object {
+  return {
+    id: "",
+    pluginName: "bundle-assets",
+    text,
+    location: {
+      file: relative(directory, file),
+      namespace: "file",
+      line,
+      column: 0,
+      length: 0,
+      lineText: readSource(file).split("\n")[line - 1]?.trimEnd().slice(0, 200) ?? "",
+      suggestion: "",
+    },
+    notes: [],
+  };
+}
+
+export function esbuild(build: BuildApi, options: EsbuildOptions, plugin: BundlerPlugin): Bundler {
+  options.metafile = true;
+  const directory = resolve(options.absWorkingDir ?? "");
+  const plan = planOf(options, directory);
+
+  /** Resolves as esbuild and the other plugins would. `pluginData` keeps this one's hooks out of it. */
+  function ask({ path, importer, kind, resolveDir }: ImportRequest): Promise<ResolvedImport> {
+    const from = { importer, resolveDir: resolveDir ?? dirname(importer) };
+    return build.resolve(path, { ...from, kind, pluginData: plugin.name });
+  }
+
+  /** esbuild has printed its log by the time that a build ends, so these are printed here. */
+  async function warn(warnings: Warning[], result: BuildResult): Promise<void> {
+    if (warnings.length === 0) return;
+    const messages = warnings.map((warning) => messageOf(warning, directory));
+    result.warnings?.push(...messages);
+    if (options.logLevel === "error" || options.logLevel === "silent") return;
+    for (const text of await build.esbuild.formatMessages(messages, { kind: "warning" })) {
+      console.warn(text.trimEnd());
+    }
+  }
 
   return {
-    output: besideBundle(build, options.write !== false),
-    obstacle: options.bundle
-      ? whyNotBeside(isEsm, !!(outdir ?? outfile), options.publicPath)
-      : "the modules are not bundled; build with bundle: true",
-    scripts: scriptsWith(options.loader),
-    isEntryPoint: entryPointTest(directory, entryPoints),
-    isOutput: outputTest(directory, outdir, outfile),
-    loaderOf: (module) => module.with?.type ?? loaderByName(module.path, options.loader),
-    sourceOf: readSource,
-    async compact(code, loader, define) {
-      const options = { loader, define, minifyWhitespace: true, legalComments: "none" };
-      // The module's own tsconfig.json may allow decorators on parameters.
-      const tsconfigRaw = { compilerOptions: { experimentalDecorators: true } };
-      const result = await build.esbuild.transform(code, options)
-        .catch(() => build.esbuild.transform(code, { ...options, tsconfigRaw }));
-      return result.code;
+    plan,
+    openOutput(hasPackages) {
+      // Unless it is given conditions, esbuild adds "module", which picks files meant for bundlers.
+      if (hasPackages) options.conditions ??= [];
+      if (plan.lacksRequire) provideRequire(build, options.external ?? []);
+      return besideBundle(build, options.write !== false);
     },
-    loaded({ contents, loader, error, entries, missing }) {
-      const isWatching = missing.length > 0 && isLastToLoad;
-      if (contents === undefined && !error && !isWatching) return undefined;
-      const watchFiles = [...missing];
-      const watchDirs: string[] = [];
-      for (const { kind, real, size } of entries.flat()) {
-        if (kind === "directory") watchDirs.push(real);
-        else if (size <= LARGEST_WATCHED_FILE) watchFiles.push(real);
-      }
-      // A missing asset may be made as either.
-      watchDirs.push(...missing);
-      const errors = error ? [{ text: error.message }] : [];
-      return { contents, loader, errors, watchFiles, watchDirs };
+
+    onModule(anyName, load) {
+      /** The missing assets of each module that was left as it is. */
+      const missingIn = new Map<string, string[]>();
+      const filter = anyName ? /./ : scriptsWith(options.loader);
+      build.onLoad({ filter, namespace: "file" }, ({ path, with: attributes }) => {
+        const loader = attributes?.type ?? plan.loaderOf(path);
+        missingIn.delete(path);
+        return load({ path, loader, read: () => readSource(path) })?.then((replacement) => {
+          if (replacement?.missing?.length) missingIn.set(path, replacement.missing);
+          return replacement && loadedModuleOf(replacement);
+        });
+      });
+      // Any answer to `onLoad` would take the module from later plugins, even one that only asks to
+      // watch. So its missing assets are watched through its import of the library.
+      build.onResolve({ filter: /^@whence\/fs/ }, async (request) => {
+        const missing = missingIn.get(request.importer);
+        if (!missing || request.pluginData) return undefined;
+        return { ...await ask(request), watchFiles: missing, watchDirs: missing };
+      });
     },
-    inputsOf({ metafile }) {
-      const inputs: Input[] = Object.keys(metafile?.inputs ?? {}).map((path) => ({
-        path: resolve(directory, path),
-        loader: loaderByName(path, options.loader),
-      }));
-      if (!stdin) return inputs;
-      const { contents, resolveDir = "", loader = "js" } = stdin;
-      const source = typeof contents === "string" ? contents : new TextDecoder().decode(contents);
-      return [...inputs, { path: resolve(directory, resolveDir, "<stdin>"), loader, source }];
+
+    onEnd(finish) {
+      build.onEnd((result) => {
+        const { inputs = {}, outputs = {} } = result.metafile ?? {};
+        const onDisk = Object.keys(inputs)
+          .map((path) => ({ path: resolve(directory, path), loader: plan.loaderOf(path) }));
+        return finish({
+          hasFailed: !!result.errors?.length,
+          files: Object.keys(outputs).map((path) => resolve(directory, path)),
+          outputFiles: result.outputFiles,
+          inputs: [...onDisk, ...stdinOf(options, directory)],
+          // In CommonJS, esbuild puts an empty object in its place, and has a warning of its own.
+          hasStrayImportMeta: () => false,
+          warn: (warnings) => warn(warnings, result),
+        });
+      });
     },
-    filesOf: ({ metafile }) =>
-      Object.keys(metafile?.outputs ?? {}).map((path) => resolve(directory, path)),
-    // In CommonJS, esbuild puts an empty object in its place, and has a warning of its own.
-    hasStrayImportMeta: () => false,
-    // esbuild has printed its log by the time that a build ends, so these are printed here.
-    async warn(warnings, result) {
-      const messages = warnings.map(({ file, line, text }) => ({
-        id: "",
-        pluginName: "bundle-assets",
-        text,
-        location: {
-          file: relative(directory, file),
-          namespace: "file",
-          line,
-          column: 0,
-          length: 0,
-          lineText: readSource(file).split("\n")[line - 1]?.trimEnd().slice(0, 200) ?? "",
-          suggestion: "",
-        },
-        notes: [],
-      }));
-      result.warnings?.push(...messages);
-      if (options.logLevel === "error" || options.logLevel === "silent") return;
-      for (const text of await build.esbuild.formatMessages(messages, { kind: "warning" })) {
-        console.warn(text.trimEnd());
-      }
+
+    async resolve(request) {
+      const { path, namespace, external } = await ask(request);
+      return path && namespace === "file" && !external ? path : undefined;
     },
-    starts: [directory, ...entryPoints.map((path) => dirname(resolve(directory, path)))],
-    isForServer: options.platform === "node" || options.platform === "neutral",
-    // Unless it is given conditions, esbuild adds "module", which picks files meant for bundlers.
-    resolveAsRuntime: () => void (options.conditions ??= []),
-    async topLevelAwaitFrom(entryPoints) {
-      type Errors = { errors?: { text: string; location: { file: string } }[] };
-      const trial = { bundle: true, format: "cjs", platform: "node", conditions: [], write: false };
-      const place = { absWorkingDir: directory, outdir: "trial", logLevel: "silent" };
-      const { errors = [] } = await build.esbuild
-        .build({ ...trial, ...place, entryPoints, plugins: [STATIC_IMPORTS_ONLY] })
-        .catch((failure) => failure) as Errors;
-      const file = errors.find(({ text }) => text.startsWith("Top-level await"))?.location.file;
-      return file && resolve(directory, file);
+
+    async trace(external) {
+      const { metafile, errors = [] }: BuildResult = await build.esbuild.build({
+        ...options,
+        external: [...options.external ?? [], ...external],
+        plugins: pluginsForTrial(options.plugins, plugin),
+        minify: false,
+        sourcemap: false,
+        write: false,
+        logLevel: "silent",
+      }).catch((failure) => failure);
+      return {
+        graph: metafile && graphOf(metafile, directory),
+        errors: errors.map(({ text, location }) => {
+          return { file: resolve(directory, location?.file ?? ""), text };
+        }),
+      };
     },
+
+    stripTypes: async (source) => (await build.esbuild.transform(source, { loader: "ts" })).code,
   };
 }

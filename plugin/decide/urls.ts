@@ -1,35 +1,24 @@
-/** Step 2 of 3: give each site one outcome. It is shipped, warned of, or left for a reason. */
+/** Decides a `new URL("./literal", import.meta.url)`. */
 
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { unescape } from "node:querystring";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { manifestDirectoryOf } from "./packages/installed.ts";
-import { isWithin, packageOf, SCRIPT, upwardsFrom } from "./paths.ts";
-import type { Site, UrlSite } from "./see.ts";
+import { manifestDirectoryOf } from "../packages/installed.ts";
+import { isWithin, packageOf, SCRIPT, upwardsFrom } from "../paths.ts";
+import { pathsBelow, patternOf } from "../patterns.ts";
+import type { UrlSite } from "../scan/site.ts";
+import { TERMS } from "../terms.ts";
+import type { BuildFacts, SiteOutcome } from "./outcome.ts";
 
-export type Outcome =
-  | { readonly ship: string }
-  | { readonly warn: string; readonly missing?: string }
-  /** A warning too, but one for a whole dependency: this is a sign that it needs its files. */
-  | { readonly sign: string }
-  | { readonly leave: string };
-
-export interface Rules {
-  readonly filter: (path: string) => boolean;
-  readonly isEntryPoint: (real: string) => boolean;
-  /** Why this build can ship nothing, if it cannot. */
-  readonly obstacle: string | undefined;
-}
-
-const LITERAL_URL = 'new URL("./file", import.meta.url)';
-const ON_DISK = 'for a file that is not to be shipped, use assetPath(import.meta, "file")';
+export const LITERAL_URL = 'new URL("./file", import.meta.url)';
 
 export const BUNDLE_THE_SCRIPT: string =
-  "have the bundler build it: import it, or for a Worker list it among the entry points, " +
+  `have the bundler build it: import it, or for a Worker ${TERMS.entryPoints}, ` +
   'and write new Worker(new URL("./worker.js", import.meta.url)) with its place in the output';
 
 /** What a URL names. `real` is absent if nothing is there. */
-interface Target {
+interface UrlTarget {
   readonly path: string;
   readonly real?: string;
 }
@@ -39,7 +28,7 @@ export function urlOf(value: string, module: string): URL {
   return new URL(value.replace(/%(?![\da-f]{2})/gi, "%25"), pathToFileURL(module));
 }
 
-function targetOf(value: string, module: string): Target {
+function targetOf(value: string, module: string): UrlTarget {
   let path = value;
   try {
     path = resolve(fileURLToPath(urlOf(value, module)));
@@ -53,9 +42,9 @@ function targetOf(value: string, module: string): Target {
  * Where an earlier build has put its assets. That build's options decided it: beside the module,
  * above it if the module is a chunk, or in a directory such as `static`.
  */
-function earlierCopyOf(value: string, module: string): Target | undefined {
+function earlierCopyOf(value: string, module: string): UrlTarget | undefined {
   const above = upwardsFrom(dirname(module));
-  const find = (directories: string[]): Target | undefined =>
+  const find = (directories: string[]): UrlTarget | undefined =>
     directories.map((directory) => targetOf(value, join(directory, "x"))).find(({ real }) => real);
   const childrenOf = (directory: string): string[] =>
     readdirSync(directory).sort().map((name) => join(directory, name));
@@ -64,7 +53,7 @@ function earlierCopyOf(value: string, module: string): Target | undefined {
   return find(above) ?? find(inPackage.flatMap(childrenOf));
 }
 
-function decideRewritten({ value }: UrlSite, module: string, rules: Rules): Outcome {
+function decideRewritten({ value }: UrlSite, module: string, facts: BuildFacts): SiteOutcome {
   const copy = earlierCopyOf(value, module);
   if (!copy) {
     return {
@@ -72,42 +61,56 @@ function decideRewritten({ value }: UrlSite, module: string, rules: Rules): Outc
     };
   }
   if (value.endsWith("/node_modules")) {
+    const home = packageOf(module);
+    if (home) return { sign: "was built with whole packages of its own", of: home };
     return {
-      warn:
-        "an earlier build's whole packages cannot be shipped again; use the packages option in the last build only",
+      warn: "an earlier build's whole packages cannot be shipped again; " +
+        "use the packages option in the last build only",
     };
   }
-  if (!rules.filter(copy.path)) return { leave: "the filter refused it" };
-  if (rules.obstacle) return { warn: `${value} is not shipped, as ${rules.obstacle}` };
+  if (!facts.filter(copy.path)) return { leave: "the filter refused it" };
+  if (facts.obstacle) return { warn: `${value} is not shipped, as ${facts.obstacle}` };
   return { ship: copy.path };
 }
 
 const isRelative = (value: string): boolean => !/^([\\/]|[a-z][\w+.-]*:)/i.test(value);
 
+/** The paths in a folder that a template can name. What follows a `?` or a `#` names no file. */
+function matchesOf(folder: string, pattern: string[], facts: BuildFacts): string[] {
+  if (!statSync(folder).isDirectory()) return [];
+  const computed = "\0";
+  const path = pattern.join(computed).replace(/\/?([?#][^]*)?$/, "");
+  const parts = path.split(computed).map(unescape);
+  const matches = patternOf(parts);
+  return pathsBelow(folder, facts.isOutput).filter((below) => matches.test(below));
+}
+
 /** The argument of `findAsset` or `unpackAsset`. */
-function decideCalled({ value }: UrlSite, module: string, rules: Rules): Outcome {
-  const refusal = (why: string): string => `no asset is shipped, as ${value} ${why}`;
+function decideCalled({ value, pattern }: UrlSite, module: string, facts: BuildFacts): SiteOutcome {
+  const written = value + (pattern?.join("*") ?? "");
+  const refusal = (why: string): string => `no asset is shipped, as ${written} ${why}`;
   if (!isRelative(value)) return { warn: refusal(`is not relative; write ${LITERAL_URL}`) };
   const { path, real } = targetOf(value, module);
-  if (!rules.filter(path)) return { leave: "the filter refused it" };
-  if (!real) {
-    const remedy = "make it before the build, or have the filter option refuse it";
-    return { warn: refusal(`cannot be found; ${remedy}`), missing: path };
-  }
+  if (!facts.filter(path)) return { leave: "the filter refused it" };
+  const notFound = refusal(`cannot be found; make it before the build, or ${TERMS.filter}`);
+  if (!real) return { warn: notFound, missing: path };
   if (isWithin(real, module)) {
+    const what = pattern ? "could be" : "is";
     const remedy = "move the files into a directory of their own, and name that";
-    return { warn: refusal(`is the module itself, or a directory above it; ${remedy}`) };
+    return { warn: refusal(`${what} the module itself, or a directory above it; ${remedy}`) };
   }
-  return { ship: path };
+  if (!pattern) return { ship: path };
+  const only = matchesOf(real, pattern, facts);
+  return only.length > 0 ? { ship: path, only } : { warn: notFound, missing: path };
 }
 
 /** A URL that no `findAsset` is given. */
-function decideBare({ value }: UrlSite, module: string, rules: Rules): Outcome {
+function decideBare({ value }: UrlSite, module: string, facts: BuildFacts): SiteOutcome {
   if (!isRelative(value)) return { leave: "it does not depend on where the module is" };
   const { path, real } = targetOf(value, module);
   if (!real) return { leave: "nothing is there, so it may be a place to write" };
-  if (rules.isEntryPoint(real)) return { leave: "the bundler builds it" };
-  if (!rules.filter(path)) return { leave: "the filter refused it" };
+  if (facts.isEntryPoint(real)) return { leave: "the bundler builds it" };
+  if (!facts.filter(path)) return { leave: "the filter refused it" };
 
   const home = packageOf(module);
   if (!home) {
@@ -115,38 +118,17 @@ function decideBare({ value }: UrlSite, module: string, rules: Rules): Outcome {
     // The application's own file may be a secret, so only `findAsset` ships it.
     const remedy = SCRIPT.test(path)
       ? BUNDLE_THE_SCRIPT
-      : "pass the URL straight to findAsset, or have the filter option refuse it";
+      : `pass the URL straight to findAsset, or ${TERMS.filter}`;
     return { warn: `${value} is not shipped; ${remedy}` };
   }
   const isData = statSync(real).isFile() && !SCRIPT.test(path);
-  if (!isData || packageOf(real) !== home) return { sign: `a URL of ${value}` };
+  if (!isData || packageOf(real) !== home) return { sign: `uses a URL of ${value}`, of: home };
   // The program may never use it, so this does not fail the build.
-  if (rules.obstacle) return { warn: `${value} is not shipped, as ${rules.obstacle}` };
+  if (facts.obstacle) return { warn: `${value} is not shipped, as ${facts.obstacle}` };
   return { ship: path };
 }
 
-/** @param module The real path of the module that has the site. */
-export function decide(site: Site, module: string, rules: Rules): Outcome {
-  switch (site.kind) {
-    case "url":
-      if (site.isRewritten) return decideRewritten(site, module, rules);
-      return site.caller ? decideCalled(site, module, rules) : decideBare(site, module, rules);
-    case "call":
-      return {
-        warn: `no asset is shipped, as the argument of ${site.name} is not a literal URL; ` +
-          `write ${site.name}(${LITERAL_URL}), for a directory if the file's name is computed`,
-      };
-    case "location":
-      if (packageOf(module)) return { sign: site.name };
-      return {
-        warn: `${site.name} will not lead to the source once it is built; ` +
-          `name the file or directory with findAsset(${LITERAL_URL}), or ${ON_DISK}`,
-      };
-    case "require":
-      if (packageOf(module)) return { sign: site.name };
-      return { leave: "an application may mean to load its user's modules from disk" };
-    case "comparison":
-    case "meta":
-      return { leave: "it names no file" };
-  }
+export function decideUrl(site: UrlSite, module: string, facts: BuildFacts): SiteOutcome {
+  if (site.isRewritten) return decideRewritten(site, module, facts);
+  return site.caller ? decideCalled(site, module, facts) : decideBare(site, module, facts);
 }

@@ -3,35 +3,34 @@
 import { createHash, type Hash } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
-import { isWithin, realOrSame } from "./paths.ts";
+import { placeOfAsset } from "../../unpack/shipped.ts";
+import { isWithin, realOrSame } from "../paths.ts";
+import { TERMS } from "../terms.ts";
 
-/** The directory that holds every shipped copy. */
-export const FOLDER = "whence-assets";
-
-export interface Entry {
+export interface AssetEntry {
   /** The path below the asset's own: `/a/b`, or empty for the asset itself. */
   readonly below: string;
-  /** Where it is read from. Empty for one that the plugin makes up. */
+  /** Where it is read from. Empty for one that the plugin generates. */
   readonly real: string;
-  /** Only whole packages keep their links. */
+  /** Only the whole packages of a compiled program keep their links. */
   readonly kind: "directory" | "file" | "executable" | "link";
   readonly size: number;
-  /** A link's target, or the content of a file that is made up. */
+  /** A link's target, or the content of a generated file. */
   readonly text?: string;
 }
 
 export interface Asset {
   readonly path: string;
-  /** `whence-assets/HASH/NAME`, so two files of one name stay apart, and two copies become one. */
+  /** Where its copy goes. That has its hash, so two files of one name stay apart, and two copies become one. */
   readonly place: string;
   /** Each directory and file, parents first. */
-  readonly entries: Entry[];
+  readonly entries: AssetEntry[];
 }
 
 const chunk = new Uint8Array(1 << 20);
 
 /** Adds a file to a hash, a chunk at a time, as it may not fit in memory. */
-export function hashFile(hash: Hash, below: string, real: string): Entry {
+export function hashFile(hash: Hash, below: string, real: string): AssetEntry {
   const fd = fs.openSync(real, "r");
   try {
     const { mode, size } = fs.fstatSync(fd);
@@ -50,29 +49,27 @@ export function hashFile(hash: Hash, below: string, real: string): Entry {
   }
 }
 
-/** See {@linkcode Asset.place}. */
-export function placeFor(hash: Hash, name: string): string {
-  return `${FOLDER}/${hash.digest("hex").slice(0, 16)}/${name}`;
-}
-
 export const byName = (a: fs.Dirent, b: fs.Dirent): number => a.name < b.name ? -1 : 1;
+
+export interface AssetFilter {
+  /** Is asked of each entry, and of what a link leads to, by its path in the asset and its real one. */
+  isLeftOut(path: string, real: string): boolean;
+  /** Is asked of each entry alone, so a link that is wanted may lead to a file that is not. */
+  readonly isUnwanted?: (path: string) => boolean;
+}
 
 /**
  * A link inside a directory is read as what it leads to, as Bun embeds no links.
  *
- * @param isLeftOut Is asked of each entry, by its path from `path` and by its real one.
  * @param entries Is filled as the asset is read, so that a watch has them even after a refusal.
  */
-export function readAsset(
-  path: string,
-  isLeftOut: (path: string, real: string) => boolean,
-  entries: Entry[],
-): Asset {
+export function readAsset(path: string, entries: AssetEntry[], filter: AssetFilter): Asset {
+  const { isLeftOut, isUnwanted } = filter;
   const top = fs.realpathSync.native(path);
   const hash = createHash("sha256").update(`${basename(path)}\0`);
 
   function refusal(below: string, why: string): Error {
-    const remedy = below ? "; remove it, or leave it out with the exclude option" : "";
+    const remedy = below ? `; remove it, or leave it out with ${TERMS.exclude}` : "";
     return new Error(`Cannot ship ${join(path, below)}: ${why}${remedy}`);
   }
 
@@ -98,16 +95,17 @@ export function readAsset(
     const [named, above] = [join(path, below), [...parents, real]];
     for (const child of fs.readdirSync(real, { withFileTypes: true }).sort(byName)) {
       const realChild = real + sep + child.name;
-      if (isLeftOut(named + sep + child.name, realChild)) continue;
+      const namedChild = named + sep + child.name;
+      if (isUnwanted?.(namedChild) || isLeftOut(namedChild, realChild)) continue;
       visit(`${below}/${child.name}`, realChild, child, above);
     }
   }
 
   visit("", top, fs.statSync(top), []);
-  return { path, place: placeFor(hash, basename(path)), entries };
+  return { path, place: placeOfAsset(hash.digest("hex"), basename(path)), entries };
 }
 
-/** Makes `directory/whence-assets/HASH/NAME`, with `copyFile` for each file. */
+/** Makes the asset's place below `directory`, with `copyFile` for each file. */
 export function copyAsset(
   { place, entries }: Asset,
   directory: string,
@@ -121,18 +119,17 @@ export function copyAsset(
   fs.mkdirSync(dirname(copy), { recursive: true });
   for (const { below, real, kind, text } of entries) {
     if (kind === "directory") fs.mkdirSync(copy + below);
-    else if (kind === "link") fs.symlinkSync(text!, copy + below);
     else if (text !== undefined) fs.writeFileSync(copy + below, text);
     else copyFile(real, copy + below);
   }
 }
 
-export function contentOf({ real, text }: Entry): Uint8Array {
+export function contentOf({ real, text }: AssetEntry): Uint8Array {
   return text === undefined ? fs.readFileSync(real) : new TextEncoder().encode(text);
 }
 
 /** What the listing says of some entries: `2 files, 30 bytes`, or for one file its size alone. */
-export function sizeOf(entries: Entry[]): string {
+export function sizeOf(entries: AssetEntry[]): string {
   const bytes = `${entries.reduce((sum, { size }) => sum + size, 0)} bytes`;
   if (entries[0]?.kind !== "directory") return bytes;
   const files = entries.filter(({ kind }) => kind !== "directory").length;

@@ -2,25 +2,26 @@
 
 import { existsSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { type Asset, contentOf, copyAsset, FOLDER, shown } from "./asset.ts";
-import type { Build, OutputFile } from "./build.ts";
+import { ASSETS_FOLDER } from "../../unpack/shipped.ts";
+import type { BuildApi, OutputFile } from "../bundlers/api.ts";
+import { type Asset, contentOf, copyAsset, shown } from "./asset.ts";
 import { emptyDirectoryIn, type Output } from "./output.ts";
 
-const NOTE = `Ship the directory ${FOLDER} with the bundle.\n`;
+const NOTE = `Ship the directory ${ASSETS_FOLDER} with the bundle.\n`;
 
 /** It is known by its content, as the build's options decide its name. */
 const isNote = (file: string): boolean =>
   statSync(file).size === NOTE.length && readFileSync(file, "utf8") === NOTE;
 
 /** Adds assets to the files that esbuild hands to its caller, such as tsup, to write. */
-function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): boolean {
+function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): void {
   const note = outputFiles.find((file) =>
     file.contents.length === NOTE.length && file.text === NOTE
   );
-  if (!note) return false;
+  if (!note) return;
   for (const { place, entries } of assets) {
     for (const entry of entries) {
-      if (entry.kind === "directory" || entry.kind === "link") continue;
+      if (entry.kind === "directory") continue;
       const contents = contentOf(entry);
       outputFiles.push({
         path: join(dirname(note.path), place + entry.below),
@@ -32,30 +33,28 @@ function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): boolean {
       });
     }
   }
-  return true;
 }
 
 /** Those files have a path and content, and nothing else. */
 function lostInMemory(asset: Asset): string | undefined {
-  const lost = asset.entries.find(({ kind }) => kind === "executable" || kind === "link");
+  const lost = asset.entries.find(({ kind }) => kind === "executable");
   if (!lost) return emptyDirectoryIn(asset);
-  const what = lost.kind === "link" ? "a link" : "executable";
-  return `${shown(asset, lost.below)} will not be ${what}, as the build has write: false; ` +
+  return `${shown(asset, lost.below)} will not be executable, as the build has write: false; ` +
     "let esbuild write the output";
 }
 
 /**
  * Only the bundler knows which directory a module will end up in. So it is made to emit
- * a short note, to which it gives each module the way, and the assets go beside that.
+ * a short note as a file. It gives each module a relative path to that, and the assets go beside it.
  */
-export function besideBundle(build: Build, isWritten: boolean): Output {
+export function besideBundle(build: BuildApi, isWritten: boolean): Output {
   const namespace = "whence";
   let isNoteLoaded = false;
   build.onResolve({ filter: /^whence:/ }, ({ path }) => ({ path: path.split(":")[1]!, namespace }));
   build.onLoad({ filter: /^base$/, namespace }, () => ({
     // The fragment lets a later build know this URL, if this one's output is its input.
-    contents: `import path from 'whence:${FOLDER}.note';
-      export default new URL(path + "#${FOLDER}", import.meta.url);`,
+    contents: `import path from 'whence:${ASSETS_FOLDER}.note';
+      export default new URL(path + "#${ASSETS_FOLDER}", import.meta.url);`,
     loader: "js",
   }));
   build.onLoad({ filter: /\.note$/, namespace }, () => {
@@ -66,7 +65,7 @@ export function besideBundle(build: Build, isWritten: boolean): Output {
   /** The copies that this build has made, and that were not there before. A watch builds often. */
   const ownCopies = new Set<string>();
 
-  function write(assets: Asset[], files: string[]): boolean {
+  function write(assets: Asset[], files: string[]): void {
     const note = assets.length > 0 ? files.find(isNote) : undefined;
     const outdated = new Set(ownCopies);
     for (const asset of note ? assets : []) {
@@ -80,7 +79,6 @@ export function besideBundle(build: Build, isWritten: boolean): Output {
       rmSync(copy, { recursive: true, force: true });
       ownCopies.delete(copy);
     }
-    return note !== undefined;
   }
 
   const added = new Map<string, Asset>();
@@ -91,21 +89,22 @@ export function besideBundle(build: Build, isWritten: boolean): Output {
 
   return {
     isEmbedded: false,
-    prelude: ";import __whence_base from 'whence:base';",
+    prelude: "import __whence_base from 'whence:base';",
     base: "__whence_base",
     add,
     addPackages: add,
-    finish(files, { outputFiles = [] }) {
+    finish(files, outputFiles = []) {
       const assets = [...added.values()];
       added.clear();
-      if (files.length === 0) return false;
+      if (files.length === 0) return;
       if (assets.length > 0 && !isNoteLoaded) {
         throw new Error(
           "Cannot ship assets, as another plugin has taken the modules that lead to them; " +
             "list bundleAssets() first",
         );
       }
-      return isWritten ? write(assets, files) : addToOutputFiles(assets, outputFiles);
+      if (isWritten) write(assets, files);
+      else addToOutputFiles(assets, outputFiles);
     },
   };
 }

@@ -1,13 +1,14 @@
 /** Puts assets inside a program that Bun compiles. */
 
-import { copyFileSync, linkSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, linkSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
-import { copyAsset, FOLDER } from "./asset.ts";
-import type { BunConfig, CompileOptions } from "./build.ts";
+import { ASSETS_FOLDER } from "../../unpack/shipped.ts";
+import type { BunConfig, CompileOptions } from "../bundlers/api.ts";
+import { writeArchive } from "../packages/archive.ts";
+import { copyAsset } from "./asset.ts";
 import { emptyDirectoryIn, type Output } from "./output.ts";
-import { archiveOf } from "./packages/archive.ts";
 
 /** The caller's own `compile`, by what replaced it. Two builds may share one options object. */
 const replaced = new WeakMap<object, BunConfig["compile"]>();
@@ -36,15 +37,15 @@ function linkOrCopy(from: string, to: string): void {
  * So it is given an empty directory, which fills as modules are loaded.
  */
 export function embedded(config: BunConfig, hasPackages: boolean): Output {
-  const staging = mkdtempSync(join(tmpdir(), `${FOLDER}-`));
+  const staging = mkdtempSync(join(tmpdir(), `${ASSETS_FOLDER}-`));
   const removeStaging = (): void => rmSync(staging, { recursive: true, force: true });
   // A build whose options are refused never ends.
   process.once("exit", removeStaging);
-  mkdirSync(join(staging, FOLDER));
+  mkdirSync(join(staging, ASSETS_FOLDER));
 
   const given = givenCompile(config);
   const options = compileOptionsOf(config);
-  const assets = [...options.assets ?? [], join(staging, FOLDER)];
+  const assets = [...options.assets ?? [], join(staging, ASSETS_FOLDER)];
   // Without this option, a program ignores `main` and `exports` in the packages that it unpacks.
   config.compile = { ...options, assets, ...hasPackages && { autoloadPackageJson: true } };
   replaced.set(config.compile, given);
@@ -59,17 +60,14 @@ export function embedded(config: BunConfig, hasPackages: boolean): Output {
       return emptyDirectoryIn(asset);
     },
     addPackages(asset) {
-      const archive = join(staging, asset.place);
-      mkdirSync(dirname(archive));
-      writeFileSync(archive, archiveOf(asset));
+      writeArchive(asset, join(staging, asset.place));
       return undefined;
     },
-    finish(files) {
+    finish() {
       // The object is the caller's, who may build with it again.
       config.compile = given;
       process.off("exit", removeStaging);
       removeStaging();
-      return files.length > 0;
     },
   };
 }

@@ -1,19 +1,19 @@
 /** Looks inside a shipped asset for what should not be there, or will not work there. */
 
-import { existsSync } from "node:fs";
-import { isBuiltin } from "node:module";
-import { dirname, extname, resolve } from "node:path";
+import { dirname, extname } from "node:path";
+import { loaderByName } from "../bundlers/bundler.ts";
+import { BUNDLE_THE_SCRIPT } from "../decide/urls.ts";
+import { findPackage, packageNameOf } from "../packages/installed.ts";
+import { fileImportedBy, isRelativeSpecifier, readSource, SCRIPT } from "../paths.ts";
+import { mayImport } from "../scan/candidates.ts";
+import { importsOf } from "../scan/module_shape.ts";
+import { TERMS } from "../terms.ts";
 import { type Asset, shown } from "./asset.ts";
-import { type Bundler, loaderByName } from "./bundler.ts";
-import { BUNDLE_THE_SCRIPT } from "./decide.ts";
-import { findPackage } from "./packages/installed.ts";
-import { readSource, SCRIPT } from "./paths.ts";
-import { GAP, LITERAL, valueOf } from "./syntax.ts";
 
 export const isSecret = (below: string): boolean => /\/(\.git|\.env(\..*local)?)$/.test(below);
 
-export const SECRETS_REMEDY =
-  "which may hold secrets; say what to leave out with the exclude option";
+export const SECRETS_REMEDY: string =
+  `which may hold secrets; say what to leave out with ${TERMS.exclude}`;
 
 export function secretsIn(asset: Asset): string | undefined {
   const secrets = asset.entries.filter(({ below }) => isSecret(below));
@@ -22,32 +22,11 @@ export function secretsIn(asset: Asset): string | undefined {
   return `what is shipped includes ${paths}, ${SECRETS_REMEDY}`;
 }
 
-const IMPORT = new RegExp(
-  String.raw`\b(?:from|import|(?:import|require)${GAP}\()${GAP}(${LITERAL})`,
-  "g",
-);
-
-const EXTENSIONS = ["", ".ts", ".tsx", ".js", ".jsx", ".mjs", ".cjs", ".json"];
-
 /** The file or the installed package that a script's import leads to on this machine. */
 function importedBy(script: string, specifier: string): string | undefined {
-  if (specifier.startsWith(".")) {
-    const path = resolve(dirname(script), specifier);
-    // TypeScript lets `./a.js` name `a.ts`.
-    const paths = [...EXTENSIONS.map((end) => path + end), path.replace(/js(x?)$/, "ts$1")];
-    return paths.find((candidate) => existsSync(candidate));
-  }
-  const name = /^(@[^/]+\/)?[\w.-]+(?=\/|$)/.exec(specifier)?.[0];
-  if (!name || isBuiltin(name)) return undefined;
-  return findPackage(name, dirname(script));
-}
-
-/** The first import of `code` that works from the source, and leads to nothing that is shipped. */
-function unshippedImport(code: string, script: string, shipped: Set<string>): string | undefined {
-  return [...code.matchAll(IMPORT)].map(([, literal]) => valueOf(literal!)).find((specifier) => {
-    const imported = importedBy(script, specifier);
-    return imported !== undefined && !shipped.has(imported);
-  });
+  if (isRelativeSpecifier(specifier)) return fileImportedBy(script, specifier);
+  const name = packageNameOf(specifier);
+  return name && findPackage(name, dirname(script));
 }
 
 /**
@@ -58,7 +37,6 @@ function unshippedImport(code: string, script: string, shipped: Set<string>): st
 export async function brokenScriptIn(
   asset: Asset,
   staysEmbedded: boolean,
-  bundler: Bundler,
 ): Promise<string | undefined> {
   const scripts = asset.entries.filter(({ kind, real }) =>
     kind !== "directory" && SCRIPT.test(real) && !/\.d\.[cm]?ts$/.test(real)
@@ -70,12 +48,15 @@ export async function brokenScriptIn(
     if (size > 16 << 20) continue;
     const source = readSource(real);
     const needsBuilding = staysEmbedded && !/\.m?js$/.test(real);
-    if (!needsBuilding && !unshippedImport(source, real, shipped)) continue;
+    if (!needsBuilding && !mayImport(source)) continue;
 
-    // An import in a comment does not count, nor one of types.
-    const code = await bundler.compact(source, loaderByName(real), {}).catch(() => undefined);
-    if (code === undefined) continue;
-    const specifier = unshippedImport(code, real, shipped);
+    // A file that is no script after all is only data.
+    const imports = await importsOf(source, loaderByName(real)).catch(() => undefined);
+    if (!imports) continue;
+    const specifier = imports.find((name) => {
+      const imported = importedBy(real, name);
+      return imported !== undefined && !shipped.has(imported);
+    });
     const script = shown(asset, below);
     if (specifier) {
       return `${script} imports ${specifier}, which is not shipped with it; ${BUNDLE_THE_SCRIPT}`;

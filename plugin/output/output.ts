@@ -1,7 +1,7 @@
 /** Step 3 of 3, for a build: where the assets go. See embedded.ts and beside_bundle.ts. */
 
+import type { OutputFile } from "../bundlers/api.ts";
 import { type Asset, shown } from "./asset.ts";
-import type { Result } from "./build.ts";
 
 export interface Output {
   readonly isEmbedded: boolean;
@@ -11,13 +11,14 @@ export interface Output {
   readonly base: string;
   /** Takes an asset. Returns a warning if some of it cannot be kept. */
   add(asset: Asset): string | undefined;
-  /** The same for the whole packages, which must keep their modes and links. */
+  /** The same for the whole packages, whose files must keep their modes. */
   addPackages(asset: Asset): string | undefined;
   /**
-   * Ends a build, which has written `files`, or none if it failed.
-   * Returns whether the output holds the assets.
+   * Ends a build, which has made `files`, or none if it failed.
+   *
+   * @param outputFiles Their contents, if it is the bundler's caller that writes them.
    */
-  finish(files: string[], result: Result): boolean;
+  finish(files: string[], outputFiles?: OutputFile[]): void;
 }
 
 /** The warning of an output that can hold only files. */

@@ -1,19 +1,24 @@
 /**
- * Packs the packages into one file, for a compiled program. Bun would embed neither their modes
- * nor their links, nor compress them.
+ * Packs the packages for a compiled program. Bun would embed neither their modes nor their links,
+ * nor compress them.
  *
- * The file is Zstandard. Inside is a JSON list of `Packed` entries, a NUL, and then the content of
- * each file in turn. Only the program that holds it reads it, so it needs no version.
+ * The archive is Zstandard. Inside is a JSON list of entries, a NUL, and then the content of each
+ * file in turn. The listing is apart from it, as every start checks the cache against that.
+ * Only the program that holds the two reads them, so they need no version.
  */
 
 import { Buffer } from "node:buffer";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import process from "node:process";
 import { isProgram } from "../../unpack/files.ts";
-import { type Asset, contentOf } from "../asset.ts";
-import type { Packed } from "./in_program.ts";
+import { listingOf } from "../../unpack/listing.ts";
+import { ARCHIVE_FILE, LISTING_FILE } from "../loader/settings.ts";
+import type { ArchiveEntry } from "../loader/unpack_archive.ts";
+import { type Asset, contentOf } from "../output/asset.ts";
 
-export function archiveOf({ entries }: Asset): Uint8Array {
-  const list: Packed[] = [];
+function archiveOf({ entries }: Asset): Uint8Array {
+  const list: ArchiveEntry[] = [];
   const contents: Uint8Array[] = [];
   for (const entry of entries) {
     const { below, kind, text } = entry;
@@ -34,4 +39,11 @@ export function archiveOf({ entries }: Asset): Uint8Array {
   const whole = Buffer.concat([Buffer.from(`${JSON.stringify(list)}\0`), ...contents]);
   // Node 20 lacks this function, and could not load a plugin that imported it.
   return process.getBuiltinModule("node:zlib").zstdCompressSync(whole);
+}
+
+export function writeArchive(packages: Asset, directory: string): void {
+  const paths = packages.entries.map(({ below }) => below).filter(Boolean);
+  mkdirSync(directory, { recursive: true });
+  writeFileSync(join(directory, ARCHIVE_FILE), archiveOf(packages));
+  writeFileSync(join(directory, LISTING_FILE), JSON.stringify(listingOf(paths)));
 }

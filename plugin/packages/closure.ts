@@ -1,7 +1,23 @@
 /** The named packages, and all that they depend on. */
 
-import { dependencyNamesOf, findPackage, type Manifest, manifestOf } from "./installed.ts";
-import { runsOn, type System, wrongSystem } from "./native.ts";
+import { dirname, relative } from "node:path";
+import { upwardsFrom } from "../paths.ts";
+import {
+  dependenciesOf,
+  findPackage,
+  LEAVE_PLUG_AND_PLAY,
+  type Manifest,
+  manifestOf,
+  usesPlugAndPlay,
+} from "./installed.ts";
+import {
+  buildRunsOn,
+  isBuildForOneSystem,
+  isDeclaredFor,
+  lacksCodeFor,
+  wrongSystem,
+} from "./native.ts";
+import type { System } from "./system.ts";
 
 export interface Package {
   /** The name by which it was first reached. */
@@ -22,55 +38,68 @@ export interface Closure {
 export function installedAs(name: string, project: string[]): string[] {
   const found = new Set(project.flatMap((directory) => findPackage(name, directory) ?? []));
   if (found.size > 0) return [...found];
+  if (usesPlugAndPlay(project)) {
+    throw new Error(`Cannot ship the package ${name}: ${LEAVE_PLUG_AND_PLAY}`);
+  }
   throw new Error(
     `The packages option names ${name}, which is not installed in this project; ` +
       "install it, or name the dependency of the project that uses it",
   );
 }
 
-/**
- * The directories of a package's dependencies, by name. One that is missing is left out, and so
- * is an optional one for another system.
- */
-function dependenciesOf(
-  { name, directory }: Package,
-  manifest: Manifest,
-  system: System | undefined,
-): Map<string, string> {
+/** The directories of those of a package's dependencies that are installed, by name. */
+function installedDependenciesOf(directory: string, manifest: Manifest): Map<string, string> {
   const found = new Map<string, string>();
-  for (const dependency of dependencyNamesOf(manifest)) {
-    const path = findPackage(dependency, directory);
-    if (path) found.set(dependency, path);
+  for (const name of Object.keys(dependenciesOf(manifest)).sort()) {
+    const path = findPackage(name, directory);
+    if (path) found.set(name, path);
   }
-  if (!system) return found;
-
-  // A native package lists a build for each system as optional, and has one of them installed.
-  const optional = Object.keys(manifest.optionalDependencies ?? {});
-  const installed = optional.filter((dependency) => found.has(dependency));
-  const builds = installed.filter((dependency) => {
-    const { os, cpu } = manifestOf(found.get(dependency)!);
-    return os !== undefined || cpu !== undefined;
-  });
-  const foreign = builds.filter((build) => !runsOn(manifestOf(found.get(build)!), system));
-  const hasOnlyForeign = foreign.length > 0 && foreign.length === builds.length;
-  // With nothing else to install, it is an extra for one system, as fsevents is.
-  if (hasOnlyForeign && installed.length < optional.length) throw wrongSystem(name, system);
-  for (const build of foreign) found.delete(build);
   return found;
 }
 
+/**
+ * Removes the optional dependencies that are for other systems from `found`.
+ * Throws if the package cannot run on this one.
+ */
+function fitToSystem(
+  { name, directory }: Package,
+  manifest: Manifest,
+  found: Map<string, string>,
+  system: System,
+): void {
+  const optional = Object.keys(manifest.optionalDependencies ?? {});
+  const isSomeMissing = optional.some((dependency) => !found.has(dependency));
+  let hasBuild = false;
+  let hasForeignBuild = false;
+  for (const dependency of optional) {
+    const path = found.get(dependency);
+    if (!path) continue;
+    const isBuild = isBuildForOneSystem(path);
+    const fits = isBuild ? buildRunsOn(path, system) : isDeclaredFor(manifestOf(path), system);
+    if (!fits) found.delete(dependency);
+    hasBuild ||= isBuild && fits;
+    hasForeignBuild ||= isBuild && !fits;
+  }
+  // With nothing else to install, a build for another system is an extra.
+  const lacksBuild = hasForeignBuild && !hasBuild && isSomeMissing;
+  if (lacksBuild || !isDeclaredFor(manifest, system) || lacksCodeFor(directory, system, hasBuild)) {
+    throw wrongSystem(name, system);
+  }
+}
+
 /** @param system What the program is compiled for. A bundle may run anywhere. */
-export function closureOf(names: string[], project: string[], system: System | undefined): Closure {
+export function closureOf(names: string[], project: string[], system?: System): Closure {
   const all = new Map<string, Package>();
 
   function visit(name: string, directory: string): Package {
     const known = all.get(directory);
     if (known) return known;
-    const manifest = manifestOf(directory);
-    if (system && !runsOn(manifest, system)) throw wrongSystem(name, system);
     const visited: Package = { name, directory, dependencies: new Map() };
     all.set(directory, visited);
-    for (const [dependency, path] of dependenciesOf(visited, manifest, system)) {
+    const manifest = manifestOf(directory);
+    const found = installedDependenciesOf(directory, manifest);
+    if (system) fitToSystem(visited, manifest, found, system);
+    for (const [dependency, path] of found) {
       visited.dependencies.set(dependency, visit(dependency, path));
     }
     return visited;
@@ -80,6 +109,13 @@ export function closureOf(names: string[], project: string[], system: System | u
     installedAs(name, project).map((directory): [string, Package] => [name, visit(name, directory)])
   );
   return { named, all };
+}
+
+/** The package of a closure that holds a file. What is installed inside a package is not part of it. */
+export function holderOf(real: string, { all }: Closure): Package | undefined {
+  const directory = upwardsFrom(dirname(real)).find((above) => all.has(above));
+  if (!directory || /^node_modules[\\/]/.test(relative(directory, real))) return undefined;
+  return all.get(directory);
 }
 
 /** A package, and all that it depends on. */

@@ -1,46 +1,106 @@
 /**
- * Gives each package one place in a new `node_modules`, laid out as npm would. So the output is the
- * same whichever tool installed them, and seldom needs a link, which Windows lets few users make.
+ * Gives each package a place in a new `node_modules`. What npm or Bun has installed keeps its
+ * nesting, so it needs no link. What is installed through links, as by pnpm, is laid out as npm would.
  */
 
+import { join } from "node:path";
+import { packageOf } from "../paths.ts";
 import type { Closure, Package } from "./closure.ts";
+import { findPackage, installedNameOf } from "./installed.ts";
 
 /** Each place is a path below the new `node_modules`, such as `/a/node_modules/b`. */
 export interface Layout {
-  readonly places: Map<Package, string>;
-  /** Where a package must be seen a second time, by that place. A copy would be loaded twice. */
+  /** The place from which the bundle loads each package. */
+  readonly homes: Map<Package, string>;
+  /** Each place that holds a package's files. */
+  readonly copies: Map<string, Package>;
+  /** Each place that is a link to a package's home. */
   readonly links: Map<string, Package>;
+  /** The packages at the top that may be loaded by name. None hides another one that the project has. */
+  readonly fallbackNames: string[];
 }
 
-export function layoutOf({ named }: Closure): Layout {
-  const places = new Map<Package, string>();
+/** Versions that depend on each other in a circle would be nested without end. */
+const DEEPEST = 32;
+
+/** The package in whose own `node_modules` another is installed. */
+function hostOf({ directory }: Package, { all }: Closure): Package | undefined {
+  const suffix = join("/node_modules", installedNameOf(directory));
+  const isInstalled = packageOf(join(directory, "package.json")) === directory;
+  return isInstalled ? all.get(directory.slice(0, -suffix.length)) : undefined;
+}
+
+/** For each name, the package that should have it at the top: the project's own, or else the most used. */
+function topChoices(closure: Closure, isOfProject: IsOfProject): Map<string, Package> {
+  const uses = new Map<string, Package[]>();
+  for (const { dependencies } of closure.all.values()) {
+    for (const [name, dependency] of dependencies) {
+      if (!hostOf(dependency, closure)) uses.set(name, [...uses.get(name) ?? [], dependency]);
+    }
+  }
+  const choices = new Map<string, Package>();
+  for (const [name, used] of uses) {
+    const countOf = (candidate: Package): number => used.filter((one) => one === candidate).length;
+    const candidates = [...new Set(used)].sort((a, b) => countOf(b) - countOf(a));
+    choices.set(name, candidates.find((one) => isOfProject(name, one)) ?? candidates[0]!);
+  }
+  return choices;
+}
+
+type IsOfProject = (name: string, installed: Package) => boolean;
+
+/** @param mayLink Whether a package that must be seen in two places gets a link, and not a second copy. */
+export function layoutOf(closure: Closure, project: string[], mayLink: boolean): Layout {
+  const homes = new Map<Package, string>();
+  const copies = new Map<string, Package>();
   const links = new Map<string, Package>();
-  const taken = new Map<string, Package>();
+  const at = (place: string): Package | undefined => copies.get(place) ?? links.get(place);
 
   function put(place: string, installed: Package): void {
-    taken.set(place, installed);
-    if (places.has(installed)) links.set(place, installed);
-    else places.set(installed, place);
+    if (place.split("/node_modules/").length > DEEPEST) {
+      throw new Error(
+        `Cannot ship the package ${installed.name} in a bundle: its versions depend on each other ` +
+          "in a circle, which needs links; compile the program",
+      );
+    }
+    (mayLink && homes.has(installed) ? links : copies).set(place, installed);
+    if (!homes.has(installed)) homes.set(installed, place);
   }
 
   /** The package that a runtime would now find by this name, from the one at `place`. */
   function seenFrom(place: string, name: string): Package | undefined {
-    const own = taken.get(`${place}/node_modules/${name}`);
+    const own = at(`${place}/node_modules/${name}`);
     if (own) return own;
     const parent = place.lastIndexOf("/node_modules/");
-    return parent < 0 ? taken.get(`/${name}`) : seenFrom(place.slice(0, parent), name);
+    return parent < 0 ? at(`/${name}`) : seenFrom(place.slice(0, parent), name);
   }
 
-  for (const [index, [name, installed]] of named.entries()) {
-    put(taken.has(`/${name}`) ? `/.${index}/node_modules/${name}` : `/${name}`, installed);
+  const projectsOwn = (name: string): string[] =>
+    project.flatMap((directory) => findPackage(name, directory) ?? []);
+  const isOfProject: IsOfProject = (name, { directory }) => projectsOwn(name).includes(directory);
+
+  for (const [index, [name, installed]] of closure.named.entries()) {
+    put(at(`/${name}`) ? `/other-${index}/node_modules/${name}` : `/${name}`, installed);
   }
+  for (const [name, installed] of topChoices(closure, isOfProject)) {
+    if (!at(`/${name}`)) put(`/${name}`, installed);
+  }
+  const fallbackNames = [...copies, ...links]
+    .map(([place, installed]) => [place.slice(1), installed] as const)
+    .filter(([name, installed]) => isOfProject(name, installed) || projectsOwn(name).length === 0)
+    .map(([name]) => name)
+    .filter((name) => !name.includes("/node_modules/"));
+
+  const hosts = new Map([...closure.all.values()].map((one) => [one, hostOf(one, closure)]));
   // The loop also reaches the packages that it places.
-  for (const [{ dependencies }, place] of places) {
-    for (const [name, dependency] of dependencies) {
-      const seen = seenFrom(place, name);
-      if (seen === dependency) continue;
-      put(seen ? `${place}/node_modules/${name}` : `/${name}`, dependency);
+  for (const [place, installed] of copies) {
+    for (const [nested, host] of hosts) {
+      if (host !== installed) continue;
+      put(`${place}/node_modules/${installedNameOf(nested.directory)}`, nested);
+    }
+    for (const [name, dependency] of installed.dependencies) {
+      if (seenFrom(place, name) !== dependency) put(`${place}/node_modules/${name}`, dependency);
     }
   }
-  return { places, links };
+  return { homes, copies, links, fallbackNames: fallbackNames.sort() };
 }

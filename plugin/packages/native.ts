@@ -1,27 +1,11 @@
-/** Whether a native package will load on the system that a program is compiled for. */
+/** Whether a package's native code will run on the system that a program is compiled for. */
 
-import { closeSync, openSync, readSync } from "node:fs";
-import process from "node:process";
-import { readSource } from "../paths.ts";
-import type { Manifest } from "./installed.ts";
-
-/** By the names that a package.json uses. */
-export interface System {
-  readonly os: string;
-  readonly cpu: string;
-  /** Linux only. */
-  readonly libc?: string;
-}
-
-/** @param target As Bun takes it, such as `bun-windows-x64`. What it leaves out is this machine's. */
-export function systemOf(target = ""): System {
-  const words = target.replace("windows", "win32").replace("aarch64", "arm64").split("-");
-  const os = words.find((word) => /^(linux|darwin|win32|freebsd)$/.test(word));
-  const cpu = words.find((word) => /^(x64|arm64)$/.test(word)) ?? process.arch;
-  if ((os ?? process.platform) !== "linux") return { os: os ?? process.platform, cpu };
-  const isMusl = os ? words.includes("musl") : readSource("/proc/self/maps").includes("ld-musl");
-  return { os: "linux", cpu, libc: isMusl ? "musl" : "glibc" };
-}
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { pathsBelow } from "../patterns.ts";
+import { type NativeCode, nativeCodeOf } from "./binary_header.ts";
+import { installedNameOf, type Manifest, manifestOf } from "./installed.ts";
+import { type System, systemOfExecutable } from "./system.ts";
 
 /** A field such as `["linux"]` or `["!win32"]`. */
 function allows(field: string | string[] | undefined, value: string | undefined): boolean {
@@ -31,44 +15,70 @@ function allows(field: string | string[] | undefined, value: string | undefined)
   return names.includes(value) || names.includes("any") || names.every((name) => name[0] === "!");
 }
 
-export function runsOn({ os, cpu, libc }: Manifest, system: System): boolean {
+export function isDeclaredFor({ os, cpu, libc }: Manifest, system: System): boolean {
   return allows(os, system.os) && allows(cpu, system.cpu) && allows(libc, system.libc);
 }
 
-/** How ELF, Mach-O and PE number each CPU. */
-const CPUS: Record<string, number[]> = {
-  x64: [0x3e, 0x01000007, 0x8664],
-  arm64: [0xb7, 0x0100000c, 0xaa64],
-};
+function runsOn({ os, cpus, libc }: NativeCode, system: System): boolean {
+  return os === system.os && cpus.includes(system.cpu) && (!libc || libc === system.libc);
+}
 
-/** Reads an addon's header. One that cannot be told is given the benefit of the doubt. */
-export function addonLoadsOn(file: string, { os, cpu }: System): boolean {
-  const header = new DataView(new ArrayBuffer(4096));
-  const fd = openSync(file, "r");
-  try {
-    readSync(fd, header);
-  } finally {
-    closeSync(fd);
+interface NativeFile extends NativeCode {
+  readonly path: string;
+}
+
+/** An addon, a shared library, or a program, which on most systems has no extension. */
+const MAYBE_NATIVE = /\.(node|dylib|dll|exe|so(\.\d+)*)$|(^|\/)[^./]+$/;
+
+function nativeFilesIn(directory: string): NativeFile[] {
+  const dependencies = join(directory, "node_modules");
+  return pathsBelow(directory, (path) => path === dependencies).flatMap((path) => {
+    const file = join(directory, path);
+    const isFile = MAYBE_NATIVE.test(path) && statSync(file, { throwIfNoEntry: false })?.isFile();
+    const code = isFile && nativeCodeOf(file);
+    return code ? { ...code, path } : [];
+  });
+}
+
+/** Whether an optional dependency is one of a set, such as `@esbuild/linux-x64`, and no mere extra, as fsevents is. */
+export function isBuildForOneSystem(directory: string): boolean {
+  const { os = [], cpu } = manifestOf(directory);
+  return cpu !== undefined || [os].flat().some((name) => installedNameOf(directory).includes(name));
+}
+
+/** Many such builds do not declare their libc, so their files have the last word. */
+export function buildRunsOn(directory: string, system: System): boolean {
+  if (!isDeclaredFor(manifestOf(directory), system)) return false;
+  const files = nativeFilesIn(directory);
+  return files.length === 0 || files.some((file) => runsOn(file, system));
+}
+
+/**
+ * Whether a package needs native code of its own that will not run. It may hold code for each of
+ * many systems, so one file that runs is enough. Files that are all for other systems than this
+ * machine's are extras, unless they were compiled as the package was installed.
+ *
+ * @param hasBuild Whether it also depends on a build for the system. Its own program is then a spare.
+ */
+export function lacksCodeFor(directory: string, system: System, hasBuild: boolean): boolean {
+  const files = nativeFilesIn(directory);
+  if (files.length === 0 || hasBuild) return false;
+  const host = systemOfExecutable();
+  const addons = files.filter(({ path }) => path.endsWith(".node"));
+  if (addons.length === 0) {
+    // A helper for each of a few systems is optional. One for this machine alone was downloaded for it.
+    return files.every((file) => runsOn(file, host) && !runsOn(file, system));
   }
-  const hasCpu = (number: number): boolean => CPUS[cpu]?.includes(number) ?? true;
-  const magic = header.getUint32(0);
-  if (magic === 0x7f454c46) {
-    return os !== "darwin" && os !== "win32" && hasCpu(header.getUint16(18, true));
-  }
-  if (magic === 0xcffaedfe) return os === "darwin" && hasCpu(header.getUint32(4, true));
-  // A Mach-O file for several CPUs.
-  if (magic === 0xcafebabe) return os === "darwin";
-  if (magic >>> 16 !== 0x4d5a) return true;
-  const pe = header.getUint32(60, true);
-  return os === "win32" && (pe > 4090 || hasCpu(header.getUint16(pe + 4, true)));
+  if (addons.some((addon) => runsOn(addon, system))) return false;
+  return addons.some((addon) => addon.path.includes("build/Release/") || runsOn(addon, host));
 }
 
 export function wrongSystem(name: string, { os, cpu, libc }: System): Error {
-  const flags = `--os=${os} --cpu=${cpu}`;
+  const flags = `--os=${os} --cpu=${cpu}${libc ? ` --libc=${libc}` : ""}`;
   return new Error(
     `Cannot ship the package ${name}: it is native, and is not installed for ` +
       `${[os, cpu, libc].filter(Boolean).join(" ")}. Install that system's with ` +
-      `"bun install ${flags}" or "npm install ${flags}${libc ? ` --libc=${libc}` : ""}". ` +
+      `"bun install ${flags}" or "npm install ${flags}". ` +
       "If the package builds or downloads its addon as it is installed, compile on that system",
   );
 }

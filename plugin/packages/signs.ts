@@ -1,63 +1,68 @@
-/** Turns the signs that bundled dependencies need their own files into one warning for each. */
+/** Finds the signs that a bundled dependency needs its own files: one for each dependency to decide on. */
 
-import { packageOf } from "../paths.ts";
-import type { Warning } from "../report.ts";
-import { dependencyNamesOf, manifestOf, projectDependencyNamesOf } from "./installed.ts";
+import type { ModuleReader, Script } from "../module_reader.ts";
+import { packageOf, realOrSame } from "../paths.ts";
+import { lineAt, type Warning } from "../report.ts";
+import { packageEntry } from "../terms.ts";
+import type { Choices } from "./choices.ts";
+import { LEAVE_PLUG_AND_PLAY, usesPlugAndPlay } from "./installed.ts";
+import type { Owners } from "./owners.ts";
 
-const nameOf = (directory: string): string =>
-  directory.replaceAll("\\", "/").split("/node_modules/").at(-1)!;
+/** Where a sign is. Its text says who shows it, and what it is: `express uses __dirname`. */
+export type Sign = Warning;
 
-/**
- * The dependencies of the project that bring a package into the bundle. The user can name those
- * under every package manager, and a package that they bring only under some.
- */
-function ownersOf(
-  name: string,
-  declared: Set<string>,
-  usersOf: (name: string) => string[],
-): string[] {
-  const owners: string[] = [];
-  const reached = new Set([name]);
-  for (const current of reached) {
-    const users = declared.has(current) ? [] : usersOf(current);
-    if (users.length === 0) owners.push(current);
-    for (const user of users) reached.add(user);
-  }
-  return owners.length > 0 ? owners : [name];
+/** `inner, which outer depends on,`, or only `outer` if the two are one. */
+export function subjectOf(name: string, owner: string): string {
+  return owner === name ? name : `${name}, which ${owner} depends on,`;
 }
 
 /**
- * @param signs Where each sign is, in order, with what it is as its text.
- * @param modules Every module of the bundle.
- * @param choices The `packages` option.
+ * The first sign for each dependency of the project that has no choice yet, by its name.
+ * A dependency's module is parsed only while its answer is open, so most are never parsed.
  */
-export function warningsFor(
-  signs: Warning[],
-  modules: Iterable<string>,
-  project: () => string[],
-  choices: Map<string, boolean>,
-): Warning[] {
-  const open = signs.filter(({ file }) => !choices.has(nameOf(packageOf(file)!)));
-  if (open.length === 0) return [];
+export async function firstSigns(
+  scripts: Script[],
+  reader: ModuleReader,
+  owners: Owners,
+  choices: Choices,
+): Promise<Map<string, Sign>> {
+  const signs = new Map<string, Sign>();
 
-  const declared = new Set(project().flatMap(projectDependencyNamesOf));
-  let bundled: [name: string, dependencies: string[]][] | undefined;
-  function usersOf(name: string): string[] {
-    bundled ??= [...new Set([...modules].flatMap((path) => packageOf(path) ?? []))].sort()
-      .map((directory) => [nameOf(directory), dependencyNamesOf(manifestOf(directory))]);
-    return bundled.filter(([, dependencies]) => dependencies.includes(name)).map(([user]) => user);
+  function openOwnersOf(directory: string): string[] {
+    if (choices.get(owners.nameOf(directory))?.isWhole === false) return [];
+    return owners.of(directory).filter((owner) => !choices.has(owner) && !signs.has(owner));
   }
 
-  const warnings = new Map<string, Warning>();
-  for (const sign of open) {
-    const name = nameOf(packageOf(sign.file)!);
-    for (const owner of ownersOf(name, declared, usersOf)) {
-      if (choices.has(owner) || warnings.has(owner)) continue;
-      const who = owner === name ? name : `${name}, which ${owner} depends on,`;
-      const text = `${who} uses ${sign.text}, so it may need files that are not bundled; ` +
-        `add packages: { "${owner}": true } to ship it whole, or false if it works bundled`;
-      warnings.set(owner, { ...sign, text });
+  // Modules load in any order, and the same input should give the same report.
+  for (const script of [...scripts].sort((a, b) => a.path < b.path ? -1 : 1)) {
+    const home = packageOf(script.path);
+    if (home && openOwnersOf(home).length === 0) continue;
+    for (const { offset, outcome } of await reader.decisionsOf(script)) {
+      if (!("sign" in outcome)) continue;
+      for (const owner of openOwnersOf(outcome.of)) {
+        const text = `${subjectOf(owners.nameOf(outcome.of), owner)} ${outcome.sign}`;
+        signs.set(owner, {
+          file: realOrSame(script.path),
+          line: lineAt(script.source, offset),
+          text,
+        });
+      }
     }
   }
-  return [...warnings.values()];
+  return signs;
+}
+
+export function warningOfSign(
+  owner: string,
+  sign: Sign,
+  project: string[],
+  isAuto: boolean,
+): Warning {
+  const auto = isAuto ? "" : "set autoPackages: true, or ";
+  const whole = `${packageEntry(owner, true)} to ship it whole`;
+  const bundled = `${packageEntry(owner, false)} if it works bundled`;
+  const remedy = usesPlugAndPlay(project)
+    ? `add ${bundled}. It cannot be shipped whole yet, as ${LEAVE_PLUG_AND_PLAY}`
+    : `${auto}add ${whole}, or ${bundled}`;
+  return { ...sign, text: `${sign.text}, so it may need files that are not bundled; ${remedy}` };
 }

@@ -1,71 +1,63 @@
-/** The modules that stand in a bundle for those of a whole package, and load the real ones. */
+/**
+ * The virtual modules that stand in a bundle for those of a whole package, and call the loader.
+ *
+ * An import that is left external would need no stub. But a bundler moves such imports to the top of
+ * the output, so the package would run before the modules above its import, and even if it is never used.
+ */
 
-import { dirname } from "node:path";
-import { CACHE_CODE } from "../../unpack/cache.ts";
-import type { Asset } from "../asset.ts";
-import type { Output } from "../output.ts";
-import { liveExports, packageLoader, unpackedPackages, unpackLink } from "./in_program.ts";
-import { manifestDirectoryOf, manifestOf } from "./installed.ts";
-import { hidesNamespace, NAMESPACE_ENDING } from "./tree.ts";
+import type { LiveExports, PackageLoader } from "../loader/load.ts";
 
-/** The start of a specifier, and the namespace, of each module that is made up here. */
+/** The start of a specifier, and the namespace, of each virtual module here. */
 export const NAMESPACE = "whence-packages";
-export const LOADER = "loader";
+export const LOADER = `${NAMESPACE}:loader`;
 
 const quoted = JSON.stringify;
-const FROM_LOADER = `require("${NAMESPACE}:${LOADER}")`;
 
-/** The one module that knows where the packages are. It runs when the first of them is used. */
-export function loaderModule({ place }: Asset, names: string[], output: Output): string {
-  const url = `new URL(${quoted(`./${place}`)}, ${output.base})`;
-  const functions: unknown[] = [liveExports, packageLoader];
-  let directory = `process.getBuiltinModule("node:url").fileURLToPath(${url})`;
-  if (output.isEmbedded) {
-    functions.push(...CACHE_CODE, unpackedPackages, unpackLink);
-    directory = `${unpackedPackages.name}(${quoted(place.split("/")[1])}, ${url})`;
+/** An expression that calls a method of the `PackageLoader`. */
+function callOf(method: keyof PackageLoader, ...args: unknown[]): string {
+  return `require("${LOADER}").loader.${method}(${args.map((value) => quoted(value)).join(", ")})`;
+}
+
+/** Each `file` is a path below the shipped `node_modules`. */
+export function requireStub(file: string): string {
+  return `module.exports = ${callOf("require", file)};`;
+}
+
+export function mainStub(file: string): string {
+  return `import { loader } from "${LOADER}"; loader.runAsMain(${quoted(file)});`;
+}
+
+export interface ImportedModule {
+  readonly isEsModule: boolean;
+  readonly hasDefaultExport: boolean;
+  readonly hidesNamespace: boolean;
+  /** Whether it has a top-level `await`, or imports a module that has. */
+  readonly isAsync: boolean;
+}
+
+/**
+ * An ES module cannot export names that are known only at run time, but it can pass on those of a
+ * CommonJS module. So this stub imports further virtual modules.
+ *
+ * @param define Takes the name and the code of one, and returns its specifier.
+ */
+export function importStub(
+  file: string,
+  module: ImportedModule,
+  define: (name: string, code: string) => string,
+): string {
+  const lines: string[] = [];
+  if (module.isAsync) {
+    const code = `import { loader } from "${LOADER}"; await loader.preload(${quoted(file)});`;
+    lines.push(`import ${quoted(define(`preload${file}.mjs`, code))};`);
   }
-  return [
-    output.prelude,
-    ...functions.map(String),
-    `export const load = ${packageLoader.name}(${directory}, ${quoted(names)});`,
-    `export { ${liveExports.name} as live };`,
-  ].join("\n");
-}
-
-/** As a runtime decides it: by the name, by the package, and then by whether it parses as CommonJS. */
-export function isEsModule(path: string, source: string): boolean {
-  if (/\.(cjs|cts|node)$/.test(path)) return false;
-  if (!path.endsWith(".js")) return true;
-  if (manifestOf(manifestDirectoryOf(dirname(path)) ?? "").type === "module") return true;
-  if (!/\b(import|export)\b/.test(source)) return false;
-  try {
-    // This only parses it.
-    new Function(source.replace(/^#!/, "//"));
-    return false;
-  } catch {
-    return true;
-  }
-}
-
-export function commonJsStub(below: string): string {
-  return `module.exports = ${FROM_LOADER}.load(${quoted(below)});`;
-}
-
-/** An ES module cannot export names that are known only at run time, but it can pass on those of CommonJS. */
-export function esModuleStub(below: string, source: string): string {
-  const file = hidesNamespace(source) ? below + NAMESPACE_ENDING : below;
-  // A bundler goes by the ending, also for a module that is made up.
-  const inner = quoted(`${NAMESPACE}:node_modules${file}.cjs`);
-  const mayHaveDefault = /export\s*(default\b|\*\s*as\s+default\b|\{[^}]*\bdefault\b)/.test(source);
-  const exportDefault = `export { __whence_default as default } from ${inner};`;
-  return `export * from ${inner}; ${mayHaveDefault ? exportDefault : ""}`;
-}
-
-/** The CommonJS module behind an {@linkcode esModuleStub}, by its path in the namespace. */
-export function innerStub(path: string): string {
-  const file = path.slice("node_modules".length, -".cjs".length);
-  const member = file.endsWith(NAMESPACE_ENDING) ? ".namespace" : "";
-  return `const { live, load } = ${FROM_LOADER}; module.exports = live(load(${
-    quoted(file)
-  })${member});`;
+  const exports = module.isEsModule
+    ? callOf("importEsModule", file, module.hidesNamespace)
+    : callOf("importCommonJs", file);
+  // The bundler picks a module's format by its file extension, even for a virtual module.
+  const partOf = (part: keyof LiveExports): string =>
+    quoted(define(`${part}${file}.cjs`, `module.exports = ${exports}.${part};`));
+  lines.push(`export * from ${partOf("named")};`);
+  if (module.hasDefaultExport) lines.push(`export { value as default } from ${partOf("default")};`);
+  return lines.join(" ");
 }

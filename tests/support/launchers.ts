@@ -1,11 +1,12 @@
 // A project whose program reports its directory in both forms, for real tools to start.
 
-import { cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { BUN, capture, DENO, NODE, NODE_20, withTempDir } from "../../scripts/toolchain.ts";
 import { project } from "./consumer.ts";
 import { LINUX, test } from "./harness.ts";
+import { linkTree } from "./link_tree.ts";
 
 export const COMMANDS = {
   "Deno": [DENO, "run", "--no-lock", "--allow-read"],
@@ -40,7 +41,7 @@ export function inProject(title, body, timeout) {
     title,
     () =>
       withTempDir((root) => {
-        cpSync(`${project()}/node_modules`, `${root}/node_modules`, { recursive: true });
+        linkTree(`${project()}/node_modules`, root);
         function write(files) {
           for (const [path, text] of Object.entries(files)) {
             mkdirSync(dirname(`${root}/${path}`), { recursive: true });

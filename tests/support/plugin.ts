@@ -3,7 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync } from "node:fs";
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { BUN, NODE_20, ROOT } from "../../scripts/toolchain.ts";
+import { BUN, NODE, NODE_20, ROOT } from "../../scripts/toolchain.ts";
 import { shipped } from "./shipping.ts";
 
 const onBun = (options) => ({
@@ -29,6 +29,13 @@ export const BUILDS = {
     entries: "entryPoints",
     start: ["main.js", NODE_20],
   },
+};
+
+/** The same ways, for programs that need ES module output, as with a top-level `await`. */
+export const ESM_BUILDS = {
+  ...BUILDS,
+  "bytecode": compiled({ bytecode: true, minify: true, format: "esm" }),
+  "esbuild, on Node 26": { ...BUILDS.esbuild, start: ["main.js", NODE] },
 };
 
 /**
@@ -83,6 +90,8 @@ export function assertRefused(why, ...args) {
 }
 
 export const STRICT = { plugins: "bundleAssets({ strict: true })" };
+
+export const AUTO = { plugins: "bundleAssets({ strict: true, autoPackages: true })" };
 
 /** The changes that ship these packages whole, under `strict`. */
 export function naming(...names) {

@@ -1,19 +1,21 @@
 // Small programs on the real packages of tools/packages.
 
 import { writeFileSync } from "node:fs";
-import { capture, ROOT } from "../../scripts/toolchain.ts";
+import { ROOT } from "../../scripts/toolchain.ts";
+import { linkTree } from "./link_tree.ts";
 
 /** Gives a project those packages, in a form that goes when the project does. It depends on `names`. */
 export function addRealPackages(root, ...names) {
   const installed = `${ROOT}/tools/packages`;
   const dependencies = Object.fromEntries(names.map((name) => [name, "*"]));
   writeFileSync(`${root}/package.json`, JSON.stringify({ dependencies }));
-  // Hard links are quick, where both are on one disk.
-  const copy = 'cp -alf "$0/node_modules" "$1" 2>/dev/null || cp -af "$0/node_modules" "$1"';
-  capture(["sh", "-c", copy, installed, root]);
+  linkTree(`${installed}/node_modules`, root);
 }
 
-/** Each has the packages to name, the `code` of src/main.ts, and what that `prints`. */
+/**
+ * Each has the `code` of src/main.ts, and what that `prints`. Its package is to be shipped whole, and so
+ * are those in `also`. Those in `bundled` need not be, and those in `byName` come as its peers.
+ */
 export const REAL_PROGRAMS = {
   "sharp": {
     code: `import sharp from "sharp";
@@ -90,5 +92,49 @@ export const REAL_PROGRAMS = {
     code: `import pino from "pino";
       pino({ transport: { target: "pino-pretty", options: { ignore: "time,pid,hostname", colorize: false } } }).info("hi");`,
     prints: "INFO: hi",
+  },
+  "knex": {
+    code: `import knex from "knex";
+      console.log(knex({ client: "pg", connection: {}, pool: { min: 0 } }).client.driver.Client.name);`,
+    byName: ["pg"],
+    prints: "Client",
+  },
+  "express": {
+    also: ["ejs"],
+    code: `import fs from "node:fs"; import express from "express";
+      fs.writeFileSync("page.ejs", "<%= 6 * 7 %>");
+      const server = express().set("views", ".").set("view engine", "ejs")
+        .get("/", (_, response) => response.render("page"))
+        .listen(0, "127.0.0.1", async () => {
+          console.log(await (await fetch("http://127.0.0.1:" + server.address().port)).text());
+          server.close();
+        });`,
+    prints: "42",
+  },
+  "ink": {
+    bundled: ["react"],
+    code:
+      `import { createElement, useState } from "react"; import { Box, renderToString, Text } from "ink";
+      const App = () => createElement(Box, { borderStyle: "classic", width: 6 }, createElement(Text, {}, useState("ink")[0]));
+      console.log(renderToString(createElement(App)));`,
+    prints: "+----+\n|ink |\n+----+",
+  },
+  "tinypool": {
+    code: `import fs from "node:fs"; import { Tinypool } from "tinypool";
+      fs.writeFileSync("job.mjs", "export default (n) => 2 * n;");
+      const pool = new Tinypool({ filename: process.cwd() + "/job.mjs", runtime: "child_process", maxThreads: 1 });
+      console.log(String(await pool.run(21)));
+      await pool.destroy();`,
+    prints: "42",
+  },
+  "dayjs": {
+    code: `import dayjs from "dayjs";
+      await import(\`dayjs/locale/\${process.argv[2] ?? "de"}.js\`);
+      console.log(dayjs("2026-03-01").locale("de").format("MMMM"));`,
+    prints: "März",
+  },
+  "jsonc-parser": {
+    code: `import { parse } from "jsonc-parser"; console.log(String(parse("[42 /* why */]")[0]));`,
+    prints: "42",
   },
 };

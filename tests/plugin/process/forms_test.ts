@@ -52,13 +52,15 @@ const SHIPPED = {
   ],
   "to-path-member": [`${NAMED} import url from "node:url";`, `findAsset(url.fileURLToPath(${U}))`],
   "to-path-minified": [`${NAMED} import{fileURLToPath as t}from"node:url";`, `findAsset(t(${U}))`],
+  "assigned": [`${ALL} const get = x.findAsset;`, `get(${U})`],
+  "variable": [`${NAMED} const url = ${U};`, "findAsset(url)"],
+  "as-const": [NAMED, 'findAsset(new URL("./a.txt" as const, import.meta.url!))'],
+  "held-literal": [`${NAMED} const name = "./a.txt";`, "findAsset(new URL(name, import.meta.url))"],
   "in-template": [NAMED, `\`\${findAsset(${U})}\``],
 };
 
 const WARNED = {
   "re-exported": ['import { asset } from "../renamed.ts";', `asset(${U})`],
-  "assigned": [`${ALL} const get = x.findAsset;`, `get(${U})`],
-  "variable": [`${NAMED} const url = ${U};`, "findAsset(url)"],
   "mapped": [NAMED, `[${U}].map(findAsset)[0]`],
   "concatenated": [NAMED, 'findAsset(new URL("./a" + ".txt", import.meta.url))'],
   "template": [

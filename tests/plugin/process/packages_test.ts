@@ -7,23 +7,18 @@ import { bundleAssets } from "@whence/fs/plugin";
 import { BUN, capture, installed, NODE, withTempDir } from "../../../scripts/toolchain.ts";
 import { test } from "../../support/harness.ts";
 import { inProject } from "../../support/launchers.ts";
-import { assertRefused, build, buildAndRun, BUILDS, naming, warned } from "../../support/plugin.ts";
+import { needs, pkg, READS_DATA } from "../../support/packages.ts";
+import {
+  assertRefused,
+  AUTO,
+  build,
+  buildAndRun,
+  BUILDS,
+  naming,
+  warned,
+} from "../../support/plugin.ts";
 import { shipped } from "../../support/shipping.ts";
 
-/** The files of a package at `directory`. */
-function pkg(directory, manifest, files) {
-  const name = directory.split("node_modules/").at(-1);
-  const all = { "package.json": JSON.stringify({ name, version: "1.0.0", ...manifest }), ...files };
-  return Object.fromEntries(
-    Object.entries(all).map(([path, text]) => [`${directory}/${path}`, text]),
-  );
-}
-const needs = (...names) => Object.fromEntries(names.map((name) => [name, "*"]));
-
-const READS_DATA = {
-  "index.js": 'exports.text = require("fs").readFileSync(__dirname + "/data.txt", "utf8");',
-  "data.txt": "data",
-};
 const READER = {
   ...pkg("node_modules/reader", {}, READS_DATA),
   "src/main.ts": 'import { text } from "reader"; console.log(text);',
@@ -123,14 +118,14 @@ for (const [name, how] of Object.entries(BUILDS)) {
   });
 
   inProject(
-    `modes and links are kept, and a Worker uses the package [${name}]`,
+    `modes are kept, links too if it is compiled, and a Worker uses the package [${name}]`,
     async (context) => {
       context.write({
         "package.json": '{"type": "module"}',
         "dist/package.json": '{"type": "module"}',
         ...pkg("node_modules/tool", {}, {
           "index.js": `const path = __dirname + "/run";
-          exports.said = require("child_process").execFileSync("/bin/sh", ["-c", 'test -x "$0" && readlink "$0"', path]);`,
+          exports.said = require("child_process").execFileSync("/bin/sh", ["-c", 'test -x "$0" && (readlink "$0" || cat "$0")', path]);`,
           "bin/no-shebang": "true",
         }),
         "src/worker.ts": 'import { said } from "tool"; console.log(String(said));',
@@ -142,13 +137,13 @@ for (const [name, how] of Object.entries(BUILDS)) {
       const changes = { entries: ["src/main.ts", "src/worker.ts"], options: { format: "esm" } };
       assertEquals(
         await buildAndRun(context, how, { ...naming("tool"), ...changes }),
-        "bin/no-shebang",
+        how.options.compile ? "bin/no-shebang" : "true",
       );
     },
   );
 
   inProject(
-    `assumption: a package can resolve a named one from the bundle's file [${name}]`,
+    `a package can resolve a named one from the bundle's file [${name}]`,
     async (context) => {
       context.write({
         ...pkg("node_modules/plugin", {}, READS_DATA),
@@ -230,10 +225,23 @@ for (const [installer, command] of Object.entries(INSTALLERS)) {
       assertEquals(warnings.length, 1);
       assertMatch(
         warnings[0],
-        /inner\/index\.js:1: inner, which outer depends on, uses __dirname.*"outer": true/,
+        /inner\/index\.js:1: inner, which outer depends on, uses __dirname.*autoPackages.*"outer": true/,
       );
       build(app, BUILDS.compiled, naming("outer"));
-      await shipped(context, ({ start }) => assertEquals(start("main"), "data"), "repo/app/dist");
+      const options = { compile: { outfile: "dist/auto" } };
+      assertMatch(
+        build(app, BUILDS.compiled, { ...AUTO, options }).stdout,
+        /^package outer, .*as inner,/,
+      );
+      build(app, BUILDS.esbuild, AUTO);
+      await shipped(context, ({ home, start }) => {
+        assertEquals([start("main"), start("auto"), start("main.js", NODE)], [
+          "data",
+          "data",
+          "data",
+        ]);
+        assertEquals(capture(["find", home, "-type", "l"]).stdout, "");
+      }, "repo/app/dist");
     },
   );
 }
@@ -292,30 +300,10 @@ for (const name of ["compiled", "esbuild"]) {
     assert(!output.includes("WHENCE_CACHE_DIR") && !output.includes("packageLoader"));
   });
 
-  inProject(
-    `a package that cannot be served fails the build, and says why [${name}]`,
-    async (context) => {
-      context.write({
-        ...pkg("node_modules/waits", { type: "module" }, {
-          "index.js": 'export { word } from "./deep.js";',
-          "deep.js": 'export const word = await Promise.resolve("ok");',
-          "lazy.js": 'export const later = () => import("./deep.js");',
-        }),
-        "src/main.ts": 'import { later } from "waits/lazy.js"; later();',
-      });
-      build(context, how, naming("waits"));
-      assertRefused("names gone, which is not installed", context, how, naming("gone"));
-      context.write({ "src/main.ts": 'import { word } from "waits"; console.log(word);' });
-      assertRefused(
-        "node_modules/waits/deep.js has a top-level await",
-        context,
-        how,
-        naming("waits"),
-      );
-      const plugins = "bundleAssets({ strict: true, packages: { waits: false } })";
-      assertEquals(await buildAndRun(context, how, { plugins }), "ok");
-    },
-  );
+  inProject(`a name that is not installed fails the build [${name}]`, (context) => {
+    context.write(READER);
+    assertRefused("names gone, which is not installed", context, how, naming("gone"));
+  });
 
   inProject(`a package that would be lost, or would leak, gets a warning [${name}]`, (context) => {
     context.write({ ...READER, "node_modules/reader/.env": "" });

@@ -48,7 +48,7 @@ const CASES = {
       fs.writeFileSync(log, "ok"); console.log(fs.readFileSync(log, "utf8"));`),
   },
   "a computed name": {
-    files: main("findAsset(new URL(`./data/${process.argv[2]}`, import.meta.url));"),
+    files: main("findAsset(new URL(process.argv[2], import.meta.url));"),
     says: "for a directory if the file's name is computed",
     mended: main(`console.log(${content("./data", "/a.txt")});`),
   },
