@@ -2,7 +2,7 @@
 
 import { cpSync } from "node:fs";
 import manifest from "../package.json" with { type: "json" };
-import { bundlePackage, ENTRY_POINTS } from "./bundle_package.mjs";
+import { bundlePackage, COMMAND_FILES, ENTRY_POINTS, LOADER_FILES } from "./bundle_package.mjs";
 
 // It is not in deno.json, as `deno install` would then fail wherever JSR cannot be reached.
 // deno-lint-ignore no-import-prefix
@@ -17,11 +17,18 @@ const { build, emptyDir } = await import("jsr:@deno/dnt@0.43.2").catch((error: E
 const { scripts: _scripts, allowScripts: _allowScripts, devDependencies, ...published } = manifest;
 const compiled = ".cache/dnt";
 
+// No entry point imports these. What dnt calls them is lost, as package.json is written below.
+const others = [...COMMAND_FILES, ...LOADER_FILES.map((name: string) => `plugin/loader/${name}`)]
+  .map((name) => [`./${name}`, `./${name}.ts`]);
+
 await emptyDir(compiled);
 await build({
-  entryPoints: Object.entries<string>(ENTRY_POINTS).map(([name, path]) => ({ name, path })),
+  entryPoints: [...Object.entries<string>(ENTRY_POINTS), ...others]
+    .map(([name, path]) => ({ name, path })),
   outDir: compiled,
   shims: {},
+  // Only ES modules are built, and those have a real `import.meta`.
+  polyfills: { importMeta: false },
   // The consumer test checks the result: see docs/architecture.md.
   test: false,
   typeCheck: "single",
@@ -32,6 +39,7 @@ await build({
   package: {
     name: manifest.name,
     version: manifest.version,
+    dependencies: manifest.dependencies,
     devDependencies: { "@types/node": devDependencies["@types/node"] },
   },
 });

@@ -7,7 +7,10 @@
 //
 // The last two take what they share from base.js, so the library's state exists once. An entry
 // point only names its part of one of them. No entry point imports another, as a program's tests
-// may mock one. The plugin is a file apart, as no running program needs it.
+// may mock one.
+//
+// What runs at build time is apart, as no running program needs it: the plugin, the command, and the
+// loader that the plugin puts into programs.
 
 import { mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
@@ -144,10 +147,42 @@ async function bundleFormat(compiled, out, format, entries) {
     await build({ ...options, stdin: inputs[index], plugins, outfile: join(out, holder) });
   }
   for (const entry of entries) write(join(out, entry.file), entryPointCode(entry, format));
-
-  const plugin = compiledName("./plugin");
-  await build({ ...options, entryPoints: [plugin], platform: "node", outfile: join(out, plugin) });
+  await bundleBuildTools(options, out);
   copyDeclarations(compiled, out);
+}
+
+/** The files of plugin/loader/ that run on their own. Each gets all that it imports. */
+export const LOADER_FILES = ["fallback", "in_bundle", "in_child", "in_program"];
+export const COMMAND_FILES = ["cli/main", "cli/build"];
+
+/** An esbuild plugin that leaves the imports of other entry points as they are, as dist/ has the same paths. */
+const SIBLINGS = {
+  name: "siblings",
+  setup({ onResolve }) {
+    onResolve({ filter: /^\.\.\/(plugin|unpack)\/mod\.js$/ }, () => ({ external: true }));
+  },
+};
+
+async function bundleBuildTools(libraryOptions, out) {
+  const options = {
+    ...libraryOptions,
+    platform: "node",
+    packages: "external",
+    plugins: [SIBLINGS],
+    outbase: ".",
+    outdir: out,
+  };
+  const plugin = compiledName("./plugin");
+  if (options.format === "cjs") {
+    // The loader's files are ES modules, so this copy of the plugin uses those beside the other.
+    const url = 'require("node:url").pathToFileURL(__dirname + "/../../esm/plugin/mod.js").href';
+    const banner = { js: `"use strict";\nconst urlOfEsModule = ${url};` };
+    const define = { "import.meta.url": "urlOfEsModule" };
+    return await build({ ...options, entryPoints: [plugin], banner, define });
+  }
+  await build({ ...options, entryPoints: [plugin, ...COMMAND_FILES.map((name) => `${name}.js`)] });
+  const entryPoints = LOADER_FILES.map((name) => `plugin/loader/${name}.js`);
+  await build({ ...options, entryPoints, outExtension: { ".js": ".mjs" } });
 }
 
 /**
@@ -163,9 +198,14 @@ export async function bundlePackage(compiled, dist) {
   }
 }
 
+/** Of the plugin and the command, a user's code sees only `bundleAssets`. */
+function isOfBuildTools(name) {
+  return /^(cli|plugin)[\\/]/.test(name) && !/^plugin.(mod|bundle_assets)\./.test(name);
+}
+
 function copyDeclarations(from, to) {
   for (const name of readdirSync(from, { recursive: true })) {
-    if (!name.endsWith(".d.ts")) continue;
+    if (!name.endsWith(".d.ts") || isOfBuildTools(name)) continue;
     const text = readFileSync(join(from, name), "utf8").replace(/("\.[^"]*)\.ts"/g, '$1.js"');
     // JSR forbids this directive in the source, and a consumer's `lib` may lack the symbol.
     const lib = text.includes("Symbol.dispose")
