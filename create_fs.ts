@@ -1,14 +1,15 @@
 import { assetPathOn, isStandalone } from "./assets/asset_path.ts";
 import { appDirPathOn } from "./assets/directory.ts";
 import { findAssetOn } from "./assets/find_asset.ts";
+import type * as assets from "./assets/mod.ts";
 import type { Backend, BackendName } from "./backends/backend.ts";
-import { backendInfoOn } from "./backends/backend_info.ts";
+import { type backendInfo, backendInfoOn } from "./backends/backend_info.ts";
 import { adoptBackend } from "./backends/custom.ts";
 import { backendNamed } from "./backends/detect.ts";
 import { AT_FDCWD } from "./core/mod.ts";
-import type * as library from "./mod.ts";
 import { allocate, checkOptions } from "./path/mod.ts";
 import { cwdOn } from "./readlink/dir.ts";
+import type * as readlink from "./readlink/mod.ts";
 import {
   readLinkAbsoluteOn,
   readLinkAtAllocOn,
@@ -16,10 +17,13 @@ import {
   tryReadLinkOn,
 } from "./readlink/read_link.ts";
 import { readLinkAppendOn, readLinkIntoOn } from "./readlink/read_link_into.ts";
+import type * as realpath from "./realpath/mod.ts";
 import { realPathOn } from "./realpath/real_path.ts";
 import { realPathsOn } from "./realpath/real_paths.ts";
+import type * as root from "./root/mod.ts";
 import { openRootOn } from "./root/open_root.ts";
 import { openWritableRootOn } from "./root/open_writable_root.ts";
+import type * as selfExe from "./self_exe/mod.ts";
 import { openSelfExeOn } from "./self_exe/open_self_exe.ts";
 import { processExeInfoOn } from "./self_exe/process_exe_info.ts";
 import { selfExeInfoOn } from "./self_exe/self_exe_info.ts";
@@ -40,8 +44,13 @@ import { selfExeDirPathOn, selfExePathOn } from "./self_exe/self_exe_path.ts";
  */
 export interface Fs extends
   Omit<
-    typeof library,
-    "decodePath" | "encodePath" | "backendFromFs" | "createFs" | "FsError" | Uppercase<string>
+    & typeof assets
+    & typeof readlink
+    & typeof realpath
+    & typeof root
+    & typeof selfExe
+    & { backendInfo: typeof backendInfo },
+    "FsError" | "AT_FDCWD"
   > {}
 
 /**

@@ -30,7 +30,7 @@ export * from "./realpath/mod.ts";
 export * from "./root/mod.ts";
 export * from "./self_exe/mod.ts";
 
-export { backendFromFs, type FsLike } from "./backend_from_fs.ts";
+export { backendFromFs, type FsLike } from "./backends/from_fs.ts";
 export type { Backend, BackendName, Capabilities, Handle, Stat } from "./backends/backend.ts";
 export { backendInfo } from "./backends/backend_info.ts";
 export type { Failure } from "./core/failure.ts";

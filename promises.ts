@@ -12,7 +12,7 @@
  * @module
  */
 
-import { waitingLookups } from "./backends/detect.ts";
+import { asyncLookups } from "./backends/detect_async.ts";
 import { AT_FDCWD } from "./core/mod.ts";
 import {
   allocate,
@@ -26,10 +26,10 @@ import {
   type RawPath,
 } from "./path/mod.ts";
 import { type AllocOptions, READ_LINK } from "./readlink/target.ts";
-import { type RealPathOptions, RESOLVE, resolveAsync, toleranceOf } from "./realpath/resolve.ts";
+import { missingModeOf, type RealPathOptions, RESOLVE, resolveAsync } from "./realpath/resolve.ts";
 
 async function read(path: string): Promise<RawPath> {
-  return orThrow(await waitingLookups().readLink(AT_FDCWD, path, false), READ_LINK, path);
+  return orThrow(await asyncLookups().readLink(AT_FDCWD, path, false), READ_LINK, path);
 }
 
 /**
@@ -140,8 +140,8 @@ export async function realPath(
   third?: RealPathOptions,
 ): Promise<string | Uint8Array> {
   const buffer = bufferOf(second, third);
-  const missing = toleranceOf(buffer ? third : second as RealPathOptions);
+  const missing = missingModeOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
-  const real = await resolveAsync(waitingLookups(), text, missing);
+  const real = await resolveAsync(asyncLookups(), text, missing);
   return deliver(orThrow(real, RESOLVE, text), buffer, RESOLVE, text);
 }

@@ -2,9 +2,9 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
-import type { Tree } from "../backends/runtime.ts";
+import type { EmbeddedTree } from "../backends/runtime.ts";
 import { isFailure, isMissing } from "../core/mod.ts";
-import { join, namesBelowTop, namesOf, parentOf, wayBetween } from "../path/mod.ts";
+import { join, namesBelowTop, namesOf, parentOf, relativePathBetween } from "../path/mod.ts";
 import { findSelfPath } from "../self_exe/find.ts";
 import { isOfLoadedModule } from "./places.ts";
 
@@ -20,27 +20,31 @@ export const REMOTE =
 export const URL_AS_STRING =
   "The location must be a URL, and not a string that holds one: wrap it in new URL(...)";
 
-const isIn = (directory: string, path: string): boolean => wayBetween(directory, path).up === 0;
+const isIn = (directory: string, path: string): boolean =>
+  relativePathBetween(directory, path).up === 0;
 
-/** `assetPath` starts at the running program, whatever a build has made of a module's URL. */
+/**
+ * The advice for a URL that a build has made useless. `assetPath` does not depend on a module's
+ * URL.
+ */
 function useAssetPath(path: string): string {
   const name = JSON.stringify(namesBelowTop(path).at(-1) ?? "");
   return `the build has lost the module's place, so ship it beside the executable or the entry script, and use assetPath(${name})`;
 }
 
 /** Whether a path is far from the program, as `/x` is when a bundler calls every module `/_entry.js`. */
-function isAstray(backend: SystemBackend, path: string): boolean {
+function isFarFromProgram(backend: SystemBackend, path: string): boolean {
   if (runtime.program.isStandalone()) {
     const exe = findSelfPath(backend);
-    return !isFailure(exe) && wayBetween(parentOf(exe), path).up > 1;
+    return !isFailure(exe) && relativePathBetween(parentOf(exe), path).up > 1;
   }
   let top = path;
   while (parentOf(top) !== parentOf(parentOf(top))) top = parentOf(top);
   return !backend.refusal?.(top) && isMissing(backend.stat(top));
 }
 
-/** Points out something embedded that has the last name of `path`. */
-function namesake({ root, kind }: Tree, path: string): string {
+/** A hint for the message, if a file with the same last name is embedded somewhere else. */
+function hintOfSameName({ root, kind }: EmbeddedTree, path: string): string {
   if (kind !== "virtual") return "";
   const name = namesBelowTop(path).at(-1);
   const files = runtime.files.withFs((fs) =>
@@ -50,21 +54,19 @@ function namesake({ root, kind }: Tree, path: string): string {
   return found ? `one of that name is embedded as ${join(root, found)}; ` : "";
 }
 
-/** How to get a file to `place` in the tree. */
-function howToEmbed({ root, bunUrls }: Tree, place: string): string {
-  if (!bunUrls) return 'embed it (Deno: --include; pkg, and Node with "useVfs": "assets")';
-  // `bun build --asset a/b` embeds `b` at the top, so it must be given `a`.
-  const { down } = wayBetween(root, place);
-  const asset = bunUrls() === "in-place" ? down.join("/") : down[0];
-  return `embed it with --asset ${asset} (by its path from where you build)`;
-}
-
-function adviceInTree(backend: SystemBackend, path: string, tried: string[], tree: Tree): string {
+function adviceInTree(
+  backend: SystemBackend,
+  path: string,
+  tried: string[],
+  tree: EmbeddedTree,
+): string {
   const exe = findSelfPath(backend);
   const beside = isFailure(exe) ? [] : tried.filter((place) => isIn(parentOf(exe), place));
   const embedded = tried.filter((place) => isIn(tree.root, place)).at(-1);
-  const embed = embedded ? `${howToEmbed(tree, embedded)}, or ` : "";
-  return `${namesake(tree, path)}${embed}copy it to ${beside.at(-1) ?? tried.at(-1)}`;
+  const embed = embedded
+    ? `${tree.howToEmbed(relativePathBetween(tree.root, embedded).down)}, or `
+    : "";
+  return `${hintOfSameName(tree, path)}${embed}copy it to ${beside.at(-1) ?? tried.at(-1)}`;
 }
 
 /**
@@ -76,14 +78,17 @@ export function adviceFor(
   backend: SystemBackend,
   path: string,
   tried: string[],
-  tree: Tree | undefined,
+  tree: EmbeddedTree | undefined,
 ): string {
   if (backend.isCustom || isOfLoadedModule(path)) return `copy it to ${path}`;
   if (tree) return adviceInTree(backend, path, tried, tree);
-  return isAstray(backend, path) ? useAssetPath(path) : `copy it to ${tried.at(-1)}`;
+  return isFarFromProgram(backend, path) ? useAssetPath(path) : `copy it to ${tried.at(-1)}`;
 }
 
-/** The end of the message for a missing asset. It names no path twice, and its start has named `path`. */
+/**
+ * The end of the message for a missing asset. The start of the message names `path`, so this does
+ * not repeat it.
+ */
 export function whyMissing(path: string, tried: string[], advice: string): string {
   const others = tried.filter((place) => place !== path && !advice.endsWith(` ${place}`));
   const where = ["it is not there", ...others].join(", nor at ");

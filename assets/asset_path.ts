@@ -31,7 +31,7 @@ export function isStandalone(): boolean {
  * started the process, so it is right in a test, a Worker or a library, and
  * under a process manager.
  *
- * The first answer for a module is kept. Deno needs `--allow-read` for a
+ * The first answer for a module is cached. Deno needs `--allow-read` for a
  * module on disk.
  *
  * @param origin `import.meta`, or in CommonJS `module`.

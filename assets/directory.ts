@@ -1,14 +1,14 @@
 /** Finds the directory of a module, of the entry script, or of a standalone program. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import { embeddingOf } from "../backends/embedded.ts";
 import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
 import { checkPathText, isAbsolute, orThrow, parentOf } from "../path/mod.ts";
 import { isRelinked } from "../self_exe/by_name/changes.ts";
 import { realPathOf } from "../self_exe/evidence.ts";
 import { findSelfPath } from "../self_exe/find.ts";
-import { kept } from "../self_exe/kept.ts";
+import { cached } from "../self_exe/cached.ts";
 import { fileOf, type Origin, USE_FIND_ASSET } from "./origin.ts";
 import { toolAt } from "./tools.ts";
 
@@ -18,10 +18,10 @@ const NO_FILE = "there is no entry file, as the code came from -e, a REPL or sta
 const ASK_FOR_ORIGIN = "pass import.meta, as in assetPath(import.meta, ...), or module in CommonJS";
 
 /**
- * Undocumented: the names that runtimes give to such code. One that is not here
- * names no file on disk, so it gets an error all the same.
+ * Undocumented: the file names that runtimes give to code from `-e`, a REPL or standard input. A
+ * name that is missing here does not exist on disk, so it still gets an error.
  */
-const MADE_UP_NAME = /[\\/](\[(eval\d*|worker eval|stdin|repl)\]|\$deno\$\w+\.\w+)$/;
+const VIRTUAL_SCRIPT = /[\\/](\[(eval\d*|worker eval|stdin|repl)\]|\$deno\$\w+\.\w+)$/;
 
 const WHY_NO_ENTRY = {
   worker: "a Worker is not told the entry file",
@@ -37,8 +37,8 @@ export function pathOfScript(script: string | URL): string | Failure {
 
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
 export function followScript(backend: SystemBackend, path: string): string | Failure {
-  if (MADE_UP_NAME.test(path)) return notFound(NO_FILE);
-  if (backend === builtInFirstBackend && runtime.self.isRealScript?.(path)) return path;
+  if (VIRTUAL_SCRIPT.test(path)) return notFound(NO_FILE);
+  if (backend.allowsShortcuts && runtime.program.isRealScript?.(path)) return path;
   const real = realPathOf(backend, path);
   if (isMissing(real)) {
     return notFound(
@@ -46,19 +46,22 @@ export function followScript(backend: SystemBackend, path: string): string | Fai
     );
   }
   if (isFailure(real) || real === path || backend.isCustom) return real;
-  return isRelinked(backend, path, runtime.self.startTime() ?? performance.timeOrigin)
+  return isRelinked(backend, path, runtime.thisProcess.startTime() ?? performance.timeOrigin)
     ? notFound(
       `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
     )
     : real;
 }
 
-/** The first answer is kept, as a link may later be switched to another release. */
+/** The first answer is cached, as a link may later be switched to another release. */
 function realScript(backend: SystemBackend, path: string | Failure): string | Failure {
-  return isFailure(path) ? path : kept(backend, path, () => followScript(backend, path));
+  return isFailure(path) ? path : cached(backend, path, () => followScript(backend, path));
 }
 
-/** The program that a script stands for: itself, unless it belongs to a tool. */
+/**
+ * The user's entry script. If `script` is a tool's, such as pm2's, it is the one that the tool has
+ * named, if any.
+ */
 function programBehind(
   backend: SystemBackend,
   script: string | URL,
@@ -67,7 +70,8 @@ function programBehind(
   const real = realScript(backend, pathOfScript(script));
   const tool = isFailure(real) ? undefined : toolAt(real);
   if (!tool) return real;
-  const program = mayAskTool && tool.programVariable && runtime.self.env(tool.programVariable);
+  const program = mayAskTool && tool.programVariable &&
+    runtime.thisProcess.env(tool.programVariable);
   return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
     `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
   );
@@ -76,8 +80,8 @@ function programBehind(
 function entryFile(backend: SystemBackend): string | Failure {
   if (runtime.unusable) return runtime.unusable;
   if (runtime.program.isStandalone()) return findSelfPath(backend);
-  return kept(backend, "entry", () => {
-    const entry = runtime.self.entry();
+  return cached(backend, "entry", () => {
+    const entry = runtime.program.entry();
     if (entry === "no-file") return notFound(NO_FILE);
     return typeof entry === "string"
       ? notFound(`${WHY_NO_ENTRY[entry]}; ${ASK_FOR_ORIGIN}`)
@@ -87,7 +91,8 @@ function entryFile(backend: SystemBackend): string | Failure {
 
 function moduleFile(backend: SystemBackend, origin: Origin): string | Failure {
   const file = fileOf(origin);
-  // What a bundler has left without a file is in the bundle, and so in the executable.
+  // A bundler empties the `import.meta` of a module that it bundles. In a standalone program, that
+  // module is in the executable.
   if (isFailure(file)) return runtime.program.isStandalone() ? findSelfPath(backend) : file;
   const path = pathOfScript(file);
   if (isFailure(path)) return runtime.program.isStandalone() ? findSelfPath(backend) : path;

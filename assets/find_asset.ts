@@ -1,7 +1,7 @@
 import type { Stat, SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { embeddingOf } from "../backends/embedded.ts";
-import type { Tree } from "../backends/runtime.ts";
+import type { EmbeddedTree } from "../backends/runtime.ts";
 import {
   type Failure,
   isFailure,
@@ -21,7 +21,7 @@ import {
   SEPARATOR,
 } from "../path/mod.ts";
 import { adviceFor, FOR_BROWSERS, INLINED, REMOTE, URL_AS_STRING, whyMissing } from "./advice.ts";
-import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
+import { farFromTree, nearTree, onDisk, type Probe } from "./places.ts";
 
 /**
  * Finds a file or a directory that ships with the program, however that is built.
@@ -31,7 +31,7 @@ import { farFromTree, type Look, nearTree, onDisk } from "./places.ts";
  * It looks at the location itself, so an embedded file wins. Then it looks at the
  * same place beside the real executable, or beside the real script if Deno was
  * started through a link. A compiled Bun program has lost its modules' folders, so
- * there `../x` is also `x`. Nothing is kept between calls. Deno needs `--allow-read`.
+ * there `../x` is also `x`. Nothing is cached between calls. Deno needs `--allow-read`.
  *
  * @param location A `file:` URL or an absolute path.
  * @returns An absolute path that exists, for `node:fs` or {@linkcode openRoot}.
@@ -53,10 +53,13 @@ export function findAsset(location: PathLike): string {
 
 const FIND_ASSET: Operation = ["find asset", "stat"];
 
-/** The URL of a build machine that ran another system, as one that this system can read. */
+/**
+ * A program that was compiled on another OS may hold URLs of that OS. This gives one that the
+ * current OS can turn into a path.
+ */
 function forThisSystem(url: URL): URL {
   const isForeign = WINDOWS ? !url.host && !/^\/[a-z]:/i.test(url.pathname) : url.host !== "";
-  if (!isForeign || bunTree()?.bunUrls?.() !== "of-build") return url;
+  if (!isForeign || treeThatLosesFolders()?.moduleUrls?.() !== "of-build") return url;
   return new URL(`file://${WINDOWS ? "/B:" : ""}${url.pathname}`);
 }
 
@@ -74,15 +77,16 @@ function absolutePathOf(location: PathLike): string {
   throw new TypeError('The location must be absolute: write new URL("./file", import.meta.url)');
 }
 
-/** The tree of a compiled Bun program, which is the same for every path. */
-function bunTree(): Tree | undefined {
+/** The embedded tree, if the compiler may have moved module URLs out of it, as Bun's does. */
+function treeThatLosesFolders(): EmbeddedTree | undefined {
   const tree = runtime.program.treeFor(SEPARATOR);
-  return !isFailure(tree) && tree?.bunUrls ? tree : undefined;
+  return !isFailure(tree) && tree?.moduleUrls ? tree : undefined;
 }
 
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {
   const path = absolutePathOf(location);
-  // The answer is for the runtime's own API, so that is what must see it.
+  // The caller will read the file with the runtime's own API, so that API must find it. FFI cannot
+  // see embedded files.
   const files = backend.isCustom ? backend : runtime.backend;
   // Only the caller's own path may lead to a prompt.
   const stat = (place: string): Stat | Failure =>
@@ -90,12 +94,12 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
 
   const tried: string[] = [];
   let unknownPlace: Failure | undefined;
-  const look: Look = (candidate) => {
+  const probe: Probe = (candidate) => {
     if (isFailure(candidate)) {
       unknownPlace = candidate;
       return undefined;
     }
-    // A last slash is kept, as the caller may append a name to it.
+    // A trailing slash stays, as the caller may append a name to it.
     const place = path.endsWith(SEPARATOR) ? join(candidate, "") : candidate;
     if (tried.includes(place)) return undefined;
     tried.push(place);
@@ -105,15 +109,16 @@ export function findAssetOn(backend: SystemBackend, location: PathLike): string 
 
   const embedding = orThrow(embeddingOf(runtime.program, path), FIND_ASSET, path);
   let tree = embedding?.tree;
-  if (!tree && classOf(location) === "URL" && !backend.isCustom) tree = bunTree();
+  if (!tree && classOf(location) === "URL" && !backend.isCustom) tree = treeThatLosesFolders();
   let found: string | undefined;
-  if (embedding) found = nearTree(backend, path, embedding, look);
-  else if (tree) found = farFromTree(backend, path, tree, look);
-  else found = onDisk(backend, path, look);
+  if (embedding) found = nearTree(backend, path, embedding, probe);
+  else if (tree) found = farFromTree(backend, path, tree, probe);
+  else found = onDisk(backend, path, probe);
   if (found) return found;
 
   if (unknownPlace) throw pathError(FIND_ASSET, path, unknownPlace);
-  // A place that could not be looked at has an error of its own.
+  // If a place failed for another reason than being missing, such as a permission, that is the
+  // error to report.
   for (const place of tried) {
     const seen = stat(place);
     if (!isMissing(seen)) orThrow(seen, FIND_ASSET, place);

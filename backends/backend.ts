@@ -3,6 +3,9 @@
 import type { Eventually, Failure } from "../core/mod.ts";
 import type { Ffi } from "./libc/binding.ts";
 import type { Libc } from "./libc/calls.ts";
+import type { Stat } from "./stat.ts";
+
+export type { Stat };
 
 /**
  * The backends that come with the library.
@@ -33,25 +36,6 @@ export interface Capabilities {
   readonly pinnedDirs: boolean;
   /** Paths and targets need not be valid Unicode. */
   readonly rawBytes: boolean;
-}
-
-/**
- * What a backend knows of a file: enough to tell it from every other.
- *
- * @example
- * ```ts
- * import type { Stat } from "@whence/fs";
- *
- * const root: Stat = { dev: 0n, ino: 1n, isDirectory: true };
- * ```
- */
-export interface Stat {
-  /** The device that holds the file. */
-  readonly dev: bigint;
-  /** The file's number on that device. */
-  readonly ino: bigint;
-  /** Whether it is a directory. */
-  readonly isDirectory: boolean;
 }
 
 /**
@@ -138,18 +122,9 @@ export interface Backend {
   realPath?(path: string): string | Failure;
 }
 
-/** What `lstat` says of a file's type and age. */
-export interface Details {
-  readonly mode: number;
-  /** When its content last changed. */
-  readonly mtimeMs: number;
-  /** When anything of it last changed, its name included. */
-  readonly ctimeMs: number;
-}
-
 /** A backend, with what only the library's own can offer. */
 export interface SystemBackend extends Backend {
-  /** Whether it is someone else's, and so has nothing to do with this system's files. */
+  /** Whether a user has supplied it. Its files may then have nothing to do with this system's. */
   readonly isCustom?: boolean;
   /** See {@linkcode Sandbox.refusal}. */
   refusal?(path: string): Failure | undefined;
@@ -162,10 +137,15 @@ export interface SystemBackend extends Backend {
   exists?(path: string): boolean;
   /** The calls under an FFI backend, which check no permission. */
   readonly libc?: Libc;
-  /** The way to call C, loaded on demand. */
+  /**
+   * The runtime's FFI, which is loaded on the first call. Absent where it is missing or not
+   * allowed.
+   */
   ffi?(): Ffi | undefined;
   /** Loading FFI prints a warning, so do it only when nothing else answers. */
   readonly avoidsFfi?: boolean;
+  /** Whether the runtime may answer in its place. A backend that the caller has named must answer itself. */
+  readonly allowsShortcuts?: boolean;
 }
 
 /** The primitives that resolving needs, which `./promises` answers with promises. */

@@ -1,21 +1,18 @@
 /**
- * The one place where the runtime and the backends are chosen.
+ * Detects the runtime, and chooses the backend for each call.
  *
  * A call that resolves a path, opens a directory or fills a buffer gains from FFI, and takes
  * `ffiFirstBackend()`. Every other call takes `builtInFirstBackend`, and so loads nothing.
  */
 
 import { attempt, failedWith, isFailure, toError, unsupported, WINDOWS } from "../core/mod.ts";
-import type { BackendName, Lookups, SystemBackend } from "./backend.ts";
-import { bunLookups } from "./bun/async.ts";
+import type { BackendName, SystemBackend } from "./backend.ts";
 import { bun, bunRuntime } from "./bun/runtime.ts";
-import { denoLookups } from "./deno/async.ts";
 import { denoRuntime } from "./deno/runtime.ts";
 import { deno, denoIsAtLeast } from "./deno/sandbox.ts";
 import { ffiBackend } from "./libc/backend.ts";
 import type { Libc } from "./libc/calls.ts";
 import { noRuntime } from "./no_runtime.ts";
-import { nodeLookups } from "./node/async.ts";
 import { nodeRuntime } from "./node/runtime.ts";
 import type { Runtime } from "./runtime.ts";
 
@@ -27,7 +24,7 @@ function chooseRuntime(): Runtime {
 
 export const runtime: Runtime = /* @__PURE__ */ chooseRuntime();
 
-const own = runtime.backend;
+const builtIn = runtime.backend;
 
 /** `null` once loading has failed. */
 let loaded: SystemBackend | null | undefined;
@@ -54,50 +51,41 @@ export function libcOf(backend: SystemBackend): Libc | undefined {
 
 /** Gives `call` the runtime's own backend, and then the FFI one if the first has no answer. */
 function ask<T>(call: (backend: SystemBackend) => T): T {
-  const result = call(own);
+  const result = call(builtIn);
   const fallback = fallbackFor(result);
   return fallback ? call(fallback) : result;
 }
 
-/** {@linkcode ask}, for a call that only a backend with `pinnedDirs` answers in full. */
+/** Gives `call` a backend that can start a path from a descriptor, if there is one. */
 function askPinned<T>(call: (backend: SystemBackend) => T): T {
-  return call(WINDOWS || own.capabilities.pinnedDirs ? own : loadFfiBackend() ?? own);
+  return call(WINDOWS || builtIn.capabilities.pinnedDirs ? builtIn : loadFfiBackend() ?? builtIn);
 }
 
 /** The runtime's own file API, which is the quicker to load, and FFI for what that cannot answer. */
 export const builtInFirstBackend: SystemBackend = {
-  name: own.name,
+  name: builtIn.name,
   get capabilities() {
     return askPinned((backend) => backend.capabilities);
   },
   readLink(dir, path, probing) {
-    const result = own.readLink(dir, path, probing);
+    const result = builtIn.readLink(dir, path, probing);
     return fallbackFor(result)?.readLink(dir, path, probing) ?? result;
   },
   stat: (path) => ask((backend) => backend.stat(path)),
   dirPath: (dir) => ask((backend) => backend.dirPath(dir)),
   openDir: (dir, path) => askPinned((backend) => backend.openDir!(dir, path)),
-  realPath: own.realPath,
-  nonLinksAmong: own.nonLinksAmong,
-  refusal: own.refusal,
+  realPath: builtIn.realPath,
+  nonLinksAmong: builtIn.nonLinksAmong,
+  refusal: builtIn.refusal,
   ffi: () => loadFfiBackend()?.ffi?.(),
-  avoidsFfi: runtime.warnsOfFfi,
+  avoidsFfi: builtIn.avoidsFfi,
+  allowsShortcuts: true,
 };
 
-/** FFI, which is the quicker per call, wherever it loads in silence. */
+/** The FFI backend, which is quicker per call, unless it is missing or would print a warning. */
 export function ffiFirstBackend(): SystemBackend {
-  if (runtime.warnsOfFfi) return builtInFirstBackend;
+  if (builtIn.avoidsFfi) return builtInFirstBackend;
   return loadFfiBackend() ?? builtInFirstBackend;
-}
-
-let waiting: Lookups | undefined;
-
-/** What `./promises` uses in place of a backend. It is no part of `runtime`, so other bundles drop it. */
-export function waitingLookups(): Lookups {
-  if (waiting) return waiting;
-  const lookupsOf = { deno: denoLookups, bun: bunLookups, node: nodeLookups, none: () => own };
-  const backends = { builtInFirst: builtInFirstBackend, ffiFirst: ffiFirstBackend, fallbackFor };
-  return waiting = lookupsOf[runtime.name](backends);
 }
 
 const NEEDS: Readonly<Record<BackendName, string>> = {
@@ -114,7 +102,9 @@ export function backendNamed(name: BackendName): SystemBackend {
   if (!names.includes(name)) {
     throw new TypeError(`The backend name must be one of ${names.join(", ")}`);
   }
-  const backend = name === own.name ? own : name === `${runtime.name}-ffi` && loadFfiBackend();
+  const backend = name === builtIn.name
+    ? builtIn
+    : name === `${runtime.name}-ffi` && loadFfiBackend();
   if (backend) return backend;
   const failure = runtime.unusable ?? unsupported(`it needs ${NEEDS[name]}`);
   throw toError([`use backend "${name}"`, "dlopen"], undefined, failure);

@@ -18,26 +18,15 @@ export function noRuntime(): Runtime {
     backend,
     loadFfi: nothing,
     sandbox: { allowsEverything: no, allowsAllReads: no, mayUseFfi: no, refusal: fail },
-    files: { withFs: fail, open: fail, errnoName: nothing },
-    io: {
-      failureOf,
-      unclearedBytes: (size) => new Uint8Array(size),
-      hasBeenRead: no,
-      toReadSafely: nothing,
-      toWriteSafely: () => unusable.reason!,
-      atExit: () => nothing,
-    },
-    program: { isStandalone: no, treeFor: nothing },
-    self: {
+    files: { withFs: fail, open: fail, details: fail, failureOf, errnoName: nothing },
+    program: { isStandalone: no, treeFor: nothing, entry: () => "no-file" },
+    thisProcess: {
       pid: () => 0,
       startTime: nothing,
       execPath: fail,
       argv0: nothing,
       env: nothing,
       signature: () => "",
-      openFile: fail,
-      details: fail,
-      entry: () => "no-file",
     },
   };
 }

@@ -1,4 +1,7 @@
-/** Linux shows every descriptor as a link in /proc, which gives both its name and a way through it. */
+/**
+ * Linux shows each descriptor as a link in /proc. Reading the link gives the file's path, and a
+ * path can start from it.
+ */
 
 import {
   AT_FDCWD,
@@ -35,7 +38,7 @@ export function isSameFile(a: Stat | Failure, b: Stat | Failure): boolean {
   return !isFailure(a) && !isFailure(b) && a.ino === b.ino && a.dev === b.dev;
 }
 
-/** How often a name may prove stale before the directory is taken to have none. */
+/** How many times the directory's path may turn out to be outdated before this gives up. */
 const MAX_STALE_NAMES = 200;
 
 /** Where an open directory is now. Its name in /proc lingers when it is deleted, unmounted or covered. */
@@ -65,16 +68,19 @@ export function pathOfDescriptor(
 }
 
 /** The parts of a runtime that going through /proc needs. */
-type Parts = Pick<Runtime, "sandbox" | "files">;
+type ProcAccess = Pick<Runtime, "sandbox" | "files">;
 
-/** Whether a path may be sent through /proc, where no sandbox could judge it. */
-export function canUseProc(runtime: Parts): boolean {
+/**
+ * Whether paths may start from /proc/self/fd. A sandbox could not tell where they lead, so it must
+ * allow all reads.
+ */
+export function canUseProc(runtime: ProcAccess): boolean {
   return LINUX && runtime.sandbox.allowsAllReads() &&
     runtime.files.withFs((fs) => fs.existsSync("/proc/self/fd")) === true;
 }
 
-/** What `readlinkat` would say of the descriptor itself, if anything. */
-function faultOf(runtime: Parts, fd: number, path: string): Failure | undefined {
+/** The error that `readlinkat` would give because of the descriptor itself, if any. */
+function faultOf(runtime: ProcAccess, fd: number, path: string): Failure | undefined {
   if (fd < 0) return BAD_DESCRIPTOR;
   const stats = runtime.files.withFs((fs) => fs.fstatSync(fd));
   if (isFailure(stats)) return stats;
@@ -84,7 +90,7 @@ function faultOf(runtime: Parts, fd: number, path: string): Failure | undefined 
 
 /** Runs `use` on a path that leads through `fd` to the relative `path`. */
 export function throughProc<T>(
-  runtime: Parts,
+  runtime: ProcAccess,
   fd: number,
   path: string,
   use: (path: string) => T | Failure,

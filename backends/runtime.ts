@@ -1,12 +1,14 @@
 /**
- * The one seam to Deno, Bun and Node. A `Backend` answers questions about a file system, and a
+ * The one interface to Deno, Bun and Node. A `Backend` answers questions about a file system, and a
  * `Runtime` answers the rest. Each of `deno/`, `bun/` and `node/` has one, and detect.ts picks it.
+ * What only a root needs is in root_io.ts, so that other entry points do not load it.
  */
 
 import type { Failure } from "../core/mod.ts";
-import type { Details, Handle, SystemBackend } from "./backend.ts";
+import type { Handle, SystemBackend } from "./backend.ts";
 import type { Ffi } from "./libc/binding.ts";
-import type { NodeFs } from "./node/fs.ts";
+import type { Libc } from "./libc/calls.ts";
+import type { FileDetails } from "./stat.ts";
 
 /** Nothing here prompts for a permission, but {@linkcode Sandbox.prompt}. */
 export interface Runtime {
@@ -17,17 +19,14 @@ export interface Runtime {
   readonly backend: SystemBackend;
   /** Loads the runtime's FFI, without asking whether that is allowed. */
   loadFfi(): Ffi | undefined;
-  /** Whether loading FFI prints a warning. */
-  readonly warnsOfFfi?: boolean;
   readonly sandbox: Sandbox;
   readonly files: Files;
-  readonly io: Io;
-  readonly program: Program;
-  readonly self: Self;
+  readonly program: ProgramInfo;
+  readonly thisProcess: ProcessInfo;
 }
 
-/** What detect.ts makes of a runtime's backend and its FFI, for the `async.ts` of each. */
-export interface Backends {
+/** The backends that detect.ts has made for this runtime, as each `async.ts` is given them. */
+export interface DetectedBackends {
   readonly builtInFirst: SystemBackend;
   ffiFirst(): SystemBackend;
   fallbackFor(result: unknown): SystemBackend | undefined;
@@ -37,7 +36,7 @@ export interface Backends {
 export interface Sandbox {
   /** Whether the runtime refuses nothing at all. */
   allowsEverything(): boolean;
-  /** Whether the runtime lets every path be read, as it is written. */
+  /** Whether the runtime lets every path be read, and passes it to the OS unchanged. */
   allowsAllReads(): boolean;
   /** Whether FFI is allowed for any library. */
   mayUseFfi(): boolean;
@@ -50,58 +49,89 @@ export interface Sandbox {
   prompt?(path: string): void;
 }
 
-/** Makes a path fit to pass to `node:fs`, or throws. */
-export type Spell = (path: string) => string;
+/** Built-in modules are not imported: that would trip bundlers and dnt, and can crash Deno. */
+export type NodeFs = typeof import("node:fs");
 
-/** Open files, through the runtime's own API. */
+/** Converts a path to the form that `node:fs` takes, or throws if it has none. */
+export type ToFsPath = (path: string) => string;
+
+/** The arguments of an open through `node:fs`. By default, it is for reading. */
+export interface OpenFlags {
+  /** From `PLATFORM`. */
+  readonly flags?: number;
+  /** Flags from `fs.constants`, or a string such as `"wx"`. */
+  readonly access?: number | string;
+  readonly mode?: number;
+}
+
+export interface OpenFile extends Handle {
+  read(buffer: Uint8Array, position: number): number;
+}
+
+/** Files, through the runtime's own API. */
 export interface Files {
-  /** Runs `call` on `node:fs`, and catches what it throws. Every path must go through `spell`. */
-  withFs<T>(call: (fs: NodeFs, spell: Spell) => T | Failure): T | Failure;
+  /** Runs `call` on `node:fs`, and catches what it throws. Every path must go through `toFsPath`. */
+  withFs<T>(call: (fs: NodeFs, toFsPath: ToFsPath) => T | Failure): T | Failure;
   /**
-   * Opens a file through `node:fs`, close-on-exec.
-   *
-   * @param flags From `PLATFORM`.
-   * @param access For more than reading: flags from `fs.constants`, or a string such as `"wx"`.
+   * Opens a file, close-on-exec. Given flags, it has an `fd` that `node:fs` accepts. Given only
+   * `"read"` or `"write"`, its `fd` may be -1, but this works even where `node:fs` cannot load.
    */
-  open(path: string, flags?: number, access?: number | string, mode?: number): Handle | Failure;
-  /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
-  readonly whyNoDescriptors?: Failure;
+  open(path: string, how: OpenFlags | "read" | "write"): OpenFile | Failure;
+  /** Describes a file, or a link itself. `libc` serves where the runtime's own times are too coarse. */
+  details(path: string, libc: () => Libc | undefined): FileDetails | Failure;
+  /** Reads an error from `node:fs`. */
+  failureOf(thrown: unknown): Failure;
   /** Names an errno by the runtime's table. */
   errnoName(errno: number): string | undefined;
+  /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
+  readonly whyNoDescriptors?: Failure;
 }
 
 /** The code that the process runs. */
-export interface Program {
+export interface ProgramInfo {
   /** Whether the program is one file with its runtime. */
   isStandalone(): boolean;
   /** The tree of a standalone program's own files. Some runtimes can name it only for a path near it. */
-  treeFor(path: string): Tree | Failure | undefined;
+  treeFor(path: string): EmbeddedTree | Failure | undefined;
+  /** The script that the runtime was started with, or why it is not known. */
+  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited" | "unrecorded";
+  /** Whether the runtime can prove, without loading `node:fs`, that a script's path is free of links. */
+  isRealScript?(path: string): boolean;
+  /** The modules that a standalone program has loaded from disk, where their URLs could pass for its own. */
+  modulesOnDisk?(): string[];
 }
 
-/** Where a standalone program's modules believe that they are. */
-export interface Tree {
+/** The directory that the URLs of a standalone program's modules point into. */
+export interface EmbeddedTree {
   readonly root: string;
   /** The entry module, where that may be below the root. */
   readonly entry?: string;
   /** Whether the files are seen only by the runtime, are unpacked on disk, or were left behind at the build. */
   readonly kind: "virtual" | "extracted" | "absent";
   /**
-   * On Bun, where a module's URL says that it is: at the top of the tree, whatever folder it was
-   * in; in its place in the tree (`bun compile`); or on the build machine (CommonJS output).
+   * What the compiler has made of each module's URL: it is at the top of the tree, whatever folder
+   * the module was in; it is in its place in the tree; or it is the path on the build machine.
+   * Absent for a compiler that always keeps the layout.
    */
-  bunUrls?(): "at-top" | "in-place" | "of-build";
+  moduleUrls?(): "at-top" | "in-place" | "of-build";
+  /** Tells a user how to embed a file, given the names in its path from the root. */
+  howToEmbed(names: string[]): string;
 }
 
-/** This process, and the evidence by which its executable and its entry script are found. */
-export interface Self {
+/** The runtime's own path for its executable, unchecked. */
+export interface ExecPath {
+  readonly path: string;
+  /** Whether the kernel has just given it. Otherwise it is the path at the start of the process. */
+  readonly isCurrent: boolean;
+}
+
+/** This process, and the evidence by which its executable is found. */
+export interface ProcessInfo {
   pid(): number;
   /** When the process started, in the units of `Date.now()`, if this thread is told. */
   startTime(): number | undefined;
-  /** The runtime's own idea of its executable, unchecked. */
-  execPath(): string | Failure;
-  /** Whether {@linkcode execPath} asks the kernel anew on each call. */
-  readonly execPathIsLive?: boolean;
-  /** The running executable's path on Linux, if the runtime can prove it with nothing to load. */
+  execPath(): ExecPath | Failure;
+  /** The running executable's path on Linux, if the runtime can prove it without loading `node:fs`. */
   provenExePath?(): string | undefined;
   /** The first argument as it was at the start. A parent can pass anything. */
   argv0(): string | undefined;
@@ -109,56 +139,4 @@ export interface Self {
   env(variable: string): string | undefined;
   /** Text that is in this runtime's executable, and not in other programs. */
   signature(): string;
-  /** Opens a file to read it, or to see whether it can be written, even where `node:fs` will not load. */
-  openFile(path: string, write: boolean): OpenFile | Failure;
-  details(path: string): Details | Failure;
-  /** Whether the times in {@linkcode details} are coarser than the OS's. */
-  readonly roundsTimes?: boolean;
-  /** The script that the runtime was started with, or why it is not known. */
-  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited" | "unrecorded";
-  /** Whether the runtime, with nothing to load, can prove that a script's path is free of links. */
-  isRealScript?(path: string): boolean;
-  /** The modules that a compiled Bun program has loaded from disk. */
-  modulesOnDisk?(): string[];
-}
-
-export interface OpenFile {
-  read(buffer: Uint8Array, position: number): number;
-  close(): void;
-}
-
-/** Where the runtimes differ in how a root reads and changes files. */
-export interface Io {
-  /** Reads an error from `node:fs`. */
-  failureOf(thrown: unknown): Failure;
-  /** Memory of its own to read into, which may still hold what the process had there before. */
-  unclearedBytes(size: number): ReturnType<Uint8Array["slice"]>;
-  /** Whether `node:fs` takes only the descriptors that it opened itself. */
-  readonly tracksDescriptors?: boolean;
-  /** Whether anything has been read from a web stream. Asking does not change the stream. */
-  hasBeenRead(stream: ReadableStream<unknown>): boolean;
-  /** What would let a root read free of races on a POSIX system, if anything would. */
-  toReadSafely(): string | undefined;
-  /** What would let a root write free of races on Linux. */
-  toWriteSafely(): string;
-  /** Has `cleanUp` run if the process ends in a way that can be seen. Returns what undoes that. */
-  atExit(cleanUp: () => void): () => void;
-  /** Restates a failure whose reason was written for reading. */
-  explain?(failure: Failure): Failure;
-  /** Why a link may not be made at `path`, where the runtime itself would not check. */
-  linkRefusal?(path: string): Failure | undefined;
-  /** Whether `fsync` is refused. */
-  disablesFsync?(): boolean;
-  /** Whether the OS says, without an open, that a file may be written. */
-  isWritable?(path: string): boolean;
-  /** Opens a file again to write it off the main thread, where `node:fs` would not. */
-  openSink?(path: string): Sink | Failure;
-  /** The size past which writing a file would end the process, where it does not just fail. */
-  fatalSize?(): number | undefined;
-}
-
-export interface Sink {
-  /** Writes some of the bytes, and says how many. */
-  write(bytes: Uint8Array): Promise<number | Failure>;
-  close(): void;
 }

@@ -3,7 +3,10 @@
 import { type Failure, isFailure, type Task } from "../core/mod.ts";
 import { isWellFormed, join, parentOf } from "../path/mod.ts";
 
-/** The part of a path that a grant can name: up to the first name that is not UTF-8. */
+/**
+ * The part of a path that a permission flag can name. It ends before the first name that is not
+ * UTF-8.
+ */
 export function grantablePart(path: string): string {
   return isWellFormed(path) ? path : path.replace(/[^/]*[\ud800-\udfff].*/su, "");
 }

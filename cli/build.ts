@@ -21,12 +21,12 @@ export interface BuildRequest {
   readonly staged: string;
 }
 
-interface BunGlobal {
+interface BunOfCommand {
   build(options: object): Promise<BuildResult>;
   readonly Glob: new (pattern: string) => { match(path: string): boolean };
 }
 
-const bun = (globalThis as unknown as { Bun: BunGlobal }).Bun;
+const bun = (globalThis as unknown as { Bun: BunOfCommand }).Bun;
 
 /** As in .gitignore, a pattern with no slash is for a name at any depth. Others start from the working directory. */
 function excludeTest(patterns: string[]): (path: string) => boolean {

@@ -5,7 +5,7 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { systemOfExecutable, systemOfTarget } from "../plugin/packages/system.ts";
 import { realOrSame, upwardsFrom } from "../plugin/paths.ts";
 import type { Flags } from "./flags.ts";
-import type { Program } from "./program.ts";
+import type { ProgramToCompile } from "./program.ts";
 import { UsageError } from "./usage_error.ts";
 
 function isForWindows({ target, "compile-executable-path": executable }: Flags): boolean {
@@ -28,7 +28,7 @@ export function overwriting(outfile: string, what: string): UsageError {
 }
 
 /** The absolute path of the executable, with the links above it resolved. */
-export function outfileOf({ name, entryPoints }: Program, flags: Flags): string {
+export function outfileOf({ name, entryPoints }: ProgramToCompile, flags: Flags): string {
   const given = flags.outfile ?? name;
   let path = resolve(given);
   if (/[\\/]$/.test(given)) throw overwriting(path, "named as a directory");

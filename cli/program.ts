@@ -16,7 +16,7 @@ import { fileImportedBy, readSource, realOrSame, SCRIPT, upwardsFrom } from "../
 import type { Flags } from "./flags.ts";
 import { UsageError } from "./usage_error.ts";
 
-export interface Program {
+export interface ProgramToCompile {
   /** Absolute paths. The first is the one that runs. */
   readonly entryPoints: string[];
   /** What the executable is called by default. */
@@ -123,7 +123,10 @@ function programOfFile(file: string): [name: string, path: string] {
 }
 
 /** With `--bin`, every file is a further entry point. */
-export function programOf(files: string[], { bin, whole = [], bundle = [] }: Flags): Program {
+export function programOf(
+  files: string[],
+  { bin, whole = [], bundle = [] }: Flags,
+): ProgramToCompile {
   const project = manifestDirectoryOf(resolve()) ?? resolve();
   checkManifest(project);
   const given = files.map(programOfFile);

@@ -31,7 +31,7 @@ export function unsupported(reason: string): Failure {
   return { code: "ENOTSUP", reason };
 }
 
-/** What a backend's `realPath` says of a path that it leaves to the walk. */
+/** The failure by which a backend's `realPath` asks for the path to be walked link by link. */
 export const NO_SHORTCUT: Failure = /* @__PURE__ */ unsupported(
   "the runtime would misread this path",
 );

@@ -79,9 +79,9 @@ export class FsError extends Error {
     this.path = details.path;
   }
 
-  // A process may hold several copies of the package, such as its ES module and
-  // CommonJS builds. An error from any of them is an instance of each, though
-  // not of a subclass. Bundlers rename a class that names itself, so this does not.
+  // A process may hold several copies of the package, such as its ES module and CommonJS builds.
+  // This makes an error from any copy an `instanceof` the `FsError` of each. A subclass keeps the
+  // usual check. The block says `this` because bundlers rename a class that refers to its own name.
   static {
     const brand = Symbol.for("whence.FsError");
     Object.defineProperty(this.prototype, brand, { value: true });

@@ -181,9 +181,9 @@ export const MAX_PATH_BYTES: number = PLATFORM.PATH_MAX;
 export const MAX_NAME_BYTES: number = PLATFORM.NAME_MAX;
 
 /** The numbers in `<errno.h>` that a look-up can end with. */
-type Names = Readonly<Record<number, string>>;
+type ErrnoNames = Readonly<Record<number, string>>;
 
-const EARLY_UNIX: Names = {
+const EARLY_UNIX: ErrnoNames = {
   1: "EPERM",
   2: "ENOENT",
   3: "ESRCH",
@@ -226,7 +226,7 @@ export function errnoName(errno: number): string | undefined {
   return namesOfThisOs()[errno] ?? EARLY_UNIX[errno];
 }
 
-function namesOfThisOs(): Names {
+function namesOfThisOs(): ErrnoNames {
   if (LINUX) return { 11: "EAGAIN", 36: "ENAMETOOLONG", 38: "ENOSYS", 40: "ELOOP", 116: "ESTALE" };
   if (OS === "sunos") return { 78: "ENAMETOOLONG", 90: "ELOOP", 151: "ESTALE" };
   if (OS === "serenity") return { 33: "ERANGE", 34: "ENAMETOOLONG", 35: "ELOOP" };

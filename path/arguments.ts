@@ -3,6 +3,7 @@
 import {
   type Failure,
   type FsError,
+  type FsErrorKind,
   isFailure,
   MAX_PATH_BYTES,
   type Operation,
@@ -52,7 +53,12 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
 }
 
 /** The error for an operation that failed on `path`. */
-export function pathError(operation: Operation, path: RawPath, failure: Failure): FsError {
+export function pathError(
+  operation: Operation,
+  path: RawPath,
+  failure: Failure,
+  kind?: FsErrorKind,
+): FsError {
   const front = typeof path === "string" ? path : path.subarray(0, MAX_PATH_BYTES);
   const text = typeof front === "string" ? front : decode(front, WINDOWS) ?? decode(front, false);
   if (failure.code === "ENOENT" && text?.startsWith("file:/")) {
@@ -61,7 +67,7 @@ export function pathError(operation: Operation, path: RawPath, failure: Failure)
       reason: "no such file or directory; a URL in a string must be wrapped in new URL(...)",
     };
   }
-  return toError(operation, text, failure, failure === HAS_NUL ? "BadPathName" : undefined);
+  return toError(operation, text, failure, kind);
 }
 
 /** Returns a result, or throws the error for its failure. */
@@ -84,7 +90,7 @@ function fromUrl(url: URL, operation: Operation): RawPath {
   // An escape takes three characters, so nothing longer can fit.
   const bytes = url.href.length > 4 * MAX_PATH_BYTES ? TOO_LONG : fileUrlToBytes(url, WINDOWS);
   if (isFailure(bytes)) {
-    throw toError(operation, url.href, bytes, bytes === TOO_LONG ? undefined : "BadPathName");
+    throw toError(operation, url.href, bytes, bytes.code === "EINVAL" ? "BadPathName" : undefined);
   }
   return bytes;
 }
@@ -110,8 +116,9 @@ export function checkPath(path: PathLike, operation: Operation): RawPath {
     : typeof raw === "string"
     ? checkText(raw)
     : checkBytes(raw);
-  if (isFailure(checked)) throw pathError(operation, raw, checked);
-  return checked;
+  if (!isFailure(checked)) return checked;
+  // For `readlink`, the code of a NUL would otherwise mean "not a link".
+  throw pathError(operation, raw, checked, checked.code === "EINVAL" ? "BadPathName" : undefined);
 }
 
 /** {@linkcode checkPath}, as a string, which no caller can change afterwards. */
@@ -152,12 +159,6 @@ export function checkOptions<T extends object>(options: T | undefined): Partial<
 export function flagOption(name: string, value: boolean | undefined, byDefault = false): boolean {
   if (value === undefined || typeof value === "boolean") return value ?? byDefault;
   throw wrongType(`${name} option`, "a boolean", value);
-}
-
-export function countOption(name: string, value: number | undefined, byDefault: number): number {
-  if (value === undefined) return byDefault;
-  if (value === Infinity || Number.isSafeInteger(value) && value >= 0) return value;
-  throw wrongType(`${name} option`, "a whole number, zero or more", value);
 }
 
 export function signalOption(value: AbortSignal | undefined): AbortSignal | undefined {

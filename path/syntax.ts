@@ -36,7 +36,7 @@ export function parentOf(path: string): string {
 }
 
 /** A relative path: so many levels up, and then these names down. */
-export interface Way {
+export interface RelativePath {
   readonly up: number;
   readonly down: string[];
 }
@@ -49,8 +49,8 @@ export function namesBelowTop(path: string): string[] {
   return namesOf(WINDOWS ? path.slice(rootOf(path).length) : path).filter(isName);
 }
 
-/** The way from one absolute path to another, by their names alone. */
-export function wayBetween(directory: string, path: string): Way {
+/** The relative path from one absolute path to another. It compares names, and follows no link. */
+export function relativePathBetween(directory: string, path: string): RelativePath {
   const from = namesOf(directory).filter(isName);
   const names = namesOf(path);
   let shared = 0;
@@ -64,10 +64,12 @@ export function wayBetween(directory: string, path: string): Way {
   return { up: from.length - shared, down: names.slice(next) };
 }
 
-/** Where a way leads from a directory that is free of links. */
-export function followWay(directory: string, { up, down }: Way): string {
+/**
+ * Applies a relative path to a directory. That must be free of links, as `..` is applied as text.
+ */
+export function resolveRelative(directory: string, { up, down }: RelativePath): string {
   return up > 0
-    ? followWay(parentOf(directory), { up: up - 1, down })
+    ? resolveRelative(parentOf(directory), { up: up - 1, down })
     : down.filter(Boolean).reduce(join, directory);
 }
 

@@ -5,7 +5,7 @@ import { relative } from "node:path";
 import {
   type FinishedBuild,
   isScriptLoader,
-  type Replacement,
+  type ModuleReplacement,
   type SourceModule,
 } from "./bundlers/bundler.ts";
 import { REQUIRE } from "./bundlers/node_require.ts";
@@ -55,7 +55,7 @@ export class Shipment {
   }
 
   /** Most modules name no file, and get their answer without a promise. */
-  load(module: SourceModule): Promise<Replacement | undefined> | undefined {
+  load(module: SourceModule): Promise<ModuleReplacement | undefined> | undefined {
     const { path, loader } = module;
     this.#offered.add(path);
     const stub = this.packages?.stubFor(module);
@@ -66,7 +66,7 @@ export class Shipment {
     return source.then((text) => this.#loadScript({ path, loader, source: text }));
   }
 
-  #loadScript(script: Script): Promise<Replacement | undefined> | undefined {
+  #loadScript(script: Script): Promise<ModuleReplacement | undefined> | undefined {
     const { path, source } = script;
     if (!mayHaveSites(source)) return undefined;
     this.#candidates.push(script);
@@ -75,7 +75,7 @@ export class Shipment {
     return mayChange || !packageOf(path) ? this.#rewrite(script) : undefined;
   }
 
-  async #rewrite(script: Script): Promise<Replacement | undefined> {
+  async #rewrite(script: Script): Promise<ModuleReplacement | undefined> {
     const { reader, output } = this.#context;
     const decisions = await reader.decisionsOf(script);
     this.#warnOf(script, decisions);

@@ -15,7 +15,8 @@ export { FsError, type FsErrorKind } from "../core/fs_error.ts";
 export { AT_FDCWD } from "../core/platform.ts";
 export type { PathLike } from "../path/arguments.ts";
 export type { RealPathOptions } from "../realpath/resolve.ts";
-export { cwd, type Dir, type DirOptions, openDir } from "./dir.ts";
+export { cwd, openDir } from "./dir.ts";
+export type { Dir, DirOptions } from "./dir_types.ts";
 export {
   readLink,
   readLinkAbsolute,

@@ -13,7 +13,7 @@ import {
   type PathLike,
   textOf,
 } from "../path/mod.ts";
-import type { Dir, DirOptions } from "./dir.ts";
+import type { Dir, DirOptions } from "./dir_types.ts";
 import { type AllocOptions, READ_LINK, readFrom, readTarget } from "./target.ts";
 
 /**

@@ -11,7 +11,7 @@ import {
   type PathLike,
   wrongType,
 } from "../path/mod.ts";
-import type { DirOptions } from "./dir.ts";
+import type { DirOptions } from "./dir_types.ts";
 import { type AllocOptions, READ_LINK, readTarget } from "./target.ts";
 
 /**

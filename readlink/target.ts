@@ -1,4 +1,4 @@
-/** The step that every way of reading a link shares. */
+/** The step that all the functions which read a link share. */
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";

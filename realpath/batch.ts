@@ -4,10 +4,10 @@ import type { Lookups, SystemBackend } from "../backends/backend.ts";
 import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from "../core/mod.ts";
 import { isTooLong, join, ownedText, textOf } from "../path/mod.ts";
 import { resolve, unlessEmbedded } from "./resolve.ts";
-import { asOnDisk, RESPELLS } from "./spelling.ts";
-import { pathOfPlace, type Place, type Tolerance, walk } from "./walk.ts";
+import { asOnDisk, IGNORES_CASE } from "./spelling.ts";
+import { type MissingMode, resolvedPathOf, walk, type WalkPosition } from "../backends/walk.ts";
 
-/** How many names it takes for a look at their directory as a whole to pay. */
+/** With this many names in one directory, listing it is quicker than a look at each. */
 const WORTH_A_SCAN = 4;
 
 function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
@@ -30,11 +30,11 @@ function split(path: string): [directory: string, name: string] | undefined {
   return [cut < 0 ? "" : path.slice(0, cut || 1), name];
 }
 
-/** Makes a function that finds directories, and looks at nothing twice. */
+/** Makes a function that resolves directories, and caches each look-up. */
 function directoryFinder(
   backend: SystemBackend,
-  missing: Tolerance,
-): (directory: string) => Place | Failure {
+  missing: MissingMode,
+): (directory: string) => WalkPosition | Failure {
   const readLink = memoize((path: string) => ownedText(backend.readLink(AT_FDCWD, path, true)));
   const dirPath = memoize(backend.dirPath);
   const shared: Lookups = {
@@ -44,34 +44,34 @@ function directoryFinder(
     realPath: backend.realPath && memoize(backend.realPath),
     refusal: backend.refusal,
   };
-  function startOf(path: string): Place | Failure {
+  function startOf(path: string): WalkPosition | Failure {
     const start = path[0] === "/" ? "/" : dirPath(AT_FDCWD);
     return isFailure(start) ? start : { path: start, links: 0 };
   }
-  const placeOf: (directory: string) => Place | Failure = memoize((directory) => {
+  const positionOf: (directory: string) => WalkPosition | Failure = memoize((directory) => {
     const parts = split(directory);
-    const start = parts ? placeOf(parts[0]) : startOf(directory);
+    const start = parts ? positionOf(parts[0]) : startOf(directory);
     return isFailure(start)
       ? start
       : runSync(walk(shared, start, parts?.[1] ?? directory, missing === "any" ? "any" : "none"));
   });
-  return placeOf;
+  return positionOf;
 }
 
 function resolveNames(
   backend: SystemBackend,
-  place: Place,
+  position: WalkPosition,
   names: string[],
-  missing: Tolerance,
+  missing: MissingMode,
 ): (string | Failure)[] {
-  const scans = names.length >= WORTH_A_SCAN && !place.hidden;
-  const nonLinks = scans && backend.nonLinksAmong?.(place.path, names) || [];
-  const prefix = join(place.path, "");
+  const scans = names.length >= WORTH_A_SCAN && !position.hidden;
+  const nonLinks = scans && backend.nonLinksAmong?.(position.path, names) || [];
+  const prefix = join(position.path, "");
   return names.map((name, i) => {
     const path = prefix + name;
     return nonLinks[i] && !isTooLong(path) && !backend.refusal?.(path)
       ? path
-      : pathOfPlace(runSync(walk(backend, place, name, missing)));
+      : resolvedPathOf(runSync(walk(backend, position, name, missing)));
   });
 }
 
@@ -79,7 +79,7 @@ function resolveNames(
 export function resolveBatch(
   backend: SystemBackend,
   paths: readonly string[],
-  missing: Tolerance,
+  missing: MissingMode,
 ): (string | Failure)[] {
   const results = new Array<string | Failure | undefined>(paths.length);
   const groups = new Map<string, { names: string[]; indexes: number[] }>();
@@ -91,19 +91,20 @@ export function resolveBatch(
     group.names.push(name!);
     group.indexes.push(index);
   }
-  const placeOf = directoryFinder(backend, missing);
+  const positionOf = directoryFinder(backend, missing);
   for (const [directory, { names, indexes }] of groups) {
-    const place = placeOf(directory);
-    const found = isFailure(place)
-      ? names.map(() => place)
-      : resolveNames(backend, place, names, missing);
+    const position = positionOf(directory);
+    const found = isFailure(position)
+      ? names.map(() => position)
+      : resolveNames(backend, position, names, missing);
     indexes.forEach((index, i) => results[index] = found[i]);
   }
   return paths.map((path, index) => {
     const result = results[index];
-    // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
+    // A sandbox may forbid a look at an ancestor and still allow the whole path, so `EACCES` is
+    // tried again in one step.
     return result === undefined || failedWith(result, "EACCES")
       ? resolve(backend, path, missing)
-      : unlessEmbedded(backend, path, RESPELLS ? runSync(asOnDisk(backend, result)) : result);
+      : unlessEmbedded(backend, path, IGNORES_CASE ? runSync(asOnDisk(backend, result)) : result);
   });
 }

@@ -9,7 +9,7 @@ import {
   orThrow,
   type PathLike,
 } from "../path/mod.ts";
-import { type RealPathOptions, RESOLVE, resolve, toleranceOf } from "./resolve.ts";
+import { missingModeOf, type RealPathOptions, RESOLVE, resolve } from "./resolve.ts";
 
 /**
  * Resolves a path to its absolute form, with no links, `.` or `..`, as GNU
@@ -93,7 +93,7 @@ export function realPathOn(
   third?: RealPathOptions,
 ): string | Uint8Array {
   const buffer = bufferOf(second, third);
-  const missing = toleranceOf(buffer ? third : second as RealPathOptions);
+  const missing = missingModeOf(buffer ? third : second as RealPathOptions);
   const text = checkPathText(path, RESOLVE);
   return deliver(orThrow(resolve(backend, text, missing), RESOLVE, text), buffer, RESOLVE, text);
 }

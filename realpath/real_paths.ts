@@ -3,7 +3,7 @@ import { ffiFirstBackend } from "../backends/detect.ts";
 import { FsError } from "../core/mod.ts";
 import { checkPathText, isBytes, pathError, type PathLike, wrongType } from "../path/mod.ts";
 import { resolveBatch } from "./batch.ts";
-import { type RealPathOptions, RESOLVE, toleranceOf } from "./resolve.ts";
+import { missingModeOf, type RealPathOptions, RESOLVE } from "./resolve.ts";
 
 /**
  * Resolves many paths, looking at each directory and link that they share only
@@ -50,7 +50,7 @@ export function realPathsOn(
   ) {
     throw wrongType("paths", "an iterable of paths", paths);
   }
-  const missing = toleranceOf(options);
+  const missing = missingModeOf(options);
   const checked = Array.from(paths, checkOrError);
   const results = resolveBatch(
     backend,

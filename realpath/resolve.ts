@@ -1,4 +1,4 @@
-/** Picks the way to resolve a path: in one step where possible, else by walking. */
+/** Resolves a path: in one system call where that is possible, and otherwise link by link. */
 
 import type { Lookups } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
@@ -20,7 +20,7 @@ import {
 } from "../core/mod.ts";
 import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../path/mod.ts";
 import { asOnDisk } from "./spelling.ts";
-import { pathOfPlace, type Tolerance, walk } from "./walk.ts";
+import { type MissingMode, resolvedPathOf, walk } from "../backends/walk.ts";
 import { resolveOnWindows } from "./windows.ts";
 
 /**
@@ -44,13 +44,16 @@ export interface RealPathOptions {
 
 export const RESOLVE: Operation = ["resolve", "realpath"];
 
-export function toleranceOf(options: RealPathOptions | undefined): Tolerance {
+export function missingModeOf(options: RealPathOptions | undefined): MissingMode {
   const { missing = "none" } = checkOptions(options);
   if (missing === "none" || missing === "last" || missing === "any") return missing;
   throw new TypeError('The missing option must be "none", "last" or "any"');
 }
 
-/** Asks the backend's shortcut, which costs a fraction of a walk. On Windows it is one of the steps. */
+/**
+ * Asks the backend to resolve the whole path, which costs a fraction of a walk. windows.ts does
+ * that for Windows.
+ */
 function shortcut(lookups: Lookups, path: string): Eventually<string | Failure> | undefined {
   if (WINDOWS || path === "" || isTooLong(path)) return undefined;
   // macOS's `realpath` follows one link more than its kernel. So outside Linux
@@ -58,7 +61,10 @@ function shortcut(lookups: Lookups, path: string): Eventually<string | Failure> 
   return LINUX || lookups.isCustom || lookups.refusal?.("/") ? lookups.realPath?.(path) : undefined;
 }
 
-/** Whether a shortcut gave a path that a walk could have. musl's keeps a leading `//`. */
+/**
+ * Whether the backend's `realPath` gave a path that can be returned as it is. musl's leaves a
+ * leading `//`.
+ */
 function isAnswer(real: unknown): real is string {
   return typeof real === "string" && real[0] === "/" && real[1] !== "/";
 }
@@ -66,7 +72,7 @@ function isAnswer(real: unknown): real is string {
 function* resolveInSteps(
   lookups: Lookups,
   path: string,
-  missing: Tolerance,
+  missing: MissingMode,
   base?: string,
 ): Task<string | Failure> {
   if (path === "") return NOT_FOUND;
@@ -78,7 +84,7 @@ function* resolveInSteps(
   if (!isPosix) return yield* resolveOnWindows(lookups, start, path, missing);
   return yield* asOnDisk(
     lookups,
-    pathOfPlace(yield* walk(lookups, { path: start, links: 0 }, path, missing)),
+    resolvedPathOf(yield* walk(lookups, { path: start, links: 0 }, path, missing)),
   );
 }
 
@@ -106,7 +112,7 @@ export function unlessEmbedded(
 export function resolve(
   lookups: Lookups,
   path: string,
-  missing: Tolerance,
+  missing: MissingMode,
   base?: string,
 ): string | Failure {
   const real = shortcut(lookups, base && path && !isAbsolute(path) ? join(base, path) : path);
@@ -119,7 +125,7 @@ export function resolve(
 export async function resolveAsync(
   lookups: Lookups,
   path: string,
-  missing: Tolerance,
+  missing: MissingMode,
 ): Promise<string | Failure> {
   const real = await shortcut(lookups, path);
   return isAnswer(real)

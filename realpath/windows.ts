@@ -15,10 +15,10 @@ import {
   wait,
 } from "../core/mod.ts";
 import { fullPath, join, ownedText, parentOf, rootOf } from "../path/mod.ts";
-import type { Tolerance } from "./walk.ts";
+import type { MissingMode } from "../backends/walk.ts";
 
-/** How far the names of a path exist, up to the first link. */
-interface Reach {
+/** The longest start of a path that exists and holds no link. */
+interface ExistingPrefix {
   /** The part that exists, which is free of links unless `hidden`. */
   readonly existing: string;
   /** The names after that. */
@@ -29,7 +29,7 @@ interface Reach {
   readonly hidden?: Failure;
 }
 
-function* reachOf(lookups: Lookups, full: string): Task<Reach> {
+function* existingPrefixOf(lookups: Lookups, full: string): Task<ExistingPrefix> {
   let existing = `${rootOf(full)}\\`;
   let hidden: Failure | undefined;
   const names = full.slice(existing.length).split("\\").filter(Boolean);
@@ -50,7 +50,7 @@ export function* resolveOnWindows(
   lookups: Lookups,
   base: string,
   path: string,
-  missing: Tolerance,
+  missing: MissingMode,
 ): Task<string | Failure> {
   let full = fullPath(base, path);
   let real = full ? yield* wait(lookups.realPath?.(full)) : undefined;
@@ -60,7 +60,7 @@ export function* resolveOnWindows(
   for (let links = 0; typeof real !== "string"; links++) {
     if (!full) return unsupported("the path is relative to another drive; make it absolute");
     if (links > PLATFORM.MAXSYMLINKS) return LOOP;
-    const reach: Reach = yield* reachOf(lookups, full);
+    const reach: ExistingPrefix = yield* existingPrefixOf(lookups, full);
     const { existing, next, hidden } = reach;
     const isTolerated = isMissing(next) &&
       (missing === "any" || missing === "last" && reach.rest.length === 1);

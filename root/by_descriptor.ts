@@ -3,21 +3,21 @@
  * descriptor's own directory, so no rename can lead a call elsewhere.
  */
 
+import type { WritableFile } from "../backends/root_io.ts";
 import { runtime } from "../backends/detect.ts";
 import { fdLink } from "../backends/proc_fd.ts";
 import { type Failure, isFailure, O_PATH, PLATFORM } from "../core/mod.ts";
 import { ownedText } from "../path/mod.ts";
-import { type Anchor, pinnedAt } from "../realpath/anchor.ts";
-import { Directory, isLinkOrFailure, type Link, type Top } from "./directory.ts";
-import type { Source } from "./file.ts";
-import { fstat, infoOf, open } from "./node_fs.ts";
-import { type NewInfo, type Outcome, setInfo, type Writable } from "./node_fs_write.ts";
+import { type Anchor, pinnedAt } from "../anchor/anchor.ts";
+import { Directory, isLinkOrFailure, type Link, type RootInfo } from "./directory.ts";
+import { fstat, infoOf, open, type ReadableFile } from "./node_fs.ts";
+import { type ChangeResult, type NewInfo, setInfo } from "./node_fs_write.ts";
 
 export class ByDescriptor extends Directory {
   readonly fd: number;
 
-  constructor(top: Top, way: string, fd: number) {
-    super(top, way);
+  constructor(rootInfo: RootInfo, relativePath: string, fd: number) {
+    super(rootInfo, relativePath);
     this.fd = fd;
   }
 
@@ -27,8 +27,10 @@ export class ByDescriptor extends Directory {
 
   protected openDirectory(name?: string): ByDescriptor | Failure {
     const flags = PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW;
-    const file = this.withPath(name, (path) => runtime.files.open(path, flags));
-    return isFailure(file) ? file : new ByDescriptor(this.top, this.wayTo(name), file.fd);
+    const file = this.withPath(name, (path) => runtime.files.open(path, { flags }));
+    return isFailure(file)
+      ? file
+      : new ByDescriptor(this.rootInfo, this.relativePathOf(name), file.fd);
   }
 
   close(): void {
@@ -46,14 +48,14 @@ export class ByDescriptor extends Directory {
   hold(name?: string): Anchor | Link | Failure {
     const opened = this.orLink(name, this.openDirectory(name));
     if (isLinkOrFailure(opened)) return opened;
-    return pinnedAt(this.top.anchor.backend, opened, () => opened.locate());
+    return pinnedAt(this.rootInfo.anchor.backend, opened, () => opened.locate());
   }
 
-  open(name: string): Source | Link | Failure {
+  open(name: string): ReadableFile | Link | Failure {
     return this.orLink(name, this.withPath(name, (path) => open(path, PLATFORM.O_NOFOLLOW)));
   }
 
-  override create(name: string, mode: number, mustFlush: boolean): Writable | Failure {
+  override create(name: string, mode: number, mustFlush: boolean): WritableFile | Failure {
     const file = super.create(name, mode, mustFlush);
     return isFailure(file) ? file : { ...file, path: fdLink(file.fd) };
   }
@@ -62,10 +64,10 @@ export class ByDescriptor extends Directory {
    * `chmod` follows a link, which could be swapped in after any check. So the file is pinned first,
    * with `O_PATH`, which needs no permission and never blocks, and is changed through the pin.
    */
-  setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
+  setInfo(name: string | undefined, info: NewInfo, follow: boolean): ChangeResult | Link {
     const pin = this.withPath(
       name,
-      (path) => runtime.files.open(path, O_PATH | PLATFORM.O_NOFOLLOW),
+      (path) => runtime.files.open(path, { flags: O_PATH | PLATFORM.O_NOFOLLOW }),
     );
     if (isFailure(pin)) return pin;
     const seen = this.ifFollowed(name, infoOf(fstat(pin.fd)), follow);

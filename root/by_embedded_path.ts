@@ -3,11 +3,10 @@
 import { runtime } from "../backends/detect.ts";
 import { AT_FDCWD, type Failure, isFailure, NOT_LINK } from "../core/mod.ts";
 import { ownedText } from "../path/mod.ts";
-import { type Anchor, embeddedAt } from "../realpath/anchor.ts";
+import { type Anchor, embeddedAt } from "../anchor/anchor.ts";
 import { ByPath } from "./by_path.ts";
 import { isLinkOrFailure, type Link } from "./directory.ts";
-import type { Source } from "./file.ts";
-import { infoOf, whyNotRegular } from "./node_fs.ts";
+import { infoOf, type ReadableFile, whyNotRegular } from "./node_fs.ts";
 
 export class ByEmbeddedPath extends ByPath {
   protected override pathTo(name?: string): string | Failure {
@@ -17,7 +16,10 @@ export class ByEmbeddedPath extends ByPath {
   /** A program may always read what is embedded in it. */
   override refusal(): undefined {}
 
-  /** Not every runtime can be asked for a link that is none. */
+  /**
+   * It looks first, as some runtimes fail with no error code when an embedded file is read as a
+   * link.
+   */
   override readLink(name: string): string | Failure {
     const info = infoOf(this.lstat(name));
     if (isFailure(info)) return info;
@@ -33,7 +35,7 @@ export class ByEmbeddedPath extends ByPath {
   }
 
   /** Bun cannot open an embedded file, but only read it whole. */
-  override open(name: string): Source | Link | Failure {
+  override open(name: string): ReadableFile | Link | Failure {
     const info = this.stat(name, true);
     if (isLinkOrFailure(info)) return info;
     const load = (): Uint8Array | Failure =>

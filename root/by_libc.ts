@@ -9,16 +9,18 @@ import { ownedText } from "../path/mod.ts";
 import { adopt, canAdopt } from "./adopt.ts";
 import { ByDescriptor } from "./by_descriptor.ts";
 import { openByPath, racyPath } from "./by_path.ts";
-import type { Link, Top } from "./directory.ts";
-import type { Source } from "./file.ts";
-import { fileFlags, infoOf, withKinds } from "./node_fs.ts";
+import type { Link, RootInfo } from "./directory.ts";
+import { fileFlags, infoOf, type ReadableFile, withKinds } from "./node_fs.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
 
 /** From `<linux/openat2.h>`. */
 const RESOLVE_BENEATH = 0x08;
 
-/** What `openat2` says of the path itself. The walk is left the rest: a filter, a race, and why a path is refused. */
-const VERDICTS = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
+/**
+ * The errors of `openat2` that are final. After any other, the walk tries the path, as the cause
+ * may be a seccomp filter or a race, and the walk can say why a path is refused.
+ */
+const FINAL_ERRORS = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 
 const listFlags = (): number => PLATFORM.O_DIRECTORY & ~(LINUX ? O_PATH : 0);
 
@@ -26,8 +28,8 @@ export class ByLibc extends ByDescriptor {
   private readonly libc: Libc;
   private hasProc?: boolean;
 
-  constructor(top: Top, way: string, fd: number, libc: Libc) {
-    super(top, way, fd);
+  constructor(rootInfo: RootInfo, relativePath: string, fd: number, libc: Libc) {
+    super(rootInfo, relativePath, fd);
     this.libc = libc;
   }
 
@@ -38,7 +40,7 @@ export class ByLibc extends ByDescriptor {
 
   protected override openDirectory(name?: string): ByLibc | Failure {
     const fd = this.libc.open(this.fd, name ?? ".", PLATFORM.O_DIRECTORY | PLATFORM.O_NOFOLLOW);
-    return isFailure(fd) ? fd : new ByLibc(this.top, this.wayTo(name), fd, this.libc);
+    return isFailure(fd) ? fd : new ByLibc(this.rootInfo, this.relativePathOf(name), fd, this.libc);
   }
 
   override close(): void {
@@ -50,7 +52,7 @@ export class ByLibc extends ByDescriptor {
   }
 
   private describe(name?: string): FileInfo | Failure {
-    const ffi = this.top.anchor.backend.ffi?.();
+    const ffi = this.rootInfo.anchor.backend.ffi?.();
     const stats = KNOWS_STRUCTS ? statAt(this.libc, ffi, this.fd, name ?? "") : undefined;
     return infoOf(stats ?? this.lstat(name));
   }
@@ -59,16 +61,16 @@ export class ByLibc extends ByDescriptor {
     return this.ifFollowed(name, this.describe(name), follow);
   }
 
-  override open(name: string): Source | Link | Failure {
+  override open(name: string): ReadableFile | Link | Failure {
     if (!canAdopt(this.libc)) return openByPath(this, name, racyPath(this, name));
     const fd = this.libc.open(this.fd, name, fileFlags() | PLATFORM.O_NOFOLLOW);
-    return this.orLink(name, adopt(this.top.anchor, this.libc, fd));
+    return this.orLink(name, adopt(this.rootInfo.anchor, this.libc, fd));
   }
 
   /** Lists a directory that has been opened for that, and closes it. */
-  private listOpened(fd: number, way: string): DirEntry[] | Failure {
-    const opened = new ByLibc(this.top, way, fd, this.libc);
-    const ffi = this.top.anchor.backend.ffi?.();
+  private listOpened(fd: number, relativePath: string): DirEntry[] | Failure {
+    const opened = new ByLibc(this.rootInfo, relativePath, fd, this.libc);
+    const ffi = this.rootInfo.anchor.backend.ffi?.();
     return entriesAt(
       this.libc,
       ffi,
@@ -80,26 +82,28 @@ export class ByLibc extends ByDescriptor {
   override list(name?: string): DirEntry[] | Link | Failure {
     if (!KNOWS_STRUCTS) return super.list(name);
     const fd = this.libc.open(this.fd, name ?? ".", listFlags() | PLATFORM.O_NOFOLLOW);
-    return this.orLink(name, isFailure(fd) ? fd : this.listOpened(fd, this.wayTo(name)));
+    return this.orLink(name, isFailure(fd) ? fd : this.listOpened(fd, this.relativePathOf(name)));
   }
 
-  // The shortcuts: on Linux, `openat2` follows a whole path by the root's rules. `undefined` leaves it to the walk.
+  // On Linux, `openat2` follows a whole path by the root's rules in one call. Each method below
+  // returns `undefined` to have the path walked instead.
 
   private beneath<T>(path: string, flags: number, use: (fd: number) => T): T | Failure | undefined {
-    // The kernel would not stop at what a sandbox forbids.
+    // `openat2` cannot check each name against the runtime's permissions, so it is used only if all
+    // reads are allowed.
     if (!KNOWS_STRUCTS || !runtime.sandbox.allowsAllReads()) return undefined;
     const fd = this.libc.openat2(this.fd, path, flags, RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS);
     if (typeof fd === "number") return use(fd);
-    return fd && VERDICTS.includes(fd.code) ? fd : undefined;
+    return fd && FINAL_ERRORS.includes(fd.code) ? fd : undefined;
   }
 
-  override openBeneath(path: string): Source | Failure | undefined {
+  override openBeneath(path: string): ReadableFile | Failure | undefined {
     if (!canAdopt(this.libc)) return undefined;
-    return this.beneath(path, fileFlags(), (fd) => adopt(this.top.anchor, this.libc, fd));
+    return this.beneath(path, fileFlags(), (fd) => adopt(this.rootInfo.anchor, this.libc, fd));
   }
 
   override listBeneath(path: string): DirEntry[] | Failure | undefined {
-    return this.beneath(path, listFlags(), (fd) => this.listOpened(fd, this.wayTo(path)));
+    return this.beneath(path, listFlags(), (fd) => this.listOpened(fd, this.relativePathOf(path)));
   }
 
   override statBeneath(path: string, follow: boolean): FileInfo | Failure | undefined {

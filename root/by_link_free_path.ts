@@ -4,8 +4,7 @@ import { runtime } from "../backends/detect.ts";
 import { failedWith, type Failure, isFailure, OS } from "../core/mod.ts";
 import { ByPath, openByPath } from "./by_path.ts";
 import { isLinkOrFailure, type Link } from "./directory.ts";
-import type { Source } from "./file.ts";
-import { fileFlags, fstat, infoOf, lstat } from "./node_fs.ts";
+import { fileFlags, fstat, infoOf, lstat, type ReadableFile } from "./node_fs.ts";
 import type { FileInfo } from "./root.ts";
 
 /** From `<sys/fcntl.h>` on macOS 11 and later: the open fails if any name in the path is a link. */
@@ -18,18 +17,24 @@ const O_NOFOLLOW_ANY = 0x20000000;
 export function honoursNoFollowAny(): boolean {
   const probe = "/dev/stdin/probe";
   if (OS !== "darwin" || runtime.sandbox.refusal(probe)) return false;
-  const file = runtime.files.open(probe, O_NOFOLLOW_ANY);
+  const file = runtime.files.open(probe, { flags: O_NOFOLLOW_ANY });
   if (!isFailure(file)) file.close();
   return failedWith(file, "ELOOP");
 }
 
-/** `node:fs` takes no flags for a listing, so that still needs `allowRaces`. */
+/**
+ * Opening and describing a file are free of races. Listing still needs `allowRaces`, as `node:fs`
+ * takes no flags for that.
+ */
 export class ByLinkFreePath extends ByPath {
-  override open(name: string): Source | Link | Failure {
+  override open(name: string): ReadableFile | Link | Failure {
     return openByPath(this, name, this.locate(name), O_NOFOLLOW_ANY);
   }
 
-  /** What is seen by path may be outside. Only what can be opened can be seen for sure. */
+  /**
+   * A race could lead `lstat` outside the root, so the file is opened and then described. One that
+   * cannot be opened needs `allowRaces`.
+   */
   override stat(name: string | undefined, follow: boolean): FileInfo | Link | Failure {
     const path = this.locate(name);
     if (isFailure(path)) return path;
@@ -37,7 +42,10 @@ export class ByLinkFreePath extends ByPath {
     if (isLinkOrFailure(seen)) return seen;
     if (seen.kind === "symlink" || seen.kind === "other") return super.stat(name, follow);
 
-    const file = this.orLink(name, runtime.files.open(path, fileFlags() | O_NOFOLLOW_ANY));
+    const file = this.orLink(
+      name,
+      runtime.files.open(path, { flags: fileFlags() | O_NOFOLLOW_ANY }),
+    );
     if (failedWith(file, "EACCES")) return super.stat(name, follow);
     if (isLinkOrFailure(file)) return file;
     const info = infoOf(fstat(file.fd));

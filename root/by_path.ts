@@ -15,19 +15,18 @@ import {
   WINDOWS,
 } from "../core/mod.ts";
 import { isTooLong, join, ownedText, parentOf } from "../path/mod.ts";
-import { type Anchor, checkedAt } from "../realpath/anchor.ts";
-import { Directory, isLinkOrFailure, Link, type Top } from "./directory.ts";
+import { type Anchor, checkedAt } from "../anchor/anchor.ts";
+import { Directory, isLinkOrFailure, Link, type RootInfo } from "./directory.ts";
 import { escape, readMayRace } from "./errors.ts";
-import type { Source } from "./file.ts";
-import { infoOf, lstat, open, whyNotRegular } from "./node_fs.ts";
-import { type NewInfo, type Outcome, setInfo } from "./node_fs_write.ts";
+import { infoOf, lstat, open, type ReadableFile, whyNotRegular } from "./node_fs.ts";
+import { type ChangeResult, type NewInfo, setInfo } from "./node_fs_write.ts";
 import type { FileInfo } from "./root.ts";
 
 const REDIRECTS = /* @__PURE__ */ escape("a reparse point on the way leads elsewhere");
 
 /**
- * Windows follows some reparse points that runtimes do not report as links, such as
- * a junction to a volume's name. So what is not a link must prove to be in its directory.
+ * Windows follows some reparse points that runtimes do not report as links, such as a junction to a
+ * volume's name. So a name that is no link is refused unless its real path is in its directory.
  */
 function whyElsewhere(
   backend: SystemBackend,
@@ -40,7 +39,8 @@ function whyElsewhere(
     if (isFailure(real)) return real.code === "ENOENT" ? REDIRECTS : real;
     return parentOf(real) === home ? undefined : REDIRECTS;
   }
-  // A volume that Windows cannot name is not the target of any such junction.
+  // Windows cannot give a real path on some volumes, such as RAM disks. No such junction can lead
+  // to one, so it is enough that both are on the same device.
   const [from, to] = [backend.stat(directory), backend.stat(path)];
   if (isFailure(from)) return from;
   if (isFailure(to)) return to;
@@ -49,16 +49,19 @@ function whyElsewhere(
 
 /** A real path can be led elsewhere by a rename before it is used, so this fails without `allowRaces`. */
 export function racyPath(directory: Directory, name?: string): string | Failure {
-  return directory.top.allowRaces ? directory.locate(name) : readMayRace();
+  return directory.rootInfo.allowRaces ? directory.locate(name) : readMayRace();
 }
 
-/** Looks before it opens, for the systems whose `open` would follow a link or block. */
+/**
+ * Checks with `lstat` before it opens, for the systems whose `open` would follow a link or block on
+ * a FIFO.
+ */
 export function openByPath(
   directory: Directory,
   name: string,
   path: string | Failure,
   noFollow: number = PLATFORM.O_NOFOLLOW,
-): Source | Link | Failure {
+): ReadableFile | Link | Failure {
   if (isFailure(path)) return path;
   const info = directory.ifFollowed(name, infoOf(lstat(path)), true);
   if (isLinkOrFailure(info)) return info;
@@ -73,7 +76,7 @@ export class ByPath extends Directory {
   close(): void {}
 
   readLink(name: string): string | Failure {
-    const { backend } = this.top.anchor;
+    const { backend } = this.rootInfo.anchor;
     const directory = this.locate();
     if (isFailure(directory)) return directory;
     const path = join(directory, name);
@@ -89,14 +92,17 @@ export class ByPath extends Directory {
     if (!isFailure(target)) return new Link(target);
     if (target.code !== "EINVAL") return target;
     const path = this.locate(name);
-    const stat = isFailure(path) ? path : this.top.anchor.backend.stat(path);
+    const stat = isFailure(path) ? path : this.rootInfo.anchor.backend.stat(path);
     if (isFailure(stat)) return stat;
-    const Kind = this.constructor as new (top: Top, way: string) => ByPath;
-    return stat.isDirectory ? new Kind(this.top, this.wayTo(name)) : NOT_DIR;
+    const SameClass = this.constructor as new (
+      rootInfo: RootInfo,
+      relativePath: string,
+    ) => ByPath;
+    return stat.isDirectory ? new SameClass(this.rootInfo, this.relativePathOf(name)) : NOT_DIR;
   }
 
   hold(name?: string): Anchor | Link | Failure {
-    if (name === undefined) return checkedAt(this.top.anchor.backend, this.locate());
+    if (name === undefined) return checkedAt(this.rootInfo.anchor.backend, this.locate());
     const inner = this.enter(name);
     return isLinkOrFailure(inner) ? inner : inner.hold();
   }
@@ -110,11 +116,11 @@ export class ByPath extends Directory {
     return this.whyRedirected(name) ?? super.stat(name, follow);
   }
 
-  open(name: string): Source | Link | Failure {
+  open(name: string): ReadableFile | Link | Failure {
     return this.whyRedirected(name) ?? openByPath(this, name, this.pathTo(name));
   }
 
-  setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link {
+  setInfo(name: string | undefined, info: NewInfo, follow: boolean): ChangeResult | Link {
     const seen = this.stat(name, follow);
     if (isLinkOrFailure(seen)) return seen;
     return this.withPath(name, (path) => setInfo(path, info, false));

@@ -7,23 +7,22 @@
  * inherited from here is only ever one call on one name, by the path that the kind's `pathTo` gives.
  */
 
+import type { WritableFile } from "../backends/root_io.ts";
 import { runtime } from "../backends/detect.ts";
-import type { Spell } from "../backends/runtime.ts";
-import type { NodeFs } from "../backends/node/fs.ts";
+import { rootIo } from "../backends/detect_root_io.ts";
+import type { NodeFs, ToFsPath } from "../backends/runtime.ts";
 import { type Failure, isFailure, TOO_LONG } from "../core/mod.ts";
 import { isTooLong, join, separatorOf } from "../path/mod.ts";
-import type { Anchor } from "../realpath/anchor.ts";
-import type { Source } from "./file.ts";
-import { infoOf, list, lstat, type Stats } from "./node_fs.ts";
+import type { Anchor } from "../anchor/anchor.ts";
+import { infoOf, list, lstat, type ReadableFile, type Stats } from "./node_fs.ts";
 import {
   change,
+  type ChangeResult,
   create,
   type NewInfo,
-  type Opening,
   openToWrite,
-  type Outcome,
+  type OpenToWriteOptions,
   whyNotWritable,
-  type Writable,
 } from "./node_fs_write.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
 
@@ -41,7 +40,7 @@ export function isLinkOrFailure(result: unknown): result is Link | Failure {
 }
 
 /** The root that a directory is in. */
-export interface Top {
+export interface RootInfo {
   readonly anchor: Anchor;
   readonly allowRaces: boolean;
   /** The root's real path. */
@@ -52,41 +51,41 @@ export interface Top {
 const IS_LINK = ["ELOOP", "EMLINK", "EFTYPE"];
 
 export abstract class Directory {
-  readonly top: Top;
+  readonly rootInfo: RootInfo;
   /** The path from the root to here, with a slash after each name. */
-  readonly way: string;
+  readonly relativePath: string;
 
-  constructor(top: Top, way: string) {
-    this.top = top;
-    this.way = way;
+  constructor(rootInfo: RootInfo, relativePath: string) {
+    this.rootInfo = rootInfo;
+    this.relativePath = relativePath;
   }
 
   /** Opens a directory, which the caller must close. */
   abstract enter(name: string): Directory | Link | Failure;
   abstract readLink(name: string): string | Failure;
-  /** Takes hold of a directory for longer than a walk. */
+  /** Opens a directory as an anchor, which outlasts the walk. The caller must close it. */
   abstract hold(name?: string): Anchor | Link | Failure;
   abstract close(): void;
   /** Opens a regular file. */
-  abstract open(name: string): Source | Link | Failure;
-  abstract setInfo(name: string | undefined, info: NewInfo, follow: boolean): Outcome | Link;
+  abstract open(name: string): ReadableFile | Link | Failure;
+  abstract setInfo(name: string | undefined, info: NewInfo, follow: boolean): ChangeResult | Link;
   /** The path by which `node:fs` reaches a name. */
   protected abstract pathTo(name?: string): string | Failure;
 
-  // Shortcuts that take a whole path, in a kind that has them.
-  openBeneath?(path: string): Source | Failure | undefined;
+  // Only `ByLibc` has these. Each takes a whole path, and so needs no walk.
+  openBeneath?(path: string): ReadableFile | Failure | undefined;
   statBeneath?(path: string, follow: boolean): FileInfo | Failure | undefined;
   listBeneath?(path: string): DirEntry[] | Failure | undefined;
 
-  wayTo(name?: string): string {
-    return name === undefined ? this.way : `${this.way}${name}/`;
+  relativePathOf(name?: string): string {
+    return name === undefined ? this.relativePath : `${this.relativePath}${name}/`;
   }
 
   /** The real path of a name, as the walk has found it. */
   locate(name?: string): string | Failure {
-    const root = this.top.locate();
+    const root = this.rootInfo.locate();
     if (isFailure(root)) return root;
-    const below = name === undefined ? this.way.slice(0, -1) : this.way + name;
+    const below = name === undefined ? this.relativePath.slice(0, -1) : this.relativePath + name;
     const path = below === "" ? root : join(root, below.replaceAll("/", separatorOf(root)));
     return isTooLong(path) ? TOO_LONG : path;
   }
@@ -95,7 +94,7 @@ export abstract class Directory {
   refusal(name?: string): Failure | undefined {
     if (runtime.sandbox.allowsAllReads()) return undefined;
     const path = this.locate(name);
-    return isFailure(path) ? path : this.top.anchor.backend.refusal?.(path);
+    return isFailure(path) ? path : this.rootInfo.anchor.backend.refusal?.(path);
   }
 
   protected withPath<T>(name: string | undefined, use: (path: string) => T): T | Failure {
@@ -104,8 +103,9 @@ export abstract class Directory {
   }
 
   /**
-   * The link at a name that has just seemed to be one. If it has been replaced since, the
-   * name is by default tried again. That counts as a link, so a race cannot go on for ever.
+   * Reads the link at a name that has just been seen to be one. If it is no longer a link, the
+   * default result makes the walk try the name again. That counts towards the limit on links, so a
+   * race cannot go on for ever.
    */
   linkAt(name: string, ifNone: Link | Failure = new Link(name)): Link | Failure {
     const target = this.readLink(name);
@@ -121,7 +121,10 @@ export abstract class Directory {
     return IS_LINK.includes(opened.code) ? this.linkAt(name) : opened;
   }
 
-  /** Turns the description of a link into the link, if it is to be followed. */
+  /**
+   * Returns the `Link` in place of its description, if `info` describes a link that is to be
+   * followed.
+   */
   ifFollowed(
     name: string | undefined,
     info: FileInfo | Failure,
@@ -148,18 +151,24 @@ export abstract class Directory {
     return entries;
   }
 
-  // Writing. A kind that has other calls for it, such as `renameat`, replaces the rest.
+  // The methods that write.
 
-  private change(name: string, call: (fs: NodeFs, path: string, spell: Spell) => void): Outcome {
-    return this.withPath(name, (path) => change((fs, spell) => call(fs, spell(path), spell)));
+  private change(
+    name: string,
+    call: (fs: NodeFs, path: string, toFsPath: ToFsPath) => void,
+  ): ChangeResult {
+    return this.withPath(
+      name,
+      (path) => change((fs, toFsPath) => call(fs, toFsPath(path), toFsPath)),
+    );
   }
 
   /** Makes a new file, and opens it. */
-  create(name: string, mode: number, mustFlush: boolean): Writable | Failure {
+  create(name: string, mode: number, mustFlush: boolean): WritableFile | Failure {
     return this.withPath(name, (path) => create(path, mode, mustFlush));
   }
 
-  openToWrite(name: string, how: Opening): Writable | Link | Failure {
+  openToWrite(name: string, how: OpenToWriteOptions): WritableFile | Link | Failure {
     return this.orLink(name, this.withPath(name, (path) => openToWrite(path, how)));
   }
 
@@ -168,35 +177,33 @@ export abstract class Directory {
     return this.withPath(name, (path) => whyNotWritable(path, mustOpen));
   }
 
-  makeDir(name: string, mode: number): Outcome {
+  makeDir(name: string, mode: number): ChangeResult {
     return this.change(name, (fs, path) => fs.mkdirSync(path, mode));
   }
 
-  removeDir(name: string): Outcome {
+  removeDir(name: string): ChangeResult {
     return this.change(name, (fs, path) => fs.rmdirSync(path));
   }
 
-  unlink(name: string): Outcome {
+  unlink(name: string): ChangeResult {
     return this.change(name, (fs, path) => fs.unlinkSync(path));
   }
 
-  symLink(target: string, name: string, type?: "file" | "dir"): Outcome {
-    return this.withPath(name, (path) =>
-      runtime.io.linkRefusal?.(path) ??
-        change((fs, spell) => fs.symlinkSync(spell(target), spell(path), type)));
+  symLink(target: string, name: string, type?: "file" | "dir"): ChangeResult {
+    return this.withPath(name, (path) => rootIo.symlink(target, path, type));
   }
 
-  rename(name: string, to: Directory, newName: string): Outcome {
+  rename(name: string, to: Directory, newName: string): ChangeResult {
     return to.withPath(
       newName,
-      (target) => this.change(name, (fs, path, spell) => fs.renameSync(path, spell(target))),
+      (target) => this.change(name, (fs, path, toFsPath) => fs.renameSync(path, toFsPath(target))),
     );
   }
 
-  link(name: string, to: Directory, newName: string): Outcome {
+  link(name: string, to: Directory, newName: string): ChangeResult {
     return to.withPath(
       newName,
-      (target) => this.change(name, (fs, path, spell) => fs.linkSync(path, spell(target))),
+      (target) => this.change(name, (fs, path, toFsPath) => fs.linkSync(path, toFsPath(target))),
     );
   }
 }

@@ -1,6 +1,6 @@
 /** The operations of a root, and its own failures. */
 
-import { runtime } from "../backends/detect.ts";
+import { rootIo } from "../backends/detect_root_io.ts";
 import {
   type Failure,
   type FsErrorKind,
@@ -38,7 +38,7 @@ function mayRace(remedy: string): Failure {
 
 export function readMayRace(): Failure {
   if (WINDOWS) return mayRace("a race cannot be ruled out on Windows");
-  const remedy = runtime.io.toReadSafely();
+  const remedy = rootIo.remedyForRace("read");
   return mayRace(
     remedy ? `to rule out a race, ${remedy}` : "a race cannot be ruled out on this system",
   );
@@ -46,11 +46,11 @@ export function readMayRace(): Failure {
 
 export function writeMayRace(): Failure {
   if (!LINUX) return mayRace("writing is free of races only on Linux");
-  return mayRace(`to rule out a race, ${runtime.io.toWriteSafely()}`);
+  return mayRace(`to rule out a race, ${rootIo.remedyForRace("write")}`);
 }
 
 /** A failure inside a root, which may know better than its code what is wrong, and where. */
-export interface Fault extends Failure {
+export interface RootFailure extends Failure {
   readonly kind?: FsErrorKind;
   /** The path at fault, where that is not the first one that the caller gave. */
   readonly path?: string;
@@ -59,7 +59,7 @@ export interface Fault extends Failure {
 /** Returns a result, or throws the error for failing on `path` inside a root. */
 export function orThrowInside<T>(result: T | Failure, operation: Operation, path: string): T {
   if (!isFailure(result)) return result;
-  const { kind, path: atFault = path, cause, ...failure } = result as Fault;
+  const { kind, path: atFault = path, cause, ...failure } = result as RootFailure;
   // The runtime's own error would name the descriptor that stood for a directory, and mislead.
   const isThroughProc = String(Object(cause).message).includes("/proc/self/fd/");
   throw toError(operation, atFault, isThroughProc ? failure : { ...failure, cause }, kind);

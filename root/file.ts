@@ -1,22 +1,14 @@
 /** Reads a regular file that is open: whole, or as a stream. */
 
-import type { Handle } from "../backends/backend.ts";
+import { waitFor } from "../backends/callbacks.ts";
 import { runtime } from "../backends/detect.ts";
+import { rootIo } from "../backends/detect_root_io.ts";
 import { disposable } from "../backends/handle.ts";
 import { attempt, type Failure, isFailure } from "../core/mod.ts";
-import { countOption } from "../path/mod.ts";
 import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
-import { fstat, infoOf, waitFor } from "./node_fs.ts";
-import { checkOptionsOf } from "./options.ts";
-import type { FileInfo, RootFile } from "./root.ts";
-
-/** A regular file, with a descriptor that `node:fs` accepts, or with -1 as `RootFile` promises. */
-export interface Source extends Handle {
-  /** As it was when it was opened. */
-  readonly info: FileInfo;
-  /** For an embedded file, which has no descriptor: all of its bytes. */
-  load?(): Uint8Array | Failure;
-}
+import { fstat, infoOf, type ReadableFile } from "./node_fs.ts";
+import { checkOptionsOf, countOption } from "./options.ts";
+import type { RootFile } from "./root.ts";
 
 type Bytes = ReturnType<Uint8Array["slice"]>;
 
@@ -24,7 +16,7 @@ type Bytes = ReturnType<Uint8Array["slice"]>;
 const MAX_READ = 0x40000000;
 /** The size of the chunks of Bun's own streams. */
 const CHUNK = 0x80000;
-/** Room for a read that will probably find the end of the file. */
+/** The size of a read that will probably find only the end of the file. */
 const PAST_THE_END = 4096;
 
 function allocate(size: number): Bytes | Failure {
@@ -48,7 +40,7 @@ function joined(chunks: Bytes[], length: number): Bytes | Failure {
 }
 
 /** Reads a file to its end, into memory of its own. */
-export function readAll({ fd, info, load }: Source, maxBytes: number): Bytes | Failure {
+export function readAll({ fd, info, load }: ReadableFile, maxBytes: number): Bytes | Failure {
   const tooBig = { code: "EFBIG", reason: "the file is larger than maxBytes" };
   if (info.size > maxBytes) return tooBig;
   if (load) {
@@ -86,14 +78,17 @@ function fill(fd: number, buffer: Uint8Array): number | Failure {
 /** Reads at most `length` bytes, off the main thread. */
 async function readAt(fd: number, position: number, length: number): Promise<Bytes | Failure> {
   // Clearing the memory first would take a third of the time, so only what is left over is cleared.
-  const buffer = runtime.io.unclearedBytes(length);
-  const count = await waitFor<number>((fs, done) => fs.read(fd, buffer, 0, length, position, done));
+  const buffer = rootIo.unclearedBytes(length);
+  const count = await waitFor<number>(
+    runtime.files,
+    (fs, done) => fs.read(fd, buffer, 0, length, position, done),
+  );
   return isFailure(count) ? count : buffer.fill(0, count).subarray(0, count);
 }
 
 /** Streams a range of a file, and closes it. */
 function streamOf(
-  source: Source,
+  source: ReadableFile,
   path: string,
   position: number,
   end: number,
@@ -127,7 +122,8 @@ function streamOf(
     },
     async cancel() {
       isCancelled = true;
-      // A read that is under way would find another file's descriptor at this number.
+      // If the descriptor were closed now, a read that is under way could reach another file that
+      // gets its number.
       await reading;
       file.close();
     },
@@ -136,9 +132,9 @@ function streamOf(
 
 const CLOSED: Failure = { code: "EBADF", reason: "the file is closed, or has been streamed" };
 
-export function rootFile(opened: Source, path: string): RootFile {
-  let source: Source | undefined = opened;
-  function take(): Source | undefined {
+export function rootFile(opened: ReadableFile, path: string): RootFile {
+  let source: ReadableFile | undefined = opened;
+  function take(): ReadableFile | undefined {
     const taken = source;
     source = undefined;
     file.fd = -1;

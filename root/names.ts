@@ -14,20 +14,20 @@ import {
 } from "../core/mod.ts";
 import { isRelative } from "../path/mod.ts";
 import type { Directory } from "./directory.ts";
-import { type Fault, IS_DIRECTORY } from "./errors.ts";
+import { IS_DIRECTORY, type RootFailure } from "./errors.ts";
 import { infoOf } from "./node_fs.ts";
-import { addSpecialBits, type Outcome } from "./node_fs_write.ts";
+import { addSpecialBits, type ChangeResult } from "./node_fs_write.ts";
 import { stat } from "./read.ts";
 import { removeTree } from "./remove_tree.ts";
 import type { FileInfo } from "./root.ts";
-import { inRoot, type Scope } from "./scope.ts";
+import { inRoot, type RootState } from "./state.ts";
 import { atFreeName, pause } from "./temporary.ts";
-import type { Rules } from "./walk.ts";
+import type { WalkOptions } from "./walk.ts";
 
 const EXISTS: Failure = { code: "EEXIST" };
 const NOT_A_LINK: Failure = { code: "EEXIST", reason: "only a link is replaced, and this is none" };
 const INTO_ITSELF = "a directory would move into itself, or the file system takes no such name";
-const ACROSS_MOUNTS: Fault = {
+const ACROSS_MOUNTS: RootFailure = {
   code: "EXDEV",
   kind: "Unsupported",
   reason: "the two paths are on different file systems; copy the file with writeStream",
@@ -38,10 +38,13 @@ const NO_NAME: Failure = {
 };
 
 /** The last name of a path, in its directory. */
-interface Entry {
+interface ParentAndName {
   readonly directory: Directory;
   readonly name: string;
-  /** The slash of `a/` is not passed on, as some systems would then follow a link. */
+  /**
+   * Whether the path ended in a slash. That is left out of `name`, as some systems would follow a
+   * link because of it.
+   */
   readonly hadSlash: boolean;
 }
 
@@ -50,45 +53,48 @@ const withoutLastSlash = (path: string): string =>
 
 /** Walks to the last name. `ifNoName` is the answer for a path that ends with dots. */
 function atName<T>(
-  scope: Scope,
+  state: RootState,
   path: string,
   ifNoName: Failure,
-  use: (entry: Entry) => T | Failure,
-  make?: Rules["make"],
+  use: (entry: ParentAndName) => T | Failure,
+  make?: WalkOptions["make"],
 ): T | Failure {
   const bare = withoutLastSlash(path);
   const hadSlash = bare !== path;
   const last = (directory: Directory, name?: string): T | Failure =>
     name ? use({ directory, name, hadSlash }) : ifNoName;
-  return inRoot(scope, "write", bare, last, { make });
+  return inRoot(state, "write", bare, last, { make });
 }
 
 /** What is at a name. After a slash, that must be a directory. */
-function kindAt({ directory, name, hadSlash }: Entry): FileInfo["kind"] | Failure {
+function kindAt({ directory, name, hadSlash }: ParentAndName): FileInfo["kind"] | Failure {
   const info = infoOf(directory.lstat(name));
   if (isFailure(info)) return info;
   return hadSlash && info.kind !== "directory" ? NOT_DIR : info.kind;
 }
 
-/** Why a name is not free for a file or a link. Windows and Deno's sandbox would follow a link that has it. */
-function whyTaken({ directory, name, hadSlash }: Entry): Outcome {
+/**
+ * Why a new file or link cannot have this name. It is checked first, as Windows and Deno's sandbox
+ * would follow a link that has the name.
+ */
+function whyTaken({ directory, name, hadSlash }: ParentAndName): ChangeResult {
   const old = directory.lstat(name);
   if (!isFailure(old)) return EXISTS;
   return hadSlash || old.code !== "ENOENT" ? old : undefined;
 }
 
-function isDirectory(scope: Scope, path: string): boolean {
-  const info = stat(scope, path, true);
+function isDirectory(state: RootState, path: string): boolean {
+  const info = stat(state, path, true);
   return !isFailure(info) && info.kind === "directory";
 }
 
 export function createFile(
-  scope: Scope,
+  state: RootState,
   path: string,
   mode: number | undefined,
   mustFlush: boolean,
 ): Handle | Failure {
-  return atName(scope, path, EXISTS, (entry) => {
+  return atName(state, path, EXISTS, (entry) => {
     if (entry.hadSlash) return IS_DIRECTORY;
     const file = whyTaken(entry) ?? entry.directory.create(entry.name, mode ?? 0o666, mustFlush);
     if (!isFailure(file)) addSpecialBits(file, mode);
@@ -96,36 +102,43 @@ export function createFile(
   });
 }
 
-export function makeDir(scope: Scope, path: string, recursive: boolean, mode = 0o777): Outcome {
-  const makeLast = ({ directory, name }: Entry): Outcome => directory.makeDir(name, mode);
-  if (!recursive || path === "") return atName(scope, path, EXISTS, makeLast);
+export function makeDir(
+  state: RootState,
+  path: string,
+  recursive: boolean,
+  mode = 0o777,
+): ChangeResult {
+  const makeLast = ({ directory, name }: ParentAndName): ChangeResult =>
+    directory.makeDir(name, mode);
+  if (!recursive || path === "") return atName(state, path, EXISTS, makeLast);
 
   // `new/../../x` leads outside, so it must not make `new`. A first walk finds that out.
-  const trial = inRoot(scope, "write", `${path}/`, () => undefined, { missing: "any" });
+  const trial = inRoot(state, "write", `${path}/`, () => undefined, { missing: "any" });
   if (failedWith(trial, "EXDEV")) return trial;
 
-  function makeParent(directory: Directory, name: string): Outcome {
+  function makeParent(directory: Directory, name: string): ChangeResult {
     const failure = directory.makeDir(name, mode);
     // Another process may have made it first.
     return failedWith(failure, "EEXIST") ? undefined : failure;
   }
-  const failure = atName(scope, path, EXISTS, makeLast, makeParent);
-  return failedWith(failure, "EEXIST") && isDirectory(scope, path) ? undefined : failure;
+  const failure = atName(state, path, EXISTS, makeLast, makeParent);
+  return failedWith(failure, "EEXIST") && isDirectory(state, path) ? undefined : failure;
 }
 
-function removeOnce(scope: Scope, path: string, recursive: boolean): Fault | undefined {
-  return atName(scope, path, NO_NAME, (entry) => {
+function removeOnce(state: RootState, path: string, recursive: boolean): RootFailure | undefined {
+  return atName(state, path, NO_NAME, (entry) => {
     const { directory, name } = entry;
     const kind = kindAt(entry);
     if (isFailure(kind)) return kind;
     if (kind !== "directory") return directory.unlink(name);
     if (!recursive) return directory.removeDir(name);
-    const fault = removeTree(directory, name);
-    return fault && { ...fault, path: withoutLastSlash(path) + fault.path!.slice(name.length) };
+    const failure = removeTree(directory, name);
+    return failure &&
+      { ...failure, path: withoutLastSlash(path) + failure.path!.slice(name.length) };
   });
 }
 
-export interface Removal {
+export interface RemoveOptions {
   readonly recursive: boolean;
   readonly force: boolean;
   readonly maxRetries: number;
@@ -135,29 +148,29 @@ export interface Removal {
 /** The failures after which `rm` of `node:fs` tries again, if it is asked to. */
 const MAY_PASS = ["EBUSY", "EMFILE", "ENFILE", "ENOTEMPTY", "EPERM"];
 
-export function remove(scope: Scope, path: string, how: Removal): Outcome {
+export function remove(state: RootState, path: string, how: RemoveOptions): ChangeResult {
   const maxRetries = how.recursive ? how.maxRetries : 0;
-  let failure = removeOnce(scope, path, how.recursive);
+  let failure = removeOnce(state, path, how.recursive);
   for (let retry = 1; retry <= maxRetries && failure && MAY_PASS.includes(failure.code); retry++) {
     pause(retry * how.retryDelay);
-    failure = removeOnce(scope, path, how.recursive);
+    failure = removeOnce(state, path, how.recursive);
   }
   return how.force && failedWith(failure, "ENOENT") ? undefined : failure;
 }
 
-/** The failures of a call on two names that are about the second. */
+/** The error codes of `rename` and `link` that are about the second path. */
 const OF_TARGET = ["EEXIST", "ENOTEMPTY", "EISDIR"];
 
 /** Walks to two names. A failure has `to` as its path, if that is the one at fault. */
 function atBothNames(
-  scope: Scope,
+  state: RootState,
   [from, to]: [string, string],
   ifNoTarget: Failure,
-  use: (source: Entry, target: Entry) => Outcome,
-): Fault | undefined {
-  return atName(scope, from, NO_NAME, (source): Fault | undefined => {
+  use: (source: ParentAndName, target: ParentAndName) => ChangeResult,
+): RootFailure | undefined {
+  return atName(state, from, NO_NAME, (source): RootFailure | undefined => {
     let isTargetReached = false;
-    const failure = atName(scope, to, ifNoTarget, (target) => {
+    const failure = atName(state, to, ifNoTarget, (target) => {
       isTargetReached = true;
       return use(source, target);
     });
@@ -168,8 +181,8 @@ function atBothNames(
   });
 }
 
-export function rename(scope: Scope, from: string, to: string): Fault | undefined {
-  return atBothNames(scope, [from, to], NO_NAME, (source, target) => {
+export function rename(state: RootState, from: string, to: string): RootFailure | undefined {
+  return atBothNames(state, [from, to], NO_NAME, (source, target) => {
     if (source.hadSlash || target.hadSlash) {
       const kind = kindAt({ ...source, hadSlash: true });
       if (isFailure(kind)) return kind;
@@ -179,8 +192,8 @@ export function rename(scope: Scope, from: string, to: string): Fault | undefine
   });
 }
 
-export function link(scope: Scope, from: string, to: string): Fault | undefined {
-  return atBothNames(scope, [from, to], EXISTS, (source, target) => {
+export function link(state: RootState, from: string, to: string): RootFailure | undefined {
+  return atBothNames(state, [from, to], EXISTS, (source, target) => {
     const kind = kindAt(source);
     if (isFailure(kind)) return kind;
     const taken = whyTaken(target);
@@ -199,7 +212,7 @@ export function link(scope: Scope, from: string, to: string): Fault | undefined 
 }
 
 /** Windows renames nothing over a link to a directory, so the old link is moved aside first. */
-function switchInTwoSteps(directory: Directory, temporary: string, name: string): Outcome {
+function switchInTwoSteps(directory: Directory, temporary: string, name: string): ChangeResult {
   const aside = `${temporary}.old`;
   const unmoved = directory.rename(name, directory, aside);
   if (unmoved) return unmoved;
@@ -210,24 +223,24 @@ function switchInTwoSteps(directory: Directory, temporary: string, name: string)
 }
 
 /** Windows must be told what a link leads to. Left to guess, a runtime would look at the target, wherever that is. */
-function typeOfTarget(scope: Scope, target: string, path: string): "file" | "dir" {
+function typeOfTarget(state: RootState, target: string, path: string): "file" | "dir" {
   const parent = withoutLastSlash(path).replace(/[^\\/]*$/, "");
-  return isDirectory(scope, isRelative(target) ? parent + target : target) ? "dir" : "file";
+  return isDirectory(state, isRelative(target) ? parent + target : target) ? "dir" : "file";
 }
 
 export function symLink(
-  scope: Scope,
+  state: RootState,
   target: string,
   path: string,
   { replace, type }: { replace: boolean; type?: "file" | "dir" },
-): Outcome {
+): ChangeResult {
   if (target === "") return notFound("a link's target cannot be empty");
   if (WINDOWS) {
-    type ??= typeOfTarget(scope, target, path);
+    type ??= typeOfTarget(state, target, path);
     // Windows does not take a slash in a target for a separator.
     target = target.replaceAll("/", "\\");
   }
-  return atName(scope, path, EXISTS, (entry) => {
+  return atName(state, path, EXISTS, (entry) => {
     const { directory, name } = entry;
     if (!replace || entry.hadSlash) return whyTaken(entry) ?? directory.symLink(target, name, type);
     const old = kindAt(entry);

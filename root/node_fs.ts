@@ -1,11 +1,9 @@
-/** Looks at one name through `node:fs`. The caller answers for the way to it. */
+/** Reads through `node:fs`, by a path that the caller has made sure is inside the root. */
 
 import type { Handle } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
-import type { NodeFs } from "../backends/node/fs.ts";
 import {
   AT_FDCWD,
-  attemptAsync,
   failedWith,
   type Failure,
   fileTypeOf,
@@ -15,9 +13,16 @@ import {
   WINDOWS,
 } from "../core/mod.ts";
 import { join, textOf } from "../path/mod.ts";
-import type { Source } from "./file.ts";
 import { IS_DIRECTORY, IS_SPECIAL } from "./errors.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
+
+/** A regular file, with a descriptor that `node:fs` accepts, or with -1 as `RootFile` promises. */
+export interface ReadableFile extends Handle {
+  /** As it was when it was opened. */
+  readonly info: FileInfo;
+  /** For an embedded file, which has no descriptor: all of its bytes. */
+  load?(): Uint8Array | Failure;
+}
 
 /** Flags with which a FIFO does not block, and a terminal does not become this process's. */
 export function fileFlags(): number {
@@ -50,16 +55,17 @@ export function whyNotRegular(info: { mode: number } | Failure): Failure | undef
 const S_IFLNK = 0o120000;
 
 export function lstat(path: string): Stats | Failure {
-  const stats = runtime.files.withFs((fs, spell) => fs.lstatSync(spell(path)));
+  const stats = runtime.files.withFs((fs, toFsPath) => fs.lstatSync(toFsPath(path)));
   if (isFailure(stats)) return stats;
   // What `deno compile` embeds has no type in its mode.
   if (stats.isFile()) stats.mode |= 0o100000;
   if (stats.isDirectory()) stats.mode |= 0o40000;
   if (!stats.isSymbolicLink()) return stats;
   if (!WINDOWS) return Object.assign(stats, { mode: stats.mode | S_IFLNK });
-  // On Windows, Deno calls any reparse point a link, such as a file that OneDrive keeps, and shows none in `mode`.
+  // On Windows, Deno reports any reparse point as a link, such as a file that OneDrive syncs, and
+  // never sets the link type in `mode`.
   return failedWith(runtime.backend.readLink(AT_FDCWD, path, false), "EINVAL")
-    ? runtime.files.withFs((fs, spell) => fs.statSync(spell(path)))
+    ? runtime.files.withFs((fs, toFsPath) => fs.statSync(toFsPath(path)))
     : Object.assign(stats, { mode: stats.mode & 0o7777 | S_IFLNK });
 }
 
@@ -67,8 +73,8 @@ export function fstat(fd: number): Stats | Failure {
   return runtime.files.withFs((fs) => fs.fstatSync(fd));
 }
 
-/** Keeps an open file if it is a regular one, and otherwise closes it. */
-export function keepIfRegular(file: Handle | Failure): Source | Failure {
+/** Returns an open file with its description if it is a regular one, and otherwise closes it. */
+export function keepIfRegular(file: Handle | Failure): ReadableFile | Failure {
   // This is how a socket, a device with no driver, or a FIFO with no reader fails to open.
   if (isFailure(file)) {
     return ["ENXIO", "ENODEV", "EOPNOTSUPP"].includes(file.code) ? IS_SPECIAL : file;
@@ -81,22 +87,8 @@ export function keepIfRegular(file: Handle | Failure): Source | Failure {
 }
 
 /** Opens a regular file to read it. */
-export function open(path: string, noFollow: number): Source | Failure {
-  return keepIfRegular(runtime.files.open(path, fileFlags() | noFollow));
-}
-
-/** Starts a call of `node:fs` that takes a callback, and waits for its result. */
-export function waitFor<T>(
-  start: (fs: NodeFs, done: (error: unknown, result?: T) => void) => void,
-): Promise<T | Failure> {
-  const once = () =>
-    new Promise<T | Failure>((resolve, reject) => {
-      const done = (error: unknown, result?: T): void =>
-        error ? reject(error) : resolve(result as T);
-      const failure = runtime.files.withFs((fs) => void start(fs, done));
-      if (failure) resolve(failure);
-    });
-  return attemptAsync(once, runtime.io.failureOf);
+export function open(path: string, noFollow: number): ReadableFile | Failure {
+  return keepIfRegular(runtime.files.open(path, { flags: fileFlags() | noFollow }));
 }
 
 /** Completes a listing: an entry with no kind is looked at, and left out if it has gone. */
@@ -119,8 +111,8 @@ export function withKinds(
 const isLossy = ({ name }: { name: string }): boolean => name.includes("\ufffd");
 
 export function list(directory: string): DirEntry[] | Failure {
-  const typed = runtime.files.withFs((fs, spell) =>
-    fs.readdirSync(spell(directory), { withFileTypes: true }).map((entry) => {
+  const typed = runtime.files.withFs((fs, toFsPath) =>
+    fs.readdirSync(toFsPath(directory), { withFileTypes: true }).map((entry) => {
       // Windows lists every reparse point as a link.
       const link = !WINDOWS && entry.isSymbolicLink() ? "symlink" : undefined;
       const kind = entry.isFile() ? "file" : entry.isDirectory() ? "directory" : link;
@@ -136,8 +128,10 @@ export function list(directory: string): DirEntry[] | Failure {
     );
   }
   // Bytes are slower, and Bun gives no types with them.
-  const exact = runtime.files.withFs((fs, spell) =>
-    fs.readdirSync(spell(directory), { encoding: "buffer" }).map((name) => ({ name: textOf(name) }))
+  const exact = runtime.files.withFs((fs, toFsPath) =>
+    fs.readdirSync(toFsPath(directory), { encoding: "buffer" }).map((name) => ({
+      name: textOf(name),
+    }))
   );
   return isFailure(exact) ? exact : withKinds(exact, look);
 }

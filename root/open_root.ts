@@ -3,7 +3,7 @@ import { ffiFirstBackend } from "../backends/detect.ts";
 import type { PathLike } from "../path/mod.ts";
 import { rootOf } from "./read.ts";
 import type { Root, RootOptions } from "./root.ts";
-import { openScope } from "./scope.ts";
+import { openState } from "./state.ts";
 
 /**
  * Opens a directory as a {@linkcode Root}, to follow paths that come from
@@ -31,5 +31,5 @@ export function openRoot(path: PathLike, options?: RootOptions): Root {
 }
 
 export function openRootOn(backend: SystemBackend, path: PathLike, options?: RootOptions): Root {
-  return rootOf(openScope(backend, path, options));
+  return rootOf(openState(backend, path, options));
 }

@@ -4,31 +4,30 @@ import { disposable } from "../backends/handle.ts";
 import { isFailure, type Operation } from "../core/mod.ts";
 import {
   checkPathText,
-  countOption,
   flagOption,
   pathError,
   type PathLike,
   signalOption,
   wrongType,
 } from "../path/mod.ts";
-import { type Fault, OPEN_ROOT, orThrowInside, WRITE_FILE } from "./errors.ts";
-import { createFile, link, makeDir, type Removal, remove, rename, symLink } from "./names.ts";
+import { OPEN_ROOT, orThrowInside, type RootFailure, WRITE_FILE } from "./errors.ts";
+import { createFile, link, makeDir, remove, type RemoveOptions, rename, symLink } from "./names.ts";
 import { closeWritten, flush } from "./node_fs_write.ts";
-import { checkOptionsOf } from "./options.ts";
+import { checkOptionsOf, countOption } from "./options.ts";
 import { rootOf } from "./read.ts";
 import type { RootOptions } from "./root.ts";
 import {
   changeIn,
-  closeScope,
+  closeState,
   inRoot,
-  openScope,
-  openScopeIn,
+  openState,
+  openStateIn,
+  type RootState,
   runChange,
-  type Scope,
   startOf,
-} from "./scope.ts";
+} from "./state.ts";
 import { checkSource, muteErrorsOf } from "./stream_source.ts";
-import type { Last } from "./walk.ts";
+import type { FinalStep } from "./walk.ts";
 import type { WritableRoot } from "./writable_root.ts";
 import { bytesOf, modeOf, newInfoOf } from "./write_arguments.ts";
 import { writeFile, writeInPlace } from "./write_file.ts";
@@ -63,10 +62,10 @@ export function openWritableRootOn(
   path: PathLike,
   options?: RootOptions,
 ): WritableRoot {
-  const scope = openScope(backend, path, options);
-  const start = startOf(scope, "write");
-  if (!isFailure(start)) return writableRootOf(scope);
-  closeScope(scope);
+  const state = openState(backend, path, options);
+  const start = startOf(state, "write");
+  if (!isFailure(start)) return writableRootOf(state);
+  closeState(state);
   throw pathError(OPEN_ROOT, checkPathText(path, OPEN_ROOT), start);
 }
 
@@ -83,7 +82,7 @@ function wantsFlush(options: object): boolean {
   return flagOption("flush", (options as { flush?: boolean }).flush);
 }
 
-/** Bytes are written as they are, whatever the encoding. */
+/** The option that can be ignored for this data: an `encoding` does not matter to bytes. */
 const harmlessFor = (data: unknown): string | undefined =>
   typeof data === "string" ? undefined : "encoding";
 
@@ -92,7 +91,7 @@ function ifObject<T>(options: T): T | undefined {
   return typeof options === "object" && options !== null ? options : undefined;
 }
 
-function removalOf(options: Partial<Removal> | undefined): Removal {
+function removeOptionsOf(options: Partial<RemoveOptions> | undefined): RemoveOptions {
   const { recursive, force, maxRetries, retryDelay } = checkOptionsOf("remove", ifObject(options));
   return {
     recursive: flagOption("recursive", recursive),
@@ -102,32 +101,32 @@ function removalOf(options: Partial<Removal> | undefined): Removal {
   };
 }
 
-function writableRootOf(scope: Scope): WritableRoot {
+function writableRootOf(state: RootState): WritableRoot {
   /** The message has both paths, and ends with the one at fault. */
   function withTwoPaths(verb: "rename" | "link", call: typeof rename) {
     return (from: PathLike, to: PathLike, options?: object): void => {
       checkOptionsOf(verb, ifObject(options));
       const source = checkPathText(from, [verb, verb]);
       const target = checkPathText(to, [verb, verb]);
-      const fault: Fault | undefined = changeIn(scope, () => call(scope, source, target));
-      const action = fault?.path === undefined ? `to "${target}" from` : `"${source}" to`;
-      orThrowInside(fault, [`${verb} ${action}`, verb], source);
+      const failure: RootFailure | undefined = changeIn(state, () => call(state, source, target));
+      const action = failure?.path === undefined ? `to "${target}" from` : `"${source}" to`;
+      orThrowInside(failure, [`${verb} ${action}`, verb], source);
     };
   }
 
   return {
-    ...rootOf(scope),
+    ...rootOf(state),
     writeFile(path, data, given) {
       const options = checkOptionsOf("writeFile", given, harmlessFor(data));
       const [bytes, mode] = [bytesOf("data", data), modeOf(options)];
       const inPlace = flagOption("inPlace", options.inPlace);
       const how = { append: false, mode, mustFlush: wantsFlush(options) };
       runChange(
-        scope,
+        state,
         WRITE_FILE,
         path,
         (text) =>
-          inPlace ? writeInPlace(scope, text, bytes, how) : writeFile(scope, text, bytes, mode),
+          inPlace ? writeInPlace(state, text, bytes, how) : writeFile(state, text, bytes, mode),
       );
     },
     async writeStream(path, source, given) {
@@ -136,19 +135,19 @@ function writableRootOf(scope: Scope): WritableRoot {
       checkSource(source);
       const maxBytes = countOption("maxBytes", options.maxBytes, Infinity);
       const signal = signalOption(options.signal);
-      return await writeStream(scope, path, source, { mode: modeOf(options), maxBytes, signal });
+      return await writeStream(state, path, source, { mode: modeOf(options), maxBytes, signal });
     },
     appendFile(path, data, given) {
       const options = checkOptionsOf("appendFile", given, harmlessFor(data));
       const bytes = bytesOf("data", data);
       const how = { append: true, mode: modeOf(options), mustFlush: wantsFlush(options) };
-      runChange(scope, APPEND_FILE, path, (text) => writeInPlace(scope, text, bytes, how));
+      runChange(state, APPEND_FILE, path, (text) => writeInPlace(state, text, bytes, how));
     },
     createFile(path, given) {
       const options = checkOptionsOf("createFile", given);
       const [mode, mustFlush] = [modeOf(options), wantsFlush(options)];
-      return runChange(scope, CREATE_FILE, path, (text) => {
-        const file = createFile(scope, text, mode, mustFlush);
+      return runChange(state, CREATE_FILE, path, (text) => {
+        const file = createFile(state, text, mode, mustFlush);
         if (isFailure(file)) return file;
         const close = (): void => {
           const unflushed = mustFlush ? flush(file) : undefined;
@@ -161,11 +160,11 @@ function writableRootOf(scope: Scope): WritableRoot {
     makeDir(path, given) {
       const options = checkOptionsOf("makeDir", given);
       const [recursive, mode] = [flagOption("recursive", options.recursive), modeOf(options)];
-      runChange(scope, MAKE_DIR, path, (text) => makeDir(scope, text, recursive, mode));
+      runChange(state, MAKE_DIR, path, (text) => makeDir(state, text, recursive, mode));
     },
     remove(path, options) {
-      const how = removalOf(options);
-      runChange(scope, REMOVE, path, (text) => remove(scope, text, how));
+      const how = removeOptionsOf(options);
+      runChange(state, REMOVE, path, (text) => remove(state, text, how));
     },
     rename: withTwoPaths("rename", rename),
     link: withTwoPaths("link", link),
@@ -176,14 +175,15 @@ function writableRootOf(scope: Scope): WritableRoot {
       }
       const how = { replace: flagOption("replace", replace), type };
       const content = checkPathText(target, MAKE_LINK);
-      runChange(scope, MAKE_LINK, path, (text) => symLink(scope, content, text, how));
+      runChange(state, MAKE_LINK, path, (text) => symLink(state, content, text, how));
     },
     setInfo(path, info, options) {
       const wanted = newInfoOf(info);
       const follow = flagOption("follow", checkOptionsOf("setInfo", options).follow, true);
-      const last: Last<undefined> = (directory, name) => directory.setInfo(name, wanted, follow);
-      runChange(scope, SET_INFO, path, (text) => inRoot(scope, "write", text, last));
+      const last: FinalStep<undefined> = (directory, name) =>
+        directory.setInfo(name, wanted, follow);
+      runChange(state, SET_INFO, path, (text) => inRoot(state, "write", text, last));
     },
-    openRoot: (path) => writableRootOf(openScopeIn(scope, path)),
+    openRoot: (path) => writableRootOf(openStateIn(state, path)),
   };
 }

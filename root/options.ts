@@ -3,22 +3,22 @@
  * `Bun` take. To ignore one could lose data, as `append` would. A name that is not here is accepted.
  */
 
-import { checkOptions, signalOption } from "../path/mod.ts";
+import { checkOptions, signalOption, wrongType } from "../path/mod.ts";
 
-/** The method reads it, or checks it itself. */
+/** The method acts on this option, or checks it itself. */
 const HONOURED = "honoured";
-/** No value of it could change the result. */
+/** No value of this option could change the result. */
 const HARMLESS = "harmless";
 
 /** The values that ask for what the method does anyway. Any other is refused with this remedy. */
-interface Only {
+interface AcceptedValues {
   readonly values: readonly unknown[];
   readonly remedy: string;
 }
 
-type Decisions = Record<string, typeof HONOURED | typeof HARMLESS | Only>;
+type OptionRules = Record<string, typeof HONOURED | typeof HARMLESS | AcceptedValues>;
 
-const only = (values: unknown[], remedy: string): Only => ({ values, remedy });
+const only = (values: unknown[], remedy: string): AcceptedValues => ({ values, remedy });
 
 const UTF_8 = ["utf8", "utf-8"];
 
@@ -27,18 +27,18 @@ function makeTable() {
     "use appendFile to append, createFile for a file that must be new, and writeFile to replace one";
   const toRead = "use openFile or readFile to read, and the methods of a writable root to write";
 
-  const names: Decisions = { encoding: only(UTF_8, "pass the name to encodePath for its bytes") };
-  const described: Decisions = {
+  const names: OptionRules = { encoding: only(UTF_8, "pass the name to encodePath for its bytes") };
+  const described: OptionRules = {
     bigint: only([false], "use fstatSync of node:fs on the fd of openFile"),
     throwIfNoEntry: only([true], "catch the error whose kind is FileNotFound"),
   };
-  const streamsOfNode: Decisions = {
+  const streamsOfNode: OptionRules = {
     fd: only([], "use node:fs for a descriptor that is open"),
     fs: only([], "use node:fs for another file system"),
     emitClose: HARMLESS,
     highWaterMark: HARMLESS,
   };
-  const reading: Decisions = {
+  const reading: OptionRules = {
     ...streamsOfNode,
     encoding: only(["buffer"], "decode the bytes with a TextDecoder"),
     buffer: only([], "use readSync of node:fs on the fd of openFile"),
@@ -57,7 +57,7 @@ function makeTable() {
     mode: HARMLESS,
     type: HARMLESS,
   };
-  const writing: Decisions = {
+  const writing: OptionRules = {
     ...streamsOfNode,
     encoding: only(UTF_8, "pass bytes, such as Buffer.from(text, encoding)"),
     flag: only(["w", "w+"], toWrite),
@@ -126,15 +126,20 @@ function makeTable() {
     link: { signal: HONOURED },
     symLink: { type: HONOURED, signal: HONOURED },
     setInfo: { signal: HONOURED },
-  } satisfies Record<string, Decisions>;
+  } satisfies Record<string, OptionRules>;
 }
 
 type Method = keyof ReturnType<typeof makeTable>;
 
 /** Made when it is first needed, as most calls have no options. */
-let table: Record<Method, Decisions> | undefined;
+let table: Record<Method, OptionRules> | undefined;
 
-function refuseUnless(method: Method, name: string, value: unknown, decision: Only): void {
+function refuseUnless(
+  method: Method,
+  name: string,
+  value: unknown,
+  decision: AcceptedValues,
+): void {
   if (value === undefined || value === null) return;
   const spelled = name === "encoding" ? String(value).toLowerCase() : value;
   if (decision.values.includes(spelled)) return;
@@ -152,7 +157,7 @@ export function checkOptionsOf<T extends object>(
   harmless?: string,
 ): Partial<T> {
   if (options === undefined) return checkOptions(options);
-  const decisions: Decisions = (table ??= makeTable())[method];
+  const decisions: OptionRules = (table ??= makeTable())[method];
   // In place of options, `node:fs` takes the flags of an open, or an encoding.
   const shorthand = method === "openFile" || method === "createFile" ? "flags" : "encoding";
   const isShort = typeof options === "string" && shorthand in decisions;
@@ -166,6 +171,12 @@ export function checkOptionsOf<T extends object>(
   }
   if (decisions.signal === HONOURED) signalOption(given.signal as AbortSignal)?.throwIfAborted();
   return given as Partial<T>;
+}
+
+export function countOption(name: string, value: number | undefined, byDefault: number): number {
+  if (value === undefined) return byDefault;
+  if (value === Infinity || Number.isSafeInteger(value) && value >= 0) return value;
+  throw wrongType(`${name} option`, "a whole number, zero or more", value);
 }
 
 /** For a method that may be handed to `map` or `forEach`, which pass an index after the path. */

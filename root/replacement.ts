@@ -1,5 +1,6 @@
 /** Replaces a file in one step: the new one is made under another name, and renamed over it. */
 
+import type { WritableFile } from "../backends/root_io.ts";
 import { runtime } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
 import { failedWith, type Failure, fileTypeOf, isFailure, WINDOWS } from "../core/mod.ts";
@@ -7,19 +8,18 @@ import { type Directory, isLinkOrFailure, type Link } from "./directory.ts";
 import { fstat, type Stats, whyNotRegular } from "./node_fs.ts";
 import {
   addSpecialBits,
+  type ChangeResult,
   closeWritten,
-  type Outcome,
   setOwner,
   trySetMode,
-  type Writable,
 } from "./node_fs_write.ts";
 import { atFreeName, renameOver } from "./temporary.ts";
 
 /** The caller writes the file, flushes it, and commits. Whatever happens, it then calls `abort`. */
 export interface Replacement {
-  readonly file: Writable;
+  readonly file: WritableFile;
   /** Gives a `Link`, and changes nothing, if one has taken the name. */
-  commit(): Outcome | Link;
+  commit(): ChangeResult | Link;
   /** Removes the new file, and leaves it open: for a process that exits while a write is under way. */
   discard(): void;
   /** Closes and removes the new file, unless it has been committed. */
@@ -27,7 +27,7 @@ export interface Replacement {
 }
 
 /** Gives a new file the old one's group, mode and owner, as far as that is allowed. */
-function inherit(file: Writable, own: Stats, old: Stats, given?: number): Outcome {
+function inherit(file: WritableFile, own: Stats, old: Stats, given?: number): ChangeResult {
   const refusal = own.gid === old.gid ? undefined : setOwner(file, own.uid, old.gid);
   const keepsGroup = refusal === undefined;
   // A different group gets no more than everyone had. As after any write, setuid and setgid are gone.
@@ -35,21 +35,27 @@ function inherit(file: Writable, own: Stats, old: Stats, given?: number): Outcom
   const mode = given ?? old.mode & (0o707 | groupBits);
   if (own.uid === old.uid) return trySetMode(file, mode);
 
-  // The mode comes first, as it may not be ours to set once the file is another's.
-  // Setuid comes last: until then it would be to our own user, and a change of owner clears it.
+  // The mode is set first, as only the owner may set it. The setuid bit is set last: before the
+  // `chown` it would grant this user's rights, and `chown` clears it.
   const failure = trySetMode(file, mode & 0o777);
   if (failure) return failure;
   setOwner(file, old.uid, keepsGroup ? old.gid : own.gid);
   return mode > 0o777 ? trySetMode(file, mode) : undefined;
 }
 
-/** A rename asks nothing of the old file. Its owner's rights are in its mode, and the OS is asked for anyone else's. */
-function whyProtected(directory: Directory, name: string, old: Stats, own: Stats): Outcome {
+/**
+ * A rename ignores the old file's permissions, so they are checked here. For this user's own file
+ * the mode tells, and for any other the OS is asked.
+ */
+function whyProtected(directory: Directory, name: string, old: Stats, own: Stats): ChangeResult {
   const isOwnAndWritable = !WINDOWS && own.uid === old.uid && (old.mode & 0o200) !== 0;
   return isOwnAndWritable ? undefined : directory.whyNotWritable(name, false);
 }
 
-/** Explains a failure to replace a file. Either it may not be changed at all, or only in place. */
+/**
+ * Explains a failure to replace a file: either it may not be changed at all, or it can be changed
+ * only in place.
+ */
 function whyNotReplaced(directory: Directory, name: string, failure: Failure): Failure {
   if (!["EBUSY", "EACCES", "EPERM", "EROFS"].includes(failure.code)) return failure;
   const protection = directory.whyNotWritable(name, true);
@@ -58,7 +64,10 @@ function whyNotReplaced(directory: Directory, name: string, failure: Failure): F
   return { ...failure, reason: `${why}; writeFile can overwrite it with { inPlace: true }` };
 }
 
-/** In a sticky directory, a file that has been given away may not be removed until it is taken back. */
+/**
+ * Removes the temporary file. In a sticky directory, one that now has another owner must be taken
+ * back with `chown` first.
+ */
 function removeOwn(directory: Directory, name: string, own: Stats): void {
   if (!failedWith(directory.unlink(name), "EPERM")) return;
   const file = directory.open(name);
@@ -88,7 +97,7 @@ export function startReplacement(
   const atStart = fileAt(directory, name);
   if (isLinkOrFailure(atStart)) return atStart;
 
-  // It stays private until it has the old file's group.
+  // A replacement stays private until it has the old file's group.
   const firstMode = atStart ? 0o600 : mode ?? 0o666;
   const [temporary, file] = atFreeName((name) => directory.create(name, firstMode, true));
   if (isFailure(file)) return atStart ? whyNotReplaced(directory, name, file) : file;
@@ -111,14 +120,14 @@ export function startReplacement(
     discard();
   };
 
-  const commit = (): Outcome | Link => {
+  const commit = (): ChangeResult | Link => {
     // A stream takes time, so whatever has the name now must pass the checks of the start.
     const atEnd = fileAt(directory, name);
     if (isLinkOrFailure(atEnd)) return atEnd;
     const protection = atEnd && whyProtected(directory, name, atEnd, own);
     if (protection) return protection;
 
-    // If the old file has gone meanwhile, the new one is still made in its likeness.
+    // If the old file has gone meanwhile, the new one still gets its mode and owner.
     const old = atEnd ?? atStart;
     const unfinished = old ? inherit(file, own, old, mode) : addSpecialBits(file, mode);
     if (unfinished) return unfinished;

@@ -1,6 +1,6 @@
 /** Reads the source of a `writeStream`: a web stream, a stream of Node's, or any async iterable. */
 
-import { runtime } from "../backends/detect.ts";
+import { rootIo } from "../backends/detect_root_io.ts";
 import { wrongType } from "../path/mod.ts";
 
 export type StreamSource = ReadableStream<unknown> | AsyncIterable<unknown>;
@@ -12,7 +12,7 @@ interface NodeStream {
   destroy?(): void;
 }
 
-export interface Reader {
+export interface SourceReader {
   /** Whether something had been read from the source before. */
   readonly wasUsed: boolean;
   next(): Promise<{ done?: boolean; value?: unknown }>;
@@ -40,8 +40,8 @@ export function checkSource(source: unknown): void {
   if ((source as NodeStream).readableEnded) throw alreadyRead();
 }
 
-function webReader(stream: ReadableStream<unknown>): Reader {
-  const wasUsed = runtime.io.hasBeenRead(stream);
+function webReader(stream: ReadableStream<unknown>): SourceReader {
+  const wasUsed = rootIo.hasBeenRead(stream);
   const reader = stream.getReader();
   return {
     wasUsed,
@@ -53,7 +53,7 @@ function webReader(stream: ReadableStream<unknown>): Reader {
   };
 }
 
-function iteratingReader(source: AsyncIterable<unknown>): Reader {
+function iteratingReader(source: AsyncIterable<unknown>): SourceReader {
   const iterator = source[Symbol.asyncIterator]();
   let state: "ready" | "waiting" | "over" = "ready";
   return {
@@ -72,7 +72,8 @@ function iteratingReader(source: AsyncIterable<unknown>): Reader {
     },
     release() {
       if (state === "over") return;
-      // An iterator that is waiting hears of `return` only when its next chunk comes.
+      // An iterator that is waiting for a chunk does not act on `return` until the chunk comes, so
+      // a Node stream is destroyed as well.
       if (state === "waiting") (source as NodeStream).destroy?.();
       state = "over";
       new Promise((resolve) => resolve(iterator.return?.())).catch(ignore);
@@ -80,6 +81,6 @@ function iteratingReader(source: AsyncIterable<unknown>): Reader {
   };
 }
 
-export function readerOf(source: StreamSource): Reader {
+export function readerOf(source: StreamSource): SourceReader {
   return "getReader" in source ? webReader(source) : iteratingReader(source);
 }

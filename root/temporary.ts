@@ -2,7 +2,7 @@
 
 import { explained, failedWith, type Failure, WINDOWS } from "../core/mod.ts";
 import type { Directory } from "./directory.ts";
-import type { Outcome } from "./node_fs_write.ts";
+import type { ChangeResult } from "./node_fs_write.ts";
 
 const MAX_NAMES = 100;
 
@@ -11,7 +11,7 @@ export function atFreeName<T>(
   make: (name: string) => T | Failure,
 ): [name: string, made: T | Failure] {
   for (let tries = 1;; tries++) {
-    // Nothing of the target's name is in it, as that may be as long as a name can be.
+    // The target's name is not part of it, as that may already be as long as a name can be.
     const name = `.whence-${Math.random().toString(36).slice(2)}${tries}.tmp`;
     const made = make(name);
     if (tries === MAX_NAMES || !failedWith(made, "EEXIST")) return [name, made];
@@ -23,11 +23,11 @@ export function pause(ms: number): void {
 }
 
 const IN_USE = ["EPERM", "EACCES", "EBUSY"];
-/** Half a second in all. */
+/** The pauses between tries, which add up to half a second. */
 const PAUSES_MS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
 /** Windows will not replace a file that is open, and a scanner or a reader often has it open for a moment. */
-export function renameOver(directory: Directory, temporary: string, name: string): Outcome {
+export function renameOver(directory: Directory, temporary: string, name: string): ChangeResult {
   for (let tries = 0;; tries++) {
     const failure = directory.rename(temporary, directory, name);
     if (!WINDOWS || !failure || failure.reason || !IN_USE.includes(failure.code)) return failure;

@@ -1,18 +1,23 @@
-/** A replacement that is written off the main thread, in a directory that it holds on to. */
+/**
+ * Writes a file's replacement off the main thread. It holds its directory open, so it can finish
+ * after the root is closed.
+ */
 
-import { runtime } from "../backends/detect.ts";
-import type { Sink } from "../backends/runtime.ts";
+import { rootIo } from "../backends/detect_root_io.ts";
+import type { Sink } from "../backends/root_io.ts";
 import { BAD_DESCRIPTOR, type Failure, isFailure } from "../core/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
 import { ByPath } from "./by_path.ts";
 import { type Directory, isLinkOrFailure, Link } from "./directory.ts";
 import { escape } from "./errors.ts";
-import { waitFor } from "./node_fs.ts";
-import { type Outcome, unlessUnflushable, type Writable } from "./node_fs_write.ts";
+import { type ChangeResult, unlessUnflushable } from "./node_fs_write.ts";
 import { type Replacement, startReplacement } from "./replacement.ts";
-import { keep } from "./scope.ts";
+import { holdForWriting } from "./state.ts";
 
-/** A trip to another thread costs about as much as writing 64 KB, so a batch is larger. */
+/**
+ * The bytes in one write. Handing a write to another thread costs about as much as writing 64 KB,
+ * so this is several times that.
+ */
 const BATCH = 0x40000;
 
 const LINK_IN_THE_WAY = /* @__PURE__ */ escape(
@@ -25,7 +30,7 @@ let stopWatchingExit: (() => void) | undefined;
 
 function remember(replacement: Replacement): void {
   unfinished.add(replacement);
-  stopWatchingExit ??= runtime.io.atExit(() => unfinished.forEach((each) => each.discard()));
+  stopWatchingExit ??= rootIo.atExit(() => unfinished.forEach((each) => each.discard()));
 }
 
 function forget(replacement: Replacement): void {
@@ -35,18 +40,7 @@ function forget(replacement: Replacement): void {
   stopWatchingExit = undefined;
 }
 
-function sinkFor({ fd, path }: Writable): Sink {
-  // A file that may only be read cannot be opened again.
-  const own = runtime.io.openSink?.(path);
-  if (own && !isFailure(own)) return own;
-  return {
-    write: (bytes) =>
-      waitFor<number>((fs, done) => fs.write(fd, bytes, 0, bytes.length, null, done)),
-    close() {},
-  };
-}
-
-async function writeAll(sink: Sink, bytes: Uint8Array): Promise<Outcome> {
+async function writeAll(sink: Sink, bytes: Uint8Array): Promise<ChangeResult> {
   for (let start = 0; start < bytes.length;) {
     const count = await sink.write(bytes.subarray(start));
     if (isFailure(count)) return count;
@@ -54,11 +48,14 @@ async function writeAll(sink: Sink, bytes: Uint8Array): Promise<Outcome> {
   }
 }
 
-/** A directory that is known by its path may have been swapped with a link while the stream ran. */
-function watchWay(directory: Directory): () => Outcome {
+/**
+ * Returns a check that no directory above has been swapped with a link while the stream ran. Only a
+ * directory that is known by its path needs one.
+ */
+function watchAncestors(directory: Directory): () => ChangeResult {
   const path = directory instanceof ByPath && directory.locate();
   if (typeof path !== "string") return () => undefined;
-  const realPath = (): string | Failure => resolve(directory.top.anchor.backend, path, "none");
+  const realPath = (): string | Failure => resolve(directory.rootInfo.anchor.backend, path, "none");
   const original = realPath();
   return () => {
     const now = realPath();
@@ -67,30 +64,32 @@ function watchWay(directory: Directory): () => Outcome {
   };
 }
 
-/** It gathers chunks into one buffer while the other is written. Call `close` whatever happens. */
+/**
+ * Gathers chunks into one buffer while a second is being written. Call `close` whatever happens.
+ */
 export class Upload {
   private readonly directory: Directory;
   private readonly replacement: Replacement;
   private readonly sink: Sink;
-  private readonly whyElsewhere: () => Outcome;
+  private readonly whyElsewhere: () => ChangeResult;
   /** Both start empty and grow to a batch, so that an idle stream holds little. */
   private filling: Uint8Array = new Uint8Array();
   private other: Uint8Array = new Uint8Array();
   private filled = 0;
   /** The write or the flush that is under way. */
-  private busy: Promise<Outcome> | undefined;
+  private busy: Promise<ChangeResult> | undefined;
   private isOpen = true;
 
   constructor(directory: Directory, replacement: Replacement) {
     this.directory = directory;
     this.replacement = replacement;
-    this.sink = sinkFor(replacement.file);
-    this.whyElsewhere = watchWay(directory);
+    this.sink = rootIo.sinkFor(replacement.file);
+    this.whyElsewhere = watchAncestors(directory);
     remember(replacement);
   }
 
   /** Copies the bytes, so their owner may reuse them. It waits while both buffers are full. */
-  async write(bytes: Uint8Array): Promise<Outcome> {
+  async write(bytes: Uint8Array): Promise<ChangeResult> {
     for (let start = 0; start < bytes.length;) {
       const part = bytes.subarray(start, start + BATCH - this.filled);
       this.gather(part);
@@ -103,7 +102,7 @@ export class Upload {
   private gather(part: Uint8Array): void {
     const needed = this.filled + part.length;
     if (needed > this.filling.length) {
-      const larger = runtime.io.unclearedBytes(Math.min(2 * needed, BATCH));
+      const larger = rootIo.unclearedBytes(Math.min(2 * needed, BATCH));
       larger.set(this.filling.subarray(0, this.filled));
       this.filling = larger;
     }
@@ -112,14 +111,14 @@ export class Upload {
   }
 
   /** Starts `work` once the last has ended, unless that failed or the upload has been closed. */
-  private async next(work: () => Promise<Outcome>): Promise<Outcome> {
+  private async next(work: () => Promise<ChangeResult>): Promise<ChangeResult> {
     const failure = await this.busy;
     if (failure) return failure;
     if (!this.isOpen) return BAD_DESCRIPTOR;
     this.busy = work();
   }
 
-  private send(): Promise<Outcome> {
+  private send(): Promise<ChangeResult> {
     return this.next(() => {
       const batch = this.filling.subarray(0, this.filled);
       [this.filling, this.other] = [this.other, this.filling];
@@ -129,14 +128,12 @@ export class Upload {
   }
 
   /** Waits until all that has been written is on the disk. */
-  async flush(): Promise<Outcome> {
-    const { fd } = this.replacement.file;
-    const sync = (): Promise<Outcome> =>
-      waitFor<undefined>((fs, done) => fs.fsync(fd, done)).then(unlessUnflushable);
+  async flush(): Promise<ChangeResult> {
+    const sync = (): Promise<ChangeResult> => this.sink.flush().then(unlessUnflushable);
     return await this.send() ?? await this.next(sync) ?? await this.busy;
   }
 
-  commit(): Outcome {
+  commit(): ChangeResult {
     const outcome = this.whyElsewhere() ?? this.replacement.commit();
     return outcome instanceof Link ? LINK_IN_THE_WAY : outcome;
   }
@@ -144,12 +141,13 @@ export class Upload {
   /** Releases everything, and removes the new file unless it has been committed. */
   async close(): Promise<void> {
     this.isOpen = false;
-    // A write that is under way would find another file at its descriptor.
+    // If the descriptor were closed now, a write that is under way could reach another file that
+    // gets its number.
     await this.busy;
     this.sink.close();
     this.replacement.abort();
     forget(this.replacement);
-    this.directory.top.anchor.close!();
+    this.directory.rootInfo.anchor.close!();
   }
 }
 
@@ -158,10 +156,10 @@ export function startUpload(
   name: string,
   mode?: number,
 ): Upload | Link | Failure {
-  const directory = keep(walked);
+  const directory = holdForWriting(walked);
   if (isFailure(directory)) return directory;
   const replacement = startReplacement(directory, name, mode);
   if (!isLinkOrFailure(replacement)) return new Upload(directory, replacement);
-  directory.top.anchor.close!();
+  directory.rootInfo.anchor.close!();
   return replacement;
 }

@@ -16,22 +16,22 @@ import {
   WINDOWS,
 } from "../core/mod.ts";
 import { isRelative, isSpecialOnWindows, namesOf } from "../path/mod.ts";
-import { isTolerated, type Tolerance } from "../realpath/walk.ts";
+import { isTolerated, type MissingMode } from "../backends/walk.ts";
 import { Directory, Link } from "./directory.ts";
 import { escape, LEADS_OUT } from "./errors.ts";
-import { Trail } from "./trail.ts";
+import { DirectoryStack } from "./directory_stack.ts";
 
 /**
  * What a call does at the end of its path. It returns a `Link` to have that followed.
  * For `a/f` it gets `a` and `"f"`. For `a/`, `a/.` and `a/b/..` it gets `a` and no name.
  */
-export type Last<T> = (directory: Directory, name?: string) => T | Link | Failure;
+export type FinalStep<T> = (directory: Directory, name?: string) => T | Link | Failure;
 
-export interface Rules {
+export interface WalkOptions {
   /** Turns an absolute path into names to follow from the root, or refuses it. */
   inside(path: string, isTarget: boolean): string[] | Failure;
   /** Which directories on the way need not exist. */
-  readonly missing?: Tolerance;
+  readonly missing?: MissingMode;
   /** Makes a missing directory that the path names. One that a link names is not made. */
   make?(directory: Directory, name: string): Failure | undefined;
 }
@@ -51,11 +51,11 @@ class Missing extends Directory {
 export function walkBeneath<T>(
   root: Directory,
   path: string,
-  rules: Rules,
-  last: Last<T>,
+  rules: WalkOptions,
+  last: FinalStep<T>,
 ): T | Failure {
   const { missing = "none" } = rules;
-  const trail = new Trail(root);
+  const stack = new DirectoryStack(root);
   /** The names that are left, with the next one at the end. */
   const pending: string[] = [];
   let links = 0;
@@ -64,7 +64,7 @@ export function walkBeneath<T>(
     if (more === "") return NOT_FOUND;
     const names = isRelative(more) ? namesOf(more) : rules.inside(more, isTarget);
     if (isFailure(names)) return names;
-    if (!isRelative(more)) trail.backToRoot();
+    if (!isRelative(more)) stack.backToRoot();
     pending.push(...names.reverse());
   }
 
@@ -74,7 +74,7 @@ export function walkBeneath<T>(
 
   /** The directory that has been reached, if `name` may be looked up in it. */
   function directoryFor(name?: string): Directory | Failure {
-    const directory = trail.here();
+    const directory = stack.here();
     if (isFailure(directory) || name === undefined) return directory;
     if (WINDOWS && isSpecialOnWindows(name)) {
       return escape("the name means a device, a stream or another name to Windows");
@@ -84,19 +84,19 @@ export function walkBeneath<T>(
 
   /** To the kernel, dots are names like any other: `closed/..` fails if `closed` may not be searched. */
   function followDots(dots: string): Failure | undefined {
-    if (!trail.last.isSearchable && missing !== "any") {
-      const directory = trail.here();
+    if (!stack.last.isSearchable && missing !== "any") {
+      const directory = stack.here();
       if (isFailure(directory)) return directory;
       const probe = directory.readLink(".");
       if (isFailure(probe) && probe.code === "EACCES") return probe;
-      trail.last.isSearchable = true;
+      stack.last.isSearchable = true;
     }
     if (dots === ".") return undefined;
-    return trail.leave() ? undefined : LEADS_OUT;
+    return stack.leave() ? undefined : LEADS_OUT;
   }
 
   function enter(name: string, mayMake: boolean): Failure | undefined {
-    if (trail.reenter(name)) return undefined;
+    if (stack.reenter(name)) return undefined;
     const directory = directoryFor(name);
     if (isFailure(directory)) return directory;
     let inner = directory.enter(name);
@@ -104,14 +104,15 @@ export function walkBeneath<T>(
       inner = rules.make(directory, name) ?? directory.enter(name);
     }
     if (inner instanceof Link) return follow(inner);
-    if (!isFailure(inner)) trail.enter(name, inner, true);
+    if (!isFailure(inner)) stack.enter(name, inner, true);
     else if (!isTolerated(inner, missing, pending)) return inner;
-    else trail.enter(name, new Missing(directory.top, directory.wayTo(name)), false);
+    else stack.enter(name, new Missing(directory.rootInfo, directory.relativePathOf(name)), false);
   }
 
   try {
     let failure = root.refusal() ?? queue(path, false);
-    // A link's names go on top of the path's own, of which this many are left.
+    // `make` applies only to the names of the caller's own path, and not to those of a link's
+    // target. Those lie at the bottom of `pending`, and this counts them.
     let own = pending.length;
     while (!failure) {
       const name = pending.pop();
@@ -131,6 +132,6 @@ export function walkBeneath<T>(
     }
     return failure;
   } finally {
-    trail.backToRoot();
+    stack.backToRoot();
   }
 }

@@ -1,5 +1,7 @@
 /** Writes a file's content: whole, as a replacement, or into the file itself. */
 
+import { rootIo } from "../backends/detect_root_io.ts";
+import type { WritableFile } from "../backends/root_io.ts";
 import { failedWith, type Failure, isFailure } from "../core/mod.ts";
 import { type Directory, isLinkOrFailure, Link } from "./directory.ts";
 import { IS_DIRECTORY } from "./errors.ts";
@@ -7,70 +9,76 @@ import { whyNotRegular } from "./node_fs.ts";
 import {
   addSpecialBits,
   change,
+  type ChangeResult,
   closeWritten,
   flush,
-  type Outcome,
   setMode,
-  sizeLimit,
-  TOO_LARGE,
-  type Writable,
   writeAll,
 } from "./node_fs_write.ts";
 import { startReplacement } from "./replacement.ts";
-import { inRoot, type Scope } from "./scope.ts";
+import { inRoot, type RootState } from "./state.ts";
 
 /** Walks to where a file is or would be. `use` gives a `Link` if it finds one there. */
 export function atFile<T>(
-  scope: Scope,
+  state: RootState,
   path: string,
   use: (directory: Directory, name: string) => T | Link | Failure,
 ): T | Failure {
   return inRoot(
-    scope,
+    state,
     "write",
     path,
     (directory, name) => name ? use(directory, name) : IS_DIRECTORY,
   );
 }
 
-export function writeFile(scope: Scope, path: string, bytes: Uint8Array, mode?: number): Outcome {
-  return atFile(scope, path, (directory, name) => {
+export function writeFile(
+  state: RootState,
+  path: string,
+  bytes: Uint8Array,
+  mode?: number,
+): ChangeResult {
+  return atFile(state, path, (directory, name) => {
     const replacement = startReplacement(directory, name, mode);
     if (isLinkOrFailure(replacement)) return replacement;
     const { file } = replacement;
-    const unwritten = bytes.length > sizeLimit() ? TOO_LARGE : writeAll(file.fd, bytes);
+    const unwritten = rootIo.checkSize(bytes.length) ?? writeAll(file.fd, bytes);
     const outcome = unwritten ?? flush(file) ?? replacement.commit();
     replacement.abort();
     return outcome;
   });
 }
 
-/** A log's mode is given with every line, for the day that it is made, so there it only narrows. */
-function changeMode(file: Writable, old: number, given: number, append: boolean): Outcome {
+/**
+ * Sets the mode of a file that exists. A logger passes its `mode` with every line, meaning it for a
+ * new file, so an append only ever takes permissions away.
+ */
+function changeMode(file: WritableFile, old: number, given: number, append: boolean): ChangeResult {
   const mode = append ? old & given : given;
   return append && mode === (old & 0o7777) ? undefined : setMode(file, mode);
 }
 
 /** Writes into the file itself: at its end, or in place of what it holds. */
 export function writeInPlace(
-  scope: Scope,
+  state: RootState,
   path: string,
   bytes: Uint8Array,
   { append, mode, mustFlush }: { append: boolean; mode?: number; mustFlush: boolean },
-): Outcome {
-  return atFile(scope, path, (directory, name) => {
+): ChangeResult {
+  return atFile(state, path, (directory, name) => {
     const old = directory.stat(name, true);
     if (old instanceof Link) return old;
     const exists = !failedWith(old, "ENOENT");
     const refusal = exists ? whyNotRegular(old) : undefined;
     if (refusal) return refusal;
     const start = append && !isFailure(old) ? old.size : 0;
-    if (start + bytes.length > sizeLimit()) return TOO_LARGE;
+    const tooLarge = rootIo.checkSize(start + bytes.length);
+    if (tooLarge) return tooLarge;
 
     const file = directory.openToWrite(name, { append, exists, mode: mode ?? 0o666, mustFlush });
     if (isLinkOrFailure(file)) return file;
     // The mode comes first, so that nothing is lost or shown if it cannot be set.
-    let failure: Outcome;
+    let failure: ChangeResult;
     if (!isFailure(old) && mode !== undefined) failure = changeMode(file, old.mode, mode, append);
     if (!append) failure ??= change((fs) => fs.ftruncateSync(file.fd, 0));
     failure ??= writeAll(file.fd, bytes);

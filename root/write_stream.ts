@@ -3,18 +3,12 @@
 import type { Failure } from "../core/mod.ts";
 import { checkPathText, type PathLike } from "../path/mod.ts";
 import { orThrowInside, WRITE_FILE } from "./errors.ts";
-import { type Outcome, sizeLimit, TOO_LARGE } from "./node_fs_write.ts";
-import { runChange, type Scope } from "./scope.ts";
-import { alreadyRead, type Reader, readerOf, type StreamSource } from "./stream_source.ts";
+import type { ChangeResult } from "./node_fs_write.ts";
+import { type RootState, runChange } from "./state.ts";
+import { alreadyRead, readerOf, type SourceReader, type StreamSource } from "./stream_source.ts";
 import { startUpload, type Upload } from "./upload.ts";
 import { bytesOf } from "./write_arguments.ts";
 import { atFile } from "./write_file.ts";
-
-interface Limits {
-  readonly maxBytes: number;
-  /** The process's own limit. */
-  readonly fatalSize: number;
-}
 
 const PAST_MAX_BYTES: Failure = { code: "EFBIG", reason: "the stream is longer than maxBytes" };
 
@@ -24,13 +18,16 @@ function splitHalf(text: string): [whole: string, half: string] {
 }
 
 /** Moves all of a source into an upload and onto the disk, and gives its size. */
-async function pump(reader: Reader, upload: Upload, limits: Limits): Promise<number | Failure> {
+async function pump(
+  reader: SourceReader,
+  upload: Upload,
+  maxBytes: number,
+): Promise<number | Failure> {
   let size = 0;
-  function write(chunk: unknown): Outcome | Promise<Outcome> {
+  function write(chunk: unknown): ChangeResult | Promise<ChangeResult> {
     const bytes = bytesOf("chunk", chunk);
     size += bytes.length;
-    if (size > limits.maxBytes) return PAST_MAX_BYTES;
-    return size > limits.fatalSize ? TOO_LARGE : upload.write(bytes);
+    return size > maxBytes ? PAST_MAX_BYTES : upload.write(bytes);
   }
 
   let half = "";
@@ -62,23 +59,22 @@ function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Pr
 }
 
 export async function writeStream(
-  scope: Scope,
+  state: RootState,
   path: PathLike,
   source: StreamSource,
   { mode, maxBytes, signal }: { mode?: number; maxBytes: number; signal?: AbortSignal },
 ): Promise<number> {
   const text = checkPathText(path, WRITE_FILE);
-  const limits = { maxBytes, fatalSize: sizeLimit() };
   const upload = runChange(
-    scope,
+    state,
     WRITE_FILE,
     text,
-    () => atFile(scope, text, (directory, name) => startUpload(directory, name, mode)),
+    () => atFile(state, text, (directory, name) => startUpload(directory, name, mode)),
   );
-  let reader: Reader | undefined;
+  let reader: SourceReader | undefined;
   try {
     reader = readerOf(source);
-    const pumped = await unlessAborted(pump(reader, upload, limits), signal);
+    const pumped = await unlessAborted(pump(reader, upload, maxBytes), signal);
     const size = orThrowInside(pumped, WRITE_FILE, text);
     signal?.throwIfAborted();
     orThrowInside(upload.commit(), WRITE_FILE, text);

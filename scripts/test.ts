@@ -1,6 +1,7 @@
 /** Runs every test, two lanes at a time. `npm test -- bun process` runs only those lanes. */
 
 import { existsSync } from "node:fs";
+import { isInstalled, SYSTEM_TOOLS } from "../tests/support/system_tools.ts";
 import { installTools, OLDEST, runtimeAt, TOO_OLD } from "./install.ts";
 import { type Counts, type Lane, runLanes, runTests } from "./lanes.ts";
 import { bundleSuite, bunTest, SUITE, TEST_FILES } from "./suite.ts";
@@ -10,6 +11,7 @@ import { capture, DENO, NODE, NODE_20, pack, withTempDir } from "./toolchain.ts"
 const PROCESS_TOOLS: Record<string, string[]> = {
   assets: ["bundlers", "runners", "next"],
   backends: ["runners"],
+  cli: ["publishing"],
   plugin: ["publishing"],
   root: ["bundlers"],
   unpack: ["bundlers"],
@@ -22,6 +24,15 @@ const OLDER_RUNTIMES: Record<string, readonly (readonly [keyof typeof OLDEST, st
   plugin: [["bun", OLDEST.bun], ["bun", "1.2.23"], ["bun", "1.4.0"]],
   realpath: [["bun", "1.2.23"]],
 };
+
+const missing = process.platform === "linux"
+  ? SYSTEM_TOOLS.filter((tool) => !isInstalled(tool))
+  : [];
+if (missing.length > 0) {
+  const message = `These system tools are missing: ${missing.join(", ")}`;
+  if (process.env.REQUIRE_SYSTEM_TOOLS) throw new Error(message);
+  console.log(`${message}. The tests that need them will be skipped.`);
+}
 
 await withTempDir((directory) => {
   const needing = (...tools: string[]) => (): void => installTools(".", ...tools);

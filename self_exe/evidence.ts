@@ -1,13 +1,17 @@
-/** Looks at files on the library's own account, to identify the executable. Nothing here prompts. */
+/**
+ * Looks at files that the caller did not name, to identify the executable. So nothing here prompts
+ * for a permission.
+ */
 
-import type { Details, Handle, Stat, SystemBackend } from "../backends/backend.ts";
+import type { Handle, Stat, SystemBackend } from "../backends/backend.ts";
 import { fallbackFor, ffiFirstBackend, runtime } from "../backends/detect.ts";
-import type { OpenFile } from "../backends/runtime.ts";
+import type { OpenFile, OpenFlags } from "../backends/runtime.ts";
+import type { FileDetails } from "../backends/stat.ts";
 import { declare } from "../backends/libc/binding.ts";
-import { AT_FDCWD, attempt, failedWith, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
+import { AT_FDCWD, attempt, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
 import { encodePath, ownedText } from "../path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
-import type { Tolerance } from "../realpath/walk.ts";
+import type { MissingMode } from "../backends/walk.ts";
 
 export function targetAt(backend: SystemBackend, path: string): string | Failure {
   return backend.refusal?.(path) ?? ownedText(backend.readLink(AT_FDCWD, path, false));
@@ -20,27 +24,32 @@ export function fileAt(backend: SystemBackend, path: string): Stat | Failure {
 export function realPathOf(
   backend: SystemBackend,
   path: string,
-  missing: Tolerance = "none",
+  missing: MissingMode = "none",
 ): string | Failure {
   return backend.refusal?.(path) ?? resolve(backend, path, missing);
 }
 
 /** Describes a file, or a link itself. */
-export function detailsOf(path: string): Details | Failure {
-  const libc = runtime.self.roundsTimes ? ffiFirstBackend().libc : undefined;
-  return runtime.sandbox.refusal(path) ?? libc?.statx(AT_FDCWD, path) ?? runtime.self.details(path);
+export function detailsOf(path: string): FileDetails | Failure {
+  return runtime.sandbox.refusal(path) ?? runtime.files.details(path, () => ffiFirstBackend().libc);
 }
 
 // `off_t` is as wide as `size_t` in every build of Deno and Bun.
 const bindPread = /* @__PURE__ */ declare({ pread: ["int", "int", "bytes", "size", "size"] });
 
-function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefined {
-  const { libc, ffi } = ffiFirstBackend();
+/** On Deno, libc is the only way to open a name that is not UTF-8. */
+function openWithLibc(
+  backend: SystemBackend,
+  path: string,
+  write: boolean,
+): OpenFile | Failure | undefined {
+  const { libc, ffi } = backend;
   const pread = bindPread(libc && ffi?.())?.pread;
   if (!libc || !pread) return undefined;
   const fd = libc.open(AT_FDCWD, path, write ? PLATFORM.O_RDONLY + 1 : 0);
   if (isFailure(fd)) return fd;
   return {
+    fd,
     read(buffer, position) {
       const count = libc.checked(() => pread(fd, buffer, BigInt(buffer.length), BigInt(position)));
       if (isFailure(count)) throw count;
@@ -50,10 +59,10 @@ function openWithLibc(path: string, write: boolean): OpenFile | Failure | undefi
   };
 }
 
-function open(path: string, write: boolean): OpenFile | Failure {
-  const file = runtime.sandbox.refusal(path) ?? runtime.self.openFile(path, write);
-  // On Deno, libc is the only way to a name that is not UTF-8.
-  return failedWith(file, "ENOTSUP") && openWithLibc(path, write) || file;
+function open(path: string, how: OpenFlags | "read" | "write"): OpenFile | Failure {
+  const file = runtime.sandbox.refusal(path) ?? runtime.files.open(path, how);
+  const fallback = fallbackFor(file);
+  return fallback && openWithLibc(fallback, path, how === "write") || file;
 }
 
 /** Reads up to `length` bytes at `position`; fewer only at the end of the file. */
@@ -61,7 +70,7 @@ export type ReadAt = (position: number, length: number) => Uint8Array;
 
 /** Opens a file for the length of `use`. */
 export function reading<T>(path: string, use: (read: ReadAt) => T | Failure): T | Failure {
-  const file = open(path, false);
+  const file = open(path, "read");
   if (isFailure(file)) return file;
   const read: ReadAt = (position, length) => {
     const buffer = new Uint8Array(length);
@@ -96,11 +105,12 @@ export function contains(path: string, text: string): boolean | Failure {
 }
 
 /**
- * Whether the kernel shows that no process runs this file, by letting it be
- * opened for writing. Nothing is written. False where permissions hide that.
+ * Whether it is certain that no process runs this file. The kernel refuses to open a running
+ * program for writing, so this tries that, and writes nothing. It is false where permissions
+ * prevent the test.
  */
 export function isIdle(path: string): boolean {
-  const file = runtime.sandbox.allowsAllReads() && open(path, true);
+  const file = runtime.sandbox.allowsAllReads() && open(path, "write");
   if (!file || isFailure(file)) return false;
   file.close();
   return true;
@@ -108,9 +118,5 @@ export function isIdle(path: string): boolean {
 
 /** Opens a file read-only, as a descriptor that `node:fs` accepts wherever it can open the file. */
 export function openDescriptor(path: string): Handle | Failure {
-  const file = runtime.sandbox.refusal(path) ?? runtime.files.open(path);
-  const libc = fallbackFor(file)?.libc;
-  if (!libc) return file;
-  const fd = libc.open(AT_FDCWD, path, 0);
-  return isFailure(fd) ? fd : { fd, close: () => libc.close(fd) };
+  return open(path, {});
 }

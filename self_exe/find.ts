@@ -1,7 +1,7 @@
 /** Finds this process's executable. An ordinary start on Linux reads from top to bottom. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { runtime } from "../backends/detect.ts";
 import {
   failedWith,
   type Failure,
@@ -32,7 +32,7 @@ export function findSelf(backend: SystemBackend): ExeInfo | Failure {
 }
 
 export function findSelfPath(backend: SystemBackend): string | Failure {
-  const proven = LINUX && backend === builtInFirstBackend && runtime.self.provenExePath?.();
+  const proven = LINUX && backend.allowsShortcuts && runtime.thisProcess.provenExePath?.();
   if (proven) return proven;
   const info = findSelf(backend);
   return isFailure(info)

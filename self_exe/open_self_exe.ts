@@ -40,11 +40,16 @@ const UNPROVEN = /* @__PURE__ */ notFound(
   "it may have been replaced, and here a Worker cannot tell; open it on the main thread",
 );
 
-/** Opens the binary by its path, if it is there both before and after. */
-function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure {
+/**
+ * Opens the binary by its path, if it is there both before and after.
+ *
+ * @param procFailure Why it could not be opened through /proc, on a system that has that.
+ */
+function openInPlace(backend: SystemBackend, procFailure?: Failure): Handle | Failure {
+  const whyNot = procFailure ?? GONE;
   const before = findSelf(backend);
   if (isFailure(before)) return before;
-  if (before.state === "unknown" && whyNot === GONE && runtime.self.startTime() === undefined) {
+  if (before.state === "unknown" && !procFailure && runtime.thisProcess.startTime() === undefined) {
     return UNPROVEN;
   }
   if (before.state !== "present") return whyNot;
@@ -63,12 +68,12 @@ function openInPlace(backend: SystemBackend, whyNot: Failure): Handle | Failure 
 }
 
 function open(backend: SystemBackend): Handle | Failure {
-  if (!LINUX) return openInPlace(backend, GONE);
+  if (!LINUX) return openInPlace(backend);
   const exe = readExeLink(backend, SELF);
   const file = isFailure(exe) ? exe : openDescriptor(exe.link);
   if (!isFailure(file) || isExhausted(file)) return file;
   // A sandbox may close /proc, and after a start through ld.so only the superuser may open the link there.
-  return openInPlace(backend, file.code === "ENOENT" ? GONE : file);
+  return openInPlace(backend, file.code === "ENOENT" ? undefined : file);
 }
 
 export function openSelfExeOn(backend: SystemBackend): ReturnType<typeof openSelfExe> {

@@ -75,7 +75,7 @@ function findElsewhere(backend: SystemBackend, pid: number): ExeInfo | Failure {
 
 function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
   if (runtime.unusable) return runtime.unusable;
-  if (pid === runtime.self.pid()) return findSelf(backend);
+  if (pid === runtime.thisProcess.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
   const info = LINUX ? findOnLinux(backend, procOf(pid)) : findElsewhere(backend, pid);
   return failedWith(info, "ESRCH") ? NO_PROCESS : info;

@@ -6,7 +6,7 @@ import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts
 import { mechanisms } from "./by_name/find.ts";
 import { isScript, realPathOf } from "./evidence.ts";
 import { findSelfPath } from "./find.ts";
-import { kept } from "./kept.ts";
+import { cached } from "./cached.ts";
 import { execNameFromLibc, execNameFromProc } from "./linux/auxv.ts";
 import { isLoader } from "./linux/loader.ts";
 
@@ -21,7 +21,7 @@ import { isLoader } from "./linux/loader.ts";
  *
  * A start by a relative path is matched against `PWD` and the working
  * directory, so call this before a `chdir` or an update. The first answer is
- * kept. Deno needs `--allow-all` for the kernel's record; with `--allow-read`
+ * cached. Deno needs `--allow-all` for the kernel's record; with `--allow-read`
  * it checks `argv[0]`.
  *
  * @returns The path, or `undefined` rather than a guess.
@@ -55,7 +55,7 @@ function leadsTo(backend: SystemBackend, path: string, exe: string): boolean {
   return realPathOf(backend, path, "last") === exe;
 }
 
-/** Makes the OS's record absolute, if the evidence says against which directory. */
+/** Makes the launch name absolute, if it can be shown which directory the process started in. */
 function anchored(
   backend: SystemBackend,
   name: string,
@@ -84,13 +84,14 @@ function fromRecord(
   const path = name && anchored(backend, name, exe);
   if (!path || isMagic(path)) return undefined;
   if (exe && leadsTo(backend, path, exe)) return path;
-  // The record may name a script for the program, or a loader that ran it.
+  // The launch name may be that of a `#!` script which the program interprets, or of the loader
+  // that ran it. Neither restarts the program.
   const script = isScript(path);
   return script === true || isExhausted(script) || isLoader(path) ? undefined : path;
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
-  const command = runtime.self.argv0();
+  const command = runtime.thisProcess.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));
@@ -109,5 +110,5 @@ function find(backend: SystemBackend): string | undefined {
 }
 
 export function selfExeLaunchPathOn(backend: SystemBackend): string | undefined {
-  return kept(backend, "launch path", () => find(backend));
+  return cached(backend, "launch path", () => find(backend));
 }

@@ -1,6 +1,6 @@
 /** Where the cache is, and whether it can be trusted: programs run what is in it. */
 
-import type { NodeFs } from "../backends/node/fs.ts";
+import type { NodeFs } from "../backends/runtime.ts";
 
 export function nodeFs(): NodeFs {
   return process.getBuiltinModule("node:fs");
@@ -24,7 +24,7 @@ function denoWithholds(permission: object): boolean {
   return (permissions?.querySync?.(permission).state ?? "granted") !== "granted";
 }
 
-/** This user's id, which Deno keeps back without `--allow-sys`. */
+/** This user's id, which Deno gives only with `--allow-sys`. */
 function userId(): number | undefined {
   return denoWithholds({ name: "sys", kind: "uid" }) ? undefined : process.geteuid?.();
 }

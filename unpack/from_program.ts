@@ -1,6 +1,6 @@
 /** Copies what is embedded in a standalone program into the cache. */
 
-import type { Tree } from "../backends/runtime.ts";
+import type { EmbeddedTree } from "../backends/runtime.ts";
 import { join, namesBelowTop, SEPARATOR } from "../path/mod.ts";
 import { entryOf } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
@@ -75,7 +75,11 @@ function copyOf(items: EmbeddedItem[], name: string, key: string, cacheDir?: str
 }
 
 /** Returns the path of the copy of `path`, which is in `tree`. */
-export function unpackEmbedded(path: string, tree: Tree, cacheDir: string | undefined): string {
+export function unpackEmbedded(
+  path: string,
+  tree: EmbeddedTree,
+  cacheDir: string | undefined,
+): string {
   const shipped = shippedAssetAt(path.slice(tree.root.length + 1));
   if (shipped) {
     // The plugin has hashed the content already, so a later call reads none of the files.

@@ -86,9 +86,9 @@ async function get(
 
 const LARGEST_MANIFEST = 64 << 20;
 
-type Manifest = Record<string, { size?: unknown; checksum?: unknown } | null>;
+type JsrManifest = Record<string, { size?: unknown; checksum?: unknown } | null>;
 
-async function manifestAt(url: string, signal: AbortSignal): Promise<Manifest> {
+async function manifestAt(url: string, signal: AbortSignal): Promise<JsrManifest> {
   const body = await get(url, LARGEST_MANIFEST, signal);
   if (!body) throw cacheError("ENOENT", `the registry has no ${url}`);
   try {

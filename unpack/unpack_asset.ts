@@ -100,7 +100,7 @@ function cacheDirOption(value: PathLike | undefined): string | undefined {
 
 function failureOf(thrown: unknown): Failure {
   const { reason, message } = Object(thrown) as { reason?: string; message?: string };
-  const failure = runtime.io.failureOf(thrown);
+  const failure = runtime.files.failureOf(thrown);
   // The runtime's message has the path in the cache, which the caller has not seen.
   return { ...failure, reason: reason ?? failure.reason ?? message };
 }

@@ -4,13 +4,14 @@ import { type Failure, isFailure, NO_SHORTCUT, NOT_FOUND, OS, WINDOWS } from "..
 import type { Lookups } from "../backend.ts";
 import { nodeLookups } from "../node/async.ts";
 import { isSameFile } from "../proc_fd.ts";
-import type { Backends } from "../runtime.ts";
+import type { DetectedBackends } from "../runtime.ts";
 import { hasBunShortcut } from "./backend.ts";
 
-export function bunLookups(backends: Backends): Lookups {
+export function bunLookups(backends: DetectedBackends): Lookups {
   const ofNode = nodeLookups(backends);
   async function realPath(path: string): Promise<string | Failure> {
-    // macOS is asked only how to spell a path that has just been walked, which is in its caches by then.
+    // On macOS this is called only to correct the case of a path that has just been walked. The
+    // kernel has it cached by then, so the call does not block for long.
     if (OS === "darwin") return backends.ffiFirst().realPath!(path);
     const name = hasBunShortcut(path) ? await ofNode.realPath!(path) : NO_SHORTCUT;
     if (WINDOWS || isFailure(name) || name === path) return name;

@@ -42,7 +42,8 @@ export const bunBackend: SystemBackend = {
   stat: nodeBackend.stat,
   dirPath(dir) {
     if (dir !== AT_FDCWD) return nodeBackend.dirPath(dir);
-    // Bun 1.2 resolves "." against a remembered path. Without /proc there is no other.
+    // Bun 1.2 resolves "." against a cached path, which a rename outdates. /proc has the current
+    // one. Without /proc, the cached one is used, and is checked.
     const path = LINUX
       ? ownedText(nodeBackend.readLink(dir, "/proc/self/cwd", false))
       : nodeBackend.dirPath(dir);

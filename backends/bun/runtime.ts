@@ -1,11 +1,11 @@
 /** Bun as a `Runtime`. Where it is as Node is, it takes Node's parts. */
 
 import { attempt, isFailure, LINUX, WINDOWS } from "../../core/mod.ts";
-import { isAbsolute, wayBetween } from "../../path/mod.ts";
+import { isAbsolute, relativePathBetween } from "../../path/mod.ts";
 import { nodeFiles } from "../node/fs.ts";
-import { nodeIo, nodeSelf } from "../node/runtime.ts";
+import { nodeProcess } from "../node/runtime.ts";
 import { DELETED_MARK } from "../proc_fd.ts";
-import type { Runtime, Self, Tree } from "../runtime.ts";
+import type { EmbeddedTree, ProcessInfo, ProgramInfo, Runtime } from "../runtime.ts";
 import { bunBackend } from "./backend.ts";
 import { bunFfi } from "./ffi.ts";
 
@@ -34,10 +34,8 @@ export function bunRuntime(): Runtime {
       refusal: () => undefined,
     },
     files: nodeFiles,
-    // Bun always has FFI, so nothing more would make a read safe.
-    io: { ...nodeIo(), toReadSafely: () => undefined },
-    program: { isStandalone, treeFor },
-    self: bunSelf(),
+    program: { isStandalone, treeFor, entry, isRealScript, modulesOnDisk },
+    thisProcess: bunProcess(),
   };
 }
 
@@ -58,15 +56,28 @@ const isStandalone = (): boolean =>
  * `bun compile` leaves the entry its own name, where `bun build` gives it the executable's.
  * https://github.com/oven-sh/bun/blob/main/src/standalone_graph/StandaloneModuleGraph.rs
  */
-function bunUrls(): "at-top" | "in-place" | "of-build" {
+function moduleUrls(): "at-top" | "in-place" | "of-build" {
   if (process.mainModule) return "of-build";
   return bun.isMainThread && /\.[cm]?[jt]sx?$/.test(bun.main) ? "in-place" : "at-top";
 }
 
-function treeFor(): Tree | undefined {
+/** `bun build --asset a/b` embeds `b` at the top, so it must be given `a`. */
+function howToEmbed(names: string[]): string {
+  const asset = moduleUrls() === "in-place" ? names.join("/") : names[0];
+  return `embed it with --asset ${asset} (by its path from where you build)`;
+}
+
+function treeFor(): EmbeddedTree | undefined {
   return isStandalone()
-    ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual", bunUrls }
+    ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual", moduleUrls, howToEmbed }
     : undefined;
+}
+
+function entry(): ReturnType<ProgramInfo["entry"]> {
+  if (!bun.isMainThread) return "worker";
+  // When Bun is run in place of `node`, `Bun.main` is as it was typed, and may be a directory or
+  // lack its extension.
+  return bun.main === "" ? "no-file" : { script: resolved(bun.main) ?? bun.main };
 }
 
 // This process.
@@ -87,7 +98,11 @@ function resolved(path: string): string | undefined {
 
 let hasResolvedExe = false;
 
-/** Only the resolver's first answer is fresh, and it is believed only if the file there is like the running one. */
+/**
+ * Finds the executable without loading `node:fs`. The resolver caches its answers, so this works
+ * only once. The answer counts only if the file at that path has the size and time of the running
+ * one.
+ */
 function provenExePath(): string | undefined {
   if (hasResolvedExe || !bun.isMainThread) return undefined;
   hasResolvedExe = true;
@@ -102,8 +117,8 @@ function provenExePath(): string | undefined {
 }
 
 /**
- * Whether the resolver changes a path that is known to have a link in it. File tracers such as
- * nft would ship both of these files, if a variable were set to the choice between them.
+ * Whether the resolver still follows links, as tested on a path that is known to have one. The two
+ * paths are not put in one variable, as a file tracer such as nft would then ship both files.
  */
 function followsLinks(): boolean {
   const isChanged = (linked: string): boolean => (resolved(linked) ?? linked) !== linked;
@@ -125,23 +140,16 @@ function modulesOnDisk(): string[] {
   if (!isStandalone()) return [];
   const { _cache = {} } = process.getBuiltinModule("node:module") as { _cache?: object };
   return Object.keys(_cache).filter((path) =>
-    isAbsolute(path) && wayBetween(EMBEDDED_ROOT, path).up > 0
+    isAbsolute(path) && relativePathBetween(EMBEDDED_ROOT, path).up > 0
   );
 }
 
-function bunSelf(): Self {
+function bunProcess(): ProcessInfo {
   return {
-    ...nodeSelf(),
+    ...nodeProcess(),
     // In a Worker, this would be the Worker's start.
     startTime: () => bun.isMainThread ? performance.timeOrigin : undefined,
     provenExePath,
     signature: () => bun.revision,
-    entry() {
-      if (!bun.isMainThread) return "worker";
-      // Standing in for `node`, Bun leaves this as it was typed: a directory, or with no extension.
-      return bun.main === "" ? "no-file" : { script: resolved(bun.main) ?? bun.main };
-    },
-    isRealScript,
-    modulesOnDisk,
   };
 }

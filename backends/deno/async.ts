@@ -10,7 +10,7 @@ import {
   textOf,
 } from "../../path/mod.ts";
 import type { Backend, Lookups } from "../backend.ts";
-import type { Backends } from "../runtime.ts";
+import type { DetectedBackends } from "../runtime.ts";
 import { declare } from "../libc/binding.ts";
 import { type DenoCalls, readLinkWith, realPathWith, statOf } from "./backend.ts";
 import { denoFfi } from "./ffi.ts";
@@ -21,7 +21,7 @@ function call<T>(method: (path: string) => Promise<T>, path: string): Eventually
   return isWellFormed(path) ? attemptAsync(() => method(path), denoFailure) : NOT_UNICODE;
 }
 
-const waitingCalls: DenoCalls = {
+const asyncCalls: DenoCalls = {
   readLink: (path) => call(deno.readLink, path),
   realPath: (path) => call(deno.realPath, path),
   lstat: (path) => call(deno.lstat, path),
@@ -32,7 +32,7 @@ const bindNonblocking = /* @__PURE__ */ declare({
   readlinkat: ["int", "int", "bytes", "bytes", "size"],
 });
 
-export function denoLookups({ builtInFirst, fallbackFor }: Backends): Lookups {
+export function denoLookups({ builtInFirst, fallbackFor }: DetectedBackends): Lookups {
   /**
    * Awaits `pending`, and turns to FFI for a name that is not UTF-8. A nonblocking
    * FFI call loses errno, so it only waits for the kernel to bring `path` into
@@ -60,13 +60,13 @@ export function denoLookups({ builtInFirst, fallbackFor }: Backends): Lookups {
       // The bytes from FFI are borrowed, and another call may run before they are used.
       const retry = (backend: Backend): string | Failure =>
         ownedText(backend.readLink(dir, path, probing));
-      return orWithFfi(path, runAsync(readLinkWith(waitingCalls, path, probing)), retry);
+      return orWithFfi(path, runAsync(readLinkWith(asyncCalls, path, probing)), retry);
     },
     stat: async (path) =>
-      orWithFfi(path, statOf(await waitingCalls.stat(path)), (backend) => backend.stat(path)),
+      orWithFfi(path, statOf(await asyncCalls.stat(path)), (backend) => backend.stat(path)),
     // The kernel knows the working directory without waiting for a disk.
     dirPath: (dir) => builtInFirst.dirPath(dir),
-    realPath: (path) => runAsync(realPathWith(waitingCalls, path)),
+    realPath: (path) => runAsync(realPathWith(asyncCalls, path)),
     refusal: (path) => denoSandbox.refusal(path),
   };
 }

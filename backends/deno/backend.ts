@@ -44,7 +44,10 @@ export interface DenoCalls {
   stat(path: string): Eventually<DenoFileInfo | Failure>;
 }
 
-/** Whether Deno would alter `path`, or macOS take a file in it for a directory. */
+/**
+ * Whether `path` must be resolved here first: Deno would tidy it as text, or macOS would accept a
+ * file where it names a directory.
+ */
 function isMisread(path: string): boolean {
   return !WINDOWS && (namesDirectory(path) || climbsFromName(path)) &&
     !(LINUX && denoSandbox.allowsAllReads());
@@ -74,7 +77,7 @@ function* readMisreadLink(calls: DenoCalls, path: string): Task<string | Failure
   const refused = climbsFromName(path) ? denoSandbox.refusal(exact) : undefined;
   if (refused) return refused;
   if (!namesDirectory(path)) return yield* wait(calls.readLink(exact));
-  // Dots are looked up in the directory, which a slash alone is not.
+  // `dir/.` needs permission to search `dir`, and `dir/` does not.
   const entered = /\/\.\/*$/.test(path) ? yield* enter(calls, exact) : undefined;
   if (isFailure(entered)) return entered;
   const info = yield* wait(calls.stat(exact));
@@ -111,7 +114,7 @@ export function* realPathWith(calls: DenoCalls, path: string): Task<string | Fai
   return isMisread(path) ? NO_SHORTCUT : withoutWindowsPrefix(yield* wait(calls.realPath(path)));
 }
 
-const blockingCalls: DenoCalls = {
+const syncCalls: DenoCalls = {
   readLink: (path) => denoCall(deno.readLinkSync, path),
   realPath: (path) => denoCall(deno.realPathSync, path),
   lstat: (path) => denoCall(deno.lstatSync, path),
@@ -130,7 +133,7 @@ export const denoBackend: SystemBackend = {
       return denoCall(deno.readLinkSync, path);
     }
     const read = (name: string): string | Failure =>
-      runSync(readLinkWith(blockingCalls, name, probing));
+      runSync(readLinkWith(syncCalls, name, probing));
     return dir === AT_FDCWD || isAbsolute(path)
       ? read(textOf(path))
       : throughProc({ sandbox: denoSandbox, files: denoFiles }, dir, textOf(path), read);
@@ -140,11 +143,8 @@ export const denoBackend: SystemBackend = {
     return !isFailure(stat) && !stat.isDirectory && namesDirectory(path) ? NOT_DIR : stat;
   },
   dirPath: (dir) => dir === AT_FDCWD ? workingDirectory() : NO_DESCRIPTOR_PATH,
-  openDir(_dir, path) {
-    // Deno keeps the descriptor to itself, so the handle can only be held.
-    const file = denoCall(deno.openSync, path);
-    return isFailure(file) ? file : { fd: -1, close: () => file.close() };
-  },
-  realPath: (path) => runSync(realPathWith(blockingCalls, path)),
+  // This has no descriptor to start a path from. It only keeps the inode from being reused.
+  openDir: (_dir, path) => denoFiles.open(path, "read"),
+  realPath: (path) => runSync(realPathWith(syncCalls, path)),
   refusal: denoSandbox.refusal,
 };

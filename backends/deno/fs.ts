@@ -1,6 +1,7 @@
 /** Calling Deno's file API, and its `node:fs`, without a panic or a replaced byte. */
 
 import {
+  AT_FDCWD,
   attempt,
   type Failure,
   failureOf,
@@ -13,18 +14,25 @@ import {
   WINDOWS,
 } from "../../core/mod.ts";
 import { isWellFormed } from "../../path/mod.ts";
-import type { Files } from "../runtime.ts";
-import { named, nodeFiles, type NodeFs, nodeFs } from "../node/fs.ts";
+import { named, nodeFiles, nodeFs, openWithNodeFs } from "../node/fs.ts";
+import type { Files, NodeFs, OpenFile } from "../runtime.ts";
+import type { FileDetails } from "../stat.ts";
 import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 
-export const NOT_UNICODE: Failure = /* @__PURE__ */ unsupported(
-  WINDOWS
+export const NOT_UNICODE: Failure & { isNotUnicode: true } = {
+  code: "ENOTSUP",
+  reason: WINDOWS
     ? "Deno cannot handle a name that is not valid Unicode; Node can"
     : "Deno reads a name that is not UTF-8 only through FFI; run again with --allow-ffi",
-);
+  isNotUnicode: true,
+};
+
+export function isNotUnicode(failure: unknown): boolean {
+  return "isNotUnicode" in Object(failure);
+}
 
 export function denoFailure(thrown: unknown): Failure {
-  if (thrown === NOT_UNICODE) return NOT_UNICODE;
+  if (isNotUnicode(thrown)) return NOT_UNICODE;
   const { name, message } = thrown as Error;
   if (name === "NotCapable") {
     if (message.includes("unscoped")) {
@@ -43,13 +51,13 @@ export function denoFailure(thrown: unknown): Failure {
 }
 
 /** Refuses a path with a lone surrogate, which Deno would replace. */
-function spell(path: string): string {
+function toFsPath(path: string): string {
   if (!isWellFormed(path)) throw NOT_UNICODE;
   return path;
 }
 
 export function denoCall<T>(call: (path: string) => T, path: string): T | Failure {
-  return attempt(() => call(spell(path)), denoFailure);
+  return attempt(() => call(toFsPath(path)), denoFailure);
 }
 
 /**
@@ -77,18 +85,46 @@ export function denoNodeFs(): NodeFs | undefined {
   return fs ??= isFailure(denoExecPath()) ? undefined : nodeFs();
 }
 
+/** Deno keeps the descriptor of such a file to itself. */
+function openWithDeno(path: string, write: boolean): OpenFile | Failure {
+  const file = denoCall((name) => deno.openSync(name, write ? { write } : undefined), path);
+  if (isFailure(file)) return file;
+  return {
+    fd: -1,
+    read(buffer, position) {
+      file.seekSync(position, 0);
+      return file.readSync(buffer) ?? 0;
+    },
+    close: () => file.close(),
+  };
+}
+
+function roundedDetails(path: string): FileDetails | Failure {
+  const info = denoCall(deno.lstatSync, path);
+  if (isFailure(info)) return info;
+  const mtimeMs = Number(info.mtime);
+  // Deno rounds ctime down to the second. If the file was written or made within that second,
+  // that is taken for the change. Otherwise the latest possible time is.
+  const second = Number(info.ctime ?? Infinity);
+  const written = Math.max(mtimeMs, Number(info.birthtime));
+  const ctimeMs = written >= second ? Math.min(written, second + 1000) : second + 1000;
+  // Older versions give no mode on Windows.
+  const mode = info.mode ?? (info.isDirectory ? 0o40000 : info.isSymlink ? 0o120000 : 0o100000);
+  return { mode, mtimeMs, ctimeMs };
+}
+
 export const denoFiles: Files = {
   withFs: (call) =>
     denoNodeFs()
-      ? attempt(() => call(fs!, spell), denoFailure)
+      ? attempt(() => call(fs!, toFsPath), denoFailure)
       : unsupported("Deno cannot load node:fs here; run again with --allow-ffi"),
-  open(path, flags = 0, access = 0, mode) {
-    // Older versions read the flags by another system's numbers.
-    const known = denoFiles.whyNoDescriptors ? 0 : flags;
-    const how = typeof access === "string" ? access : known | access;
-    const fd = denoFiles.withFs((fs, spell) => fs.openSync(spell(path), how, mode));
-    return isFailure(fd) ? fd : { fd, close: () => fs!.closeSync(fd) };
+  open(path, how) {
+    if (typeof how === "string") return openWithDeno(path, how === "write");
+    // Before it had real descriptors, Deno read the flags by another system's numbers.
+    return openWithNodeFs(denoFiles, path, denoFiles.whyNoDescriptors ? { ...how, flags: 0 } : how);
   },
+  details: (path, libc) => libc()?.statx(AT_FDCWD, path) ?? roundedDetails(path),
+  failureOf: denoFailure,
   whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
     ? unsupported("node:fs has real descriptors only from Deno 2.7.12")
     : undefined,

@@ -31,13 +31,13 @@ const PERMISSIONS: DenoPermission[] = [
 type Grant = DenoPermission | "all";
 
 /**
- * Whether answers may be kept until a `change` event. Tests and benchmarks get other
- * permissions without one. Undocumented: where Deno runs neither, `Deno.test` is a stub
- * of this name. https://github.com/denoland/deno/blob/v2.9.5/runtime/js/99_main.js
+ * Whether permissions may be cached until a `change` event. Tests and benchmarks get other
+ * permissions without that event. Undocumented: where Deno runs neither, `Deno.test` is a stub of
+ * this name. https://github.com/denoland/deno/blob/v2.9.5/runtime/js/99_main.js
  */
 const ANNOUNCES_CHANGES: boolean = deno?.test?.name === "noopTest";
 
-/** Kept answers, as a query costs as much as a system call. */
+/** Cached permissions, as a query costs as much as a system call. */
 let known: Partial<Record<Grant, boolean>> = {};
 
 function forget(): void {
@@ -59,7 +59,7 @@ function isWhollyGranted(name: Grant): boolean {
   return granted;
 }
 
-/** Whether Deno keeps an absolute path for `--allow-all`. */
+/** Whether Deno lets only `--allow-all` read an absolute path. */
 function isSpecial(path: string): boolean {
   if (WINDOWS) return path.startsWith("\\\\");
   return (LINUX ? /^\/(dev|proc|sys)(\/|$)/ : /^\/dev(\/|$)/).test(path) &&

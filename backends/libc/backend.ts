@@ -36,13 +36,7 @@ import {
 import type { Stat, SystemBackend } from "../backend.ts";
 import { isVirtual } from "../embedded.ts";
 import type { Runtime } from "../runtime.ts";
-import {
-  DELETED_MARK,
-  fdLink,
-  isSameFile,
-  NO_DESCRIPTOR_PATH,
-  pathOfDescriptor,
-} from "../proc_fd.ts";
+import { DELETED_MARK, fdLink, isSameFile, pathOfDescriptor } from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";
 import { declare, type Ffi } from "./binding.ts";
 import { bindLibc, RESOLVE_NO_MAGICLINKS } from "./calls.ts";
@@ -57,14 +51,15 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
   const name = `${runtime.name}-ffi`;
   const ffi = (): Ffi | undefined => sandbox.mayUseFfi() ? adapter : undefined;
   // Windows has no `readlinkat`. FFI serves it only to find the executable.
-  if (WINDOWS) return { ...own, name, ffi };
+  if (WINDOWS) return { ...own, name, ffi, avoidsFfi: false };
   const libc = bindLibc(ffi, runtime.files.errnoName)!;
   if (!libc) return undefined;
 
   function stat(path: string): Stat | Failure {
     const found = libc.statx(AT_FDCWD, path, true) ?? own.stat(path);
     if (!LINUX || !failedWith(found, "ENOTSUP")) return found;
-    // Deno cannot be given this name, but it can be given a descriptor's.
+    // Deno cannot `stat` a name that is not UTF-8. So libc opens it, and Deno is given its link in
+    // /proc.
     const fd = libc.open(AT_FDCWD, path, O_PATH);
     if (isFailure(fd)) return fd;
     const opened = sandbox.refusal(fdLink(fd)) ?? own.stat(fdLink(fd));
@@ -75,7 +70,7 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
   function dirPath(dir: number): string | Failure {
     if (dir === AT_FDCWD) return libc.getcwd();
     const path = pathOfDescriptor({ readLink: libc.readLink, stat }, dir);
-    if (path !== NO_DESCRIPTOR_PATH) return path;
+    if (!failedWith(path, "ENOTSUP")) return path;
     const probe = libc.readLink(dir, ".") as Failure;
     return probe.code === "EBADF" || probe.code === "ENOTDIR" ? probe : path;
   }
@@ -83,7 +78,7 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
   /** Bun's own `realpath` opens the file, and closing that drops the process's locks on it. */
   function realPathOnDarwin(path: string): string | Failure {
     const darwin = bindRealpath(ffi());
-    // It can take a file for a directory.
+    // macOS's `realpath` accepts `file/` and `file/..`, so those are left to the walk.
     if (!darwin || namesDirectory(path) || climbsFromName(path)) return NO_SHORTCUT;
     const [name, real] = [encodePath(`${path}\0`), new Uint8Array(MAX_PATH_BYTES)];
     const result = libc.checked(() => darwin.realpath(name, real) ? 0 : -1);

@@ -56,7 +56,8 @@ function renamed<T extends object>(members: T, rename: (name: string) => string)
 }
 
 /**
- * Declares C functions, to be bound on first use. The outcome is kept, as a process has only one FFI.
+ * Declares C functions, to be bound on first use. The result is cached, as a process has only one
+ * FFI.
  *
  * @param suffix What the system's headers append to each name.
  */
@@ -80,11 +81,12 @@ export function declare<const S extends Record<string, Signature>>(
 const MAX_ERROR_CHANGES = 32;
 
 /**
- * Runs a C function that fails with a negative result, and leaves an error number. The
- * JavaScript engine shares that number, and may overwrite it before it is read, as when
- * it stops to compile. So an error counts once it has come twice running.
+ * Runs a C function that fails with a negative result and sets errno. The JavaScript engine may
+ * overwrite errno before it is read, as when it pauses to compile. So a failing call is repeated
+ * until it gives the same error twice in a row.
  *
- * @param lastError Holds the number. A function would be one more chance for the engine to stop.
+ * @param lastError A view of errno. Calling a function to read it would give the engine one more
+ * chance to pause.
  */
 export function confirmed(
   call: () => number,

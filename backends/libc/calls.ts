@@ -14,7 +14,7 @@ import {
   TOO_LONG,
 } from "../../core/mod.ts";
 import { decodeCString, encodeInto, type RawPath } from "../../path/mod.ts";
-import type { Details, Stat } from "../backend.ts";
+import type { FileDetails, Stat } from "../stat.ts";
 import { confirmed, declare, type Ffi } from "./binding.ts";
 
 /** The C library, once it is bound. */
@@ -60,7 +60,7 @@ const AT_SYMLINK_NOFOLLOW = 0x100;
 const AT_EMPTY_PATH = 0x1000;
 
 /** Unlike `struct stat`, `struct statx` has one layout on every CPU. It is read as 32-bit words. */
-function parseStatx(words: Uint32Array): Stat & Details & { size: number } {
+function parseStatx(words: Uint32Array): Stat & FileDetails & { size: number } {
   const wide = (at: number): number => words[at]! + (words[at + 1]! | 0) * 2 ** 32;
   const [mode, major, minor] = [words[7]! & 0xffff, words[34]!, words[35]!];
   return {
@@ -94,7 +94,7 @@ export function bindLibc(
   // of this module. Asking again after a failure could overwrite the value.
   const errno = new Int32Array(ffi()!.view(locateErrno(), 4));
 
-  // C only ever sees these buffers, so it cannot half-write a caller's.
+  // C is given only these buffers, so a failed call cannot leave a caller's buffer half written.
   const input = new Uint8Array(MAX_PATH_BYTES);
   const struct = new Uint32Array(new ArrayBuffer(256));
   const openHow = new Uint32Array(new ArrayBuffer(24));

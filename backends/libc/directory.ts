@@ -63,7 +63,7 @@ export function statAt(
 const TYPE_OFFSET = LINUX ? 18 : 20;
 
 /** An entry has no kind on a file system that does not list it. */
-type Entry = { name: string; kind?: ReturnType<typeof fileTypeOf> };
+type RawDirEntry = { name: string; kind?: ReturnType<typeof fileTypeOf> };
 
 let dirent: Uint8Array | undefined;
 
@@ -72,7 +72,7 @@ export function entriesAt<T>(
   libc: Libc,
   ffi: Ffi | undefined,
   fd: number,
-  use: (entries: Entry[]) => T,
+  use: (entries: RawDirEntry[]) => T,
 ): T | Failure {
   const [listing, closing] = [bindListing(ffi), bindClosedir(ffi)];
   let stream: unknown;
@@ -87,7 +87,7 @@ export function entriesAt<T>(
     return opened;
   }
   try {
-    const entries: Entry[] = [];
+    const entries: RawDirEntry[] = [];
     const entry = dirent ??= new Uint8Array(2048);
     // The call sets this pointer to null after the last entry.
     const next = new Uint32Array(entry.buffer, entry.length - 8);

@@ -3,7 +3,7 @@
 import { attemptAsync, type Failure, NO_SHORTCUT, NOT_LINK, WINDOWS } from "../../core/mod.ts";
 import { withoutWindowsPrefix, withStrictSlash } from "../../path/mod.ts";
 import type { Lookups } from "../backend.ts";
-import type { Backends } from "../runtime.ts";
+import type { DetectedBackends } from "../runtime.ts";
 import { AS_BYTES, hasShortcut, statOf } from "./backend.ts";
 import { nodeFailure, nodeFs, nodePath } from "./fs.ts";
 import { nodeSandbox } from "./sandbox.ts";
@@ -19,7 +19,7 @@ async function nativeRealPath(path: string): Promise<string | Failure> {
   return real.includes("\ufffd") ? NO_SHORTCUT : withoutWindowsPrefix(real);
 }
 
-export function nodeLookups({ builtInFirst }: Backends): Lookups {
+export function nodeLookups({ builtInFirst }: DetectedBackends): Lookups {
   return {
     readLink: (_dir, path) =>
       attemptAsync(async () => {

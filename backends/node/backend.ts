@@ -44,8 +44,8 @@ const runtime = { sandbox: nodeSandbox, files: nodeFiles };
 function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
   const name = nodePath(withStrictSlash(path));
   return nodeFiles.withFs((fs) => {
-    // An exception costs four times as much as an lstat. On Windows it would
-    // also have a different code on each runtime.
+    // An exception costs four times as much as an `lstat`, so a likely miss is checked first. On
+    // Windows, the exception would also have a different code on each runtime.
     if ((probing || WINDOWS) && fs.lstatSync(name, NO_THROW)?.isSymbolicLink() === false) {
       return NOT_LINK;
     }
@@ -58,7 +58,7 @@ function readLinkByPath(path: RawPath, probing: boolean): RawPath | Failure {
 }
 
 function openDirByPath(path: string): Handle | Failure {
-  return nodeFiles.open(path, nodeFs().constants.O_DIRECTORY | (LINUX ? O_PATH : 0));
+  return nodeFiles.open(path, { flags: nodeFs().constants.O_DIRECTORY | (LINUX ? O_PATH : 0) });
 }
 
 /** Runs `use` on a path that leads to `path` from the descriptor `dir`. */
@@ -88,8 +88,8 @@ function nativeRealPath(path: string): string | Failure {
 /** Lists the directory, as one `lstat` costs as much as several entries. */
 function nonLinksAmong(directory: string, names: readonly string[]): boolean[] {
   const nonLinks = nodeFiles.withFs((fs) => {
-    // The `.` fails if the directory may be listed but not searched. The size
-    // keeps a few names from costing a huge listing.
+    // `stat` of `directory/.` fails if the directory may be listed but not searched. A large
+    // directory is not listed for the sake of a few names.
     if (fs.statSync(nodePath(`${directory}/.`)).size > 1024 * names.length) return [];
     const found = new Set<string>();
     for (const entry of fs.readdirSync(nodePath(directory), { withFileTypes: true })) {
@@ -127,4 +127,5 @@ export const nodeBackend: SystemBackend = {
   exists: (path) => nodeFiles.withFs((fs) => fs.existsSync(nodePath(path))) === true,
   nonLinksAmong,
   refusal: nodeSandbox.refusal,
+  avoidsFfi: true,
 };

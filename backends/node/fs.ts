@@ -4,7 +4,6 @@ import {
   attempt,
   type Failure,
   failureOf,
-  isFailure,
   LINUX,
   needsFlag,
   OS,
@@ -12,17 +11,12 @@ import {
   WINDOWS,
 } from "../../core/mod.ts";
 import { encodePath, isWellFormed, type RawPath } from "../../path/mod.ts";
-import type { Files } from "../runtime.ts";
-
-/** Built-in modules are not imported: that would trip bundlers and dnt, and can crash Deno. */
-const load = () => process.getBuiltinModule("node:fs");
-
-export type NodeFs = ReturnType<typeof load>;
+import type { Files, NodeFs, OpenFile, OpenFlags } from "../runtime.ts";
 
 let fs: NodeFs | undefined;
 
 export function nodeFs(): NodeFs {
-  return fs ??= load();
+  return fs ??= process.getBuiltinModule("node:fs");
 }
 
 /** A path as `node:fs` takes it: as bytes if it has a lone surrogate, which would be replaced. */
@@ -30,11 +24,6 @@ export function nodePath(path: RawPath): string {
   // Bun takes no empty buffer.
   const spelled = typeof path === "string" && !isWellFormed(path) ? encodePath(path) : path;
   return (spelled.length > 0 ? spelled : "") as string;
-}
-
-export function unclearedBytes(size: number): ReturnType<Uint8Array["slice"]> {
-  const { Buffer } = process.getBuiltinModule("node:buffer");
-  return new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
 }
 
 function errnoName(errno: number): string | undefined {
@@ -61,14 +50,35 @@ export function nodeFailure(thrown: unknown): Failure {
   );
 }
 
+/** Opens a file through the `node:fs` of `files`. */
+export function openWithNodeFs(
+  files: Files,
+  path: string,
+  { flags = 0, access = 0, mode }: OpenFlags,
+): OpenFile | Failure {
+  const how = typeof access === "string" ? access : flags | access;
+  return files.withFs((fs, toFsPath): OpenFile => {
+    const fd = fs.openSync(toFsPath(path), how, mode);
+    return {
+      fd,
+      read: (buffer, position) => fs.readSync(fd, buffer, 0, buffer.length, position),
+      close: () => fs.closeSync(fd),
+    };
+  });
+}
+
+/** Every runtime adds this flag by itself, but for Bun 1.2. */
+const CLOSE_ON_EXEC = LINUX || OS === "darwin" ? PLATFORM.O_CLOEXEC : 0;
+
 export const nodeFiles: Files = {
   withFs: (call) => attempt(() => call(nodeFs(), nodePath), nodeFailure),
-  open(path, flags = 0, access = 0, mode) {
-    // Every runtime adds this flag by itself, but for Bun 1.2.
-    const closeOnExec = LINUX || OS === "darwin" ? PLATFORM.O_CLOEXEC : 0;
-    const how = typeof access === "string" ? access : flags | access | closeOnExec;
-    const fd = nodeFiles.withFs((fs) => fs.openSync(nodePath(path), how, mode));
-    return isFailure(fd) ? fd : { fd, close: () => nodeFs().closeSync(fd) };
+  open(path, how) {
+    if (how === "read") return nodeFiles.open(path, {});
+    if (how === "write") return nodeFiles.open(path, { access: nodeFs().constants.O_WRONLY });
+    const { flags = 0, access, mode } = how;
+    return openWithNodeFs(nodeFiles, path, { flags: flags | CLOSE_ON_EXEC, access, mode });
   },
+  details: (path) => nodeFiles.withFs((fs) => fs.lstatSync(nodePath(path))),
+  failureOf: nodeFailure,
   errnoName,
 };

@@ -33,7 +33,7 @@ export interface SourceModule {
 }
 
 /** What the plugin has made of a module. */
-export interface Replacement {
+export interface ModuleReplacement {
   /** Absent if the module is left as it is. */
   readonly contents?: string;
   readonly loader: string;
@@ -79,7 +79,7 @@ export interface Bundler {
   /** Offers each script and addon to `load`, and with `anyName` every other file too. */
   onModule(
     anyName: boolean,
-    load: (module: SourceModule) => Promise<Replacement | undefined> | undefined,
+    load: (module: SourceModule) => Promise<ModuleReplacement | undefined> | undefined,
   ): void;
   onEnd(finish: (finished: FinishedBuild) => Promise<void>): void;
   /** The file that the output's runtime would load for an import. */

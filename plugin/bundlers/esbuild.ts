@@ -18,7 +18,7 @@ import {
   type BuildPlan,
   type Bundler,
   loaderByName,
-  type Replacement,
+  type ModuleReplacement,
 } from "./bundler.ts";
 import { provideRequire } from "./node_require.ts";
 import {
@@ -57,7 +57,7 @@ function planOf(options: EsbuildOptions, directory: string): BuildPlan {
   };
 }
 
-function loadedModuleOf(replacement: Replacement): LoadedModule | undefined {
+function loadedModuleOf(replacement: ModuleReplacement): LoadedModule | undefined {
   const { contents, loader, error, watched = [], missing = [] } = replacement;
   if (contents === undefined && !error) return undefined;
   // A missing asset may be made as either a file or a directory.

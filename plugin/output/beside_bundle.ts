@@ -9,7 +9,10 @@ import { emptyDirectoryIn, type Output } from "./output.ts";
 
 const NOTE = `Ship the directory ${ASSETS_FOLDER} with the bundle.\n`;
 
-/** It is known by its content, as the build's options decide its name. */
+/**
+ * Whether an output file is the note. Its name depends on the build's options, so this goes by its
+ * content.
+ */
 const isNote = (file: string): boolean =>
   statSync(file).size === NOTE.length && readFileSync(file, "utf8") === NOTE;
 
@@ -35,7 +38,7 @@ function addToOutputFiles(assets: Asset[], outputFiles: OutputFile[]): void {
   }
 }
 
-/** Those files have a path and content, and nothing else. */
+/** What an asset loses among `outputFiles`, which have only a path and content. */
 function lostInMemory(asset: Asset): string | undefined {
   const lost = asset.entries.find(({ kind }) => kind === "executable");
   if (!lost) return emptyDirectoryIn(asset);

@@ -10,7 +10,10 @@ import { writeArchive } from "../packages/archive.ts";
 import { copyAsset } from "./asset.ts";
 import { emptyDirectoryIn, type Output } from "./output.ts";
 
-/** The caller's own `compile`, by what replaced it. Two builds may share one options object. */
+/**
+ * The caller's own `compile` option, by the object that the plugin put in its place. Two builds may
+ * share one options object.
+ */
 const replaced = new WeakMap<object, BunConfig["compile"]>();
 
 function givenCompile({ compile }: BunConfig): BunConfig["compile"] {

@@ -12,7 +12,7 @@ export interface NativeCode {
   readonly libc?: string;
 }
 
-type ReadAt = (offset: number, length: number) => Buffer;
+type ReadBytes = (offset: number, length: number) => Buffer;
 
 /** How ELF, Mach-O and PE number each processor. */
 const CPUS: Record<number, string> = {
@@ -43,7 +43,7 @@ interface Segment {
 
 const wordAt = (bytes: Buffer, offset: number): number => Number(bytes.readBigUInt64LE(offset));
 
-function segmentsOf(read: ReadAt): Segment[] {
+function segmentsOf(read: ReadBytes): Segment[] {
   const header = read(0, 64);
   return Array.from({ length: header.readUInt16LE(56) }, (_, index) => {
     const bytes = read(wordAt(header, 32) + index * header.readUInt16LE(54), 56);
@@ -53,7 +53,7 @@ function segmentsOf(read: ReadAt): Segment[] {
 }
 
 /** The names of the shared libraries that an ELF file needs. */
-function librariesOf(read: ReadAt, segments: Segment[]): string[] {
+function librariesOf(read: ReadBytes, segments: Segment[]): string[] {
   const dynamic = segments.find(({ type }) => type === PT_DYNAMIC);
   if (!dynamic) return [];
   const table = read(dynamic.offset, dynamic.size);
@@ -71,7 +71,7 @@ function librariesOf(read: ReadAt, segments: Segment[]): string[] {
   return needed.map((name) => read(start + name, 64).toString("latin1").split("\0")[0]!);
 }
 
-function elfCodeOf(read: ReadAt): NativeCode {
+function elfCodeOf(read: ReadBytes): NativeCode {
   const header = read(0, 64);
   const cpus = cpusOf(header.readUInt16LE(18));
   // Only those two processors are known to have the 64-bit, little-endian layout.
@@ -90,7 +90,7 @@ function elfCodeOf(read: ReadAt): NativeCode {
   return { os: "linux", cpus, libc: isMusl ? "musl" : undefined };
 }
 
-function codeOf(read: ReadAt): NativeCode | undefined {
+function codeOf(read: ReadBytes): NativeCode | undefined {
   const header = read(0, 4096);
   const magic = header.readUInt32BE(0);
   if (magic === 0x7f454c46) return elfCodeOf(read);

@@ -6,8 +6,8 @@ import {
   dependenciesOf,
   findPackage,
   LEAVE_PLUG_AND_PLAY,
-  type Manifest,
   manifestOf,
+  type PackageJson,
   usesPlugAndPlay,
 } from "./installed.ts";
 import {
@@ -48,7 +48,7 @@ export function installedAs(name: string, project: string[]): string[] {
 }
 
 /** The directories of those of a package's dependencies that are installed, by name. */
-function installedDependenciesOf(directory: string, manifest: Manifest): Map<string, string> {
+function installedDependenciesOf(directory: string, manifest: PackageJson): Map<string, string> {
   const found = new Map<string, string>();
   for (const name of Object.keys(dependenciesOf(manifest)).sort()) {
     const path = findPackage(name, directory);
@@ -63,7 +63,7 @@ function installedDependenciesOf(directory: string, manifest: Manifest): Map<str
  */
 function fitToSystem(
   { name, directory }: Package,
-  manifest: Manifest,
+  manifest: PackageJson,
   found: Map<string, string>,
   system: System,
 ): void {

@@ -7,7 +7,7 @@ import { packageOf, readSource, realOrSame, upwardsFrom } from "../paths.ts";
 
 type Dependencies = Record<string, unknown>;
 
-export interface Manifest {
+export interface PackageJson {
   readonly name?: string;
   readonly version?: string;
   readonly type?: string;
@@ -23,7 +23,7 @@ export interface Manifest {
 }
 
 /** A package that has no readable manifest has no dependencies. */
-export function manifestOf(directory: string): Manifest {
+export function manifestOf(directory: string): PackageJson {
   try {
     return JSON.parse(readSource(join(directory, "package.json")).trim()) ?? {};
   } catch {
@@ -32,7 +32,7 @@ export function manifestOf(directory: string): Manifest {
 }
 
 /** What a package may load when it runs. Some name an optional peer only in `peerDependenciesMeta`. */
-export function dependenciesOf(manifest: Manifest): Dependencies {
+export function dependenciesOf(manifest: PackageJson): Dependencies {
   return {
     ...manifest.peerDependenciesMeta,
     ...manifest.peerDependencies,

@@ -4,7 +4,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { pathsBelow } from "../patterns.ts";
 import { type NativeCode, nativeCodeOf } from "./binary_header.ts";
-import { installedNameOf, type Manifest, manifestOf } from "./installed.ts";
+import { installedNameOf, manifestOf, type PackageJson } from "./installed.ts";
 import { type System, systemOfExecutable } from "./system.ts";
 
 /** A field such as `["linux"]` or `["!win32"]`. */
@@ -15,7 +15,7 @@ function allows(field: string | string[] | undefined, value: string | undefined)
   return names.includes(value) || names.includes("any") || names.every((name) => name[0] === "!");
 }
 
-export function isDeclaredFor({ os, cpu, libc }: Manifest, system: System): boolean {
+export function isDeclaredFor({ os, cpu, libc }: PackageJson, system: System): boolean {
   return allows(os, system.os) && allows(cpu, system.cpu) && allows(libc, system.libc);
 }
 

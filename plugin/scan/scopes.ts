@@ -19,7 +19,7 @@ export interface Assignment {
   readonly keys: string[];
 }
 
-export interface Binding {
+export interface VariableBinding {
   readonly assignments: Assignment[];
   /** For an import. It has no `name` if it is of the whole module. */
   imported?: { readonly from: string; readonly name?: string };
@@ -31,11 +31,11 @@ export interface Scope {
   readonly parent?: Scope;
   /** Whether a `var` stops here, as it does in a function. */
   readonly holdsVars: boolean;
-  readonly bindings: Map<string, Binding>;
+  readonly bindings: Map<string, VariableBinding>;
 }
 
 /** Absent for a global. */
-export function bindingOf(name: string, scope: Scope | undefined): Binding | undefined {
+export function bindingOf(name: string, scope: Scope | undefined): VariableBinding | undefined {
   return scope && (scope.bindings.get(name) ?? bindingOf(name, scope.parent));
 }
 
@@ -75,7 +75,7 @@ function* targetsOf(pattern: Node | null, given: Assignment): Iterable<[string, 
   }
 }
 
-function declare(name: string, scope: Scope): Binding {
+function declare(name: string, scope: Scope): VariableBinding {
   const binding = scope.bindings.get(name) ?? { assignments: [] };
   scope.bindings.set(name, binding);
   return binding;

@@ -70,7 +70,7 @@ export const GLOBAL = "globalThis";
 export const IMPORT_META = "import.meta";
 
 /** Where a value comes from. For `url.URL`, with `url` all of `node:url`, it is `url` and `["URL"]`. */
-export interface Origin {
+export interface ValueOrigin {
   /** A specifier without its `node:`, or `GLOBAL`, or `IMPORT_META`. */
   readonly module: string;
   readonly members: string[];
@@ -80,19 +80,26 @@ export function isLibrary(specifier: string): boolean {
   return /^(jsr:|npm:)?(@whence\/fs|@jsr\/whence__fs)([@/]|$)/.test(specifier);
 }
 
-function wholeModule(specifier: string): Origin {
+function wholeModule(specifier: string): ValueOrigin {
   return { module: specifier.replace(/^node:/, ""), members: [] };
 }
 
-function withMembers(origin: Origin | undefined, ...members: string[]): Origin | undefined {
+function withMembers(
+  origin: ValueOrigin | undefined,
+  ...members: string[]
+): ValueOrigin | undefined {
   return origin && { module: origin.module, members: [...origin.members, ...members] };
 }
 
-export function isGlobal(origin: Origin | undefined, name: string): boolean {
+export function isGlobal(origin: ValueOrigin | undefined, name: string): boolean {
   return origin?.module === GLOBAL && origin.members.join(".") === name;
 }
 
-function originOfVariable(name: string, variable: ScopedNode, steps: number): Origin | undefined {
+function originOfVariable(
+  name: string,
+  variable: ScopedNode,
+  steps: number,
+): ValueOrigin | undefined {
   const binding = bindingOf(name, variable.scope);
   if (!binding) return { module: GLOBAL, members: name === GLOBAL ? [] : [name] };
   const { imported } = binding;
@@ -108,7 +115,7 @@ function originOfResult(
   callee: ScopedNode,
   argument: Node | undefined,
   steps: number,
-): Origin | undefined {
+): ValueOrigin | undefined {
   const called = originOf(callee, steps);
   const name = called?.members.at(-1);
   if (name === "createRequire") return { module: GLOBAL, members: ["require"] };
@@ -127,7 +134,10 @@ function originOfResult(
 }
 
 /** Absent for a value that the module makes itself, or that cannot be followed. */
-export function originOf(expression: ScopedNode, steps: number = MOST_STEPS): Origin | undefined {
+export function originOf(
+  expression: ScopedNode,
+  steps: number = MOST_STEPS,
+): ValueOrigin | undefined {
   const { scope } = expression;
   const node = unwrapped(expression.node);
   const member = memberOf(node);

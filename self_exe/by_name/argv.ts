@@ -22,7 +22,7 @@ import { checkName } from "./check_name.ts";
 
 /** Where the process may have started: `PWD`, which `chdir` leaves alone, then the working directory. */
 export function startDirectories(backend: SystemBackend): string[] {
-  return [runtime.self.env("PWD"), backend.dirPath(AT_FDCWD)]
+  return [runtime.thisProcess.env("PWD"), backend.dirPath(AT_FDCWD)]
     .filter((path): path is string => typeof path === "string" && isAbsolute(path));
 }
 
@@ -36,7 +36,9 @@ export function absoluteForms(backend: SystemBackend, path: string): string[] {
 export function commandForms(backend: SystemBackend, command: string): string[] {
   const paths = command.includes("/")
     ? [command]
-    : runtime.self.env("PATH")?.split(":").map((directory) => join(directory || ".", command)) ??
+    : runtime.thisProcess.env("PATH")?.split(":").map((directory) =>
+      join(directory || ".", command)
+    ) ??
       [];
   return paths.flatMap((path) => absoluteForms(backend, path));
 }
@@ -46,23 +48,25 @@ function isExecutable(mode: number): boolean {
   return fileTypeOf(mode) === "file" && (mode & 0o111) !== 0;
 }
 
-/** The last file that passed. Searching one takes tens of milliseconds. */
-let vetted: string | undefined;
+/**
+ * The change time and path of the last file that `canBeRunning` accepted. Searching a file takes
+ * tens of milliseconds.
+ */
+let lastVerified: string | undefined;
 
 /**
- * Whether a file can be the running program: it is executable, holds this
- * runtime, and is not provably idle. The kernel keeps no file busy that a
- * loader started.
+ * Whether a file can be the running program: it is executable, holds this runtime, and cannot be
+ * opened for writing. The first and last tests do not apply to a program that a loader started.
  */
 function canBeRunning(path: string, behindLoader: boolean): boolean | Failure {
   const details = detailsOf(path);
   if (isFailure(details) || !(isExecutable(details.mode) || behindLoader)) return false;
   const version = `${details.ctimeMs} ${path}`;
-  if (version === vetted) return true;
-  const holdsRuntime = contains(path, runtime.self.signature());
+  if (version === lastVerified) return true;
+  const holdsRuntime = contains(path, runtime.thisProcess.signature());
   if (isExhausted(holdsRuntime)) return holdsRuntime;
   if (holdsRuntime !== true || !behindLoader && isIdle(path)) return false;
-  vetted = version;
+  lastVerified = version;
   return true;
 }
 
@@ -87,6 +91,6 @@ export function findAmong(
 }
 
 export function findByArgv(backend: SystemBackend): ExeInfo | Failure {
-  const command = runtime.self.argv0();
+  const command = runtime.thisProcess.argv0();
   return findAmong(backend, command ? commandForms(backend, command) : [], "argv");
 }

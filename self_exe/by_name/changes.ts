@@ -14,9 +14,11 @@ function isNewer(backend: SystemBackend, path: string, since: number): boolean |
   if (isFailure(own)) return undefined;
   if (own.ctimeMs <= since) return false;
   const isDirectory = fileTypeOf(own.mode) === "directory";
-  // If mtime moved with ctime, it was a write, which changes a file but leaves a directory the same one.
+  // If mtime changed with ctime, it was a write. That makes a file a different program, but a
+  // directory is still the same directory.
   if (isDirectory ? own.ctimeMs <= own.mtimeMs + 1 : own.mtimeMs > since) return !isDirectory;
-  // Only ctime moved. That is a rename if the parent changed too, and else a chmod or a new hard link.
+  // Only ctime changed. That is a rename if the parent changed too, and otherwise a `chmod` or a
+  // new hard link.
   const real = realPathOf(backend, parentOf(path));
   const parent = isFailure(real) ? real : detailsOf(real);
   return isFailure(parent) || parent.ctimeMs > since;

@@ -16,7 +16,7 @@ export function checkName(
   backend: SystemBackend,
   name: string,
   source: string,
-  since: number | undefined = runtime.self.startTime(),
+  since: number | undefined = runtime.thisProcess.startTime(),
 ): ExeInfo | Failure {
   const path = realPathOf(backend, name);
   if (isMissing(path)) {

@@ -5,7 +5,7 @@ import { libcOf } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
 import { isFailure, MAX_PATH_BYTES } from "../../core/mod.ts";
 import { decodeCString } from "../../path/mod.ts";
-import type { Answer, Mechanisms } from "./mechanism.ts";
+import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 const bindDyld = /* @__PURE__ */ declare({ _NSGetExecutablePath: ["int", "bytes", "bytes"] });
 const bindLibproc = /* @__PURE__ */ declare({ proc_pidpath: ["int", "int", "bytes", "int"] });
@@ -13,7 +13,7 @@ const bindLibproc = /* @__PURE__ */ declare({ proc_pidpath: ["int", "int", "byte
 /** From `<sys/proc_info.h>`. */
 const PROC_PIDPATHINFO_MAXSIZE = 4096;
 
-function launchPath(backend: SystemBackend): Answer {
+function launchPath(backend: SystemBackend): ExePathResult {
   const dyld = bindDyld(backend.ffi?.());
   if (!dyld) return undefined;
   // A call with a short buffer fails, and sets `size` to what it needs.
@@ -24,7 +24,7 @@ function launchPath(backend: SystemBackend): Answer {
   }
 }
 
-function pathOfProcess(backend: SystemBackend, pid: number): Answer {
+function pathOfProcess(backend: SystemBackend, pid: number): ExePathResult {
   const checked = libcOf(backend)?.checked;
   const libproc = bindLibproc(backend.ffi?.());
   if (!checked || !libproc) return undefined;

@@ -40,7 +40,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   const system = mechanisms();
   if (!system) return findByArgv(backend);
   const { self, byPid, selfIsLaunchPath } = system;
-  const start = runtime.self.startTime() ?? system.startTime?.(backend);
+  const start = runtime.thisProcess.startTime() ?? system.startTime?.(backend);
 
   function check(
     name: string | Failure,
@@ -53,7 +53,11 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
     return checkName(backend, name, source, start ?? (isLive ? performance.timeOrigin : undefined));
   }
 
-  const askRuntime = (): ExeInfo | Failure => check(runtime.self.execPath(), { source: "runtime" });
+  function askRuntime(): ExeInfo | Failure {
+    const exe = runtime.thisProcess.execPath();
+    return isFailure(exe) ? exe : check(exe.path, { source: "runtime" });
+  }
+
   const withoutFfi = backend.avoidsFfi && self.source !== "procfs" ? askRuntime() : undefined;
   if (withoutFfi && isPresent(withoutFfi)) return withoutFfi;
 
@@ -68,7 +72,7 @@ export function findByName(backend: SystemBackend): ExeInfo | Failure {
   if (isPresent(info) || !selfIsLaunchPath) return info;
 
   // The binary may have been renamed since its launch. The kernel then knows the new name.
-  const liveName = byPid.ask(backend, runtime.self.pid());
+  const liveName = byPid.ask(backend, runtime.thisProcess.pid());
   const live = liveName && check(liveName, byPid);
   return live && !isFailure(live) ? live : info;
 }

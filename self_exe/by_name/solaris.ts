@@ -1,12 +1,15 @@
-/** Solaris, illumos and SerenityOS: a link in /proc, without Linux's marks and loaders. */
+/**
+ * Solaris, illumos and SerenityOS have a link in /proc. Unlike Linux's, it is never marked "
+ * (deleted)", and never names a loader.
+ */
 
 import type { SystemBackend } from "../../backends/backend.ts";
 import { isFailure, OS } from "../../core/mod.ts";
 import { targetAt } from "../evidence.ts";
-import type { Answer, Mechanisms } from "./mechanism.ts";
+import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 function procLink(name: string): Mechanisms {
-  function ask(backend: SystemBackend, pid?: number): Answer {
+  function ask(backend: SystemBackend, pid?: number): ExePathResult {
     const target = targetAt(backend, `/proc/${pid ?? "self"}/${name}`);
     if (!isFailure(target)) return target;
     // For this process the runtime has an answer too, which needs no /proc.

@@ -5,7 +5,7 @@ import { libcOf } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
 import { isFailure, MAX_PATH_BYTES, NOT_FOUND, OS } from "../../core/mod.ts";
 import { decodeCString } from "../../path/mod.ts";
-import type { Answer, Mechanisms } from "./mechanism.ts";
+import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 const bindSysctl = /* @__PURE__ */ declare({
   sysctl: ["int", "bytes", "int", "bytes", "bytes", "pointer", "size"],
@@ -23,7 +23,7 @@ function mibFor(pid: number): Int32Array {
     : Int32Array.of(CTL_KERN, KERN_PROC, OS === "dragonfly" ? 9 : 12, pid);
 }
 
-function ask(backend: SystemBackend, pid = THIS_PROCESS): Answer {
+function ask(backend: SystemBackend, pid = THIS_PROCESS): ExePathResult {
   const checked = libcOf(backend)?.checked;
   const libc = bindSysctl(backend.ffi?.());
   if (!checked || !libc) return undefined;

@@ -4,7 +4,7 @@ import type { SystemBackend } from "../../backends/backend.ts";
 import { confirmed, declare } from "../../backends/libc/binding.ts";
 import { type Failure, isFailure, notFound } from "../../core/mod.ts";
 import { withoutPrefix } from "../../path/mod.ts";
-import type { Answer, Mechanisms } from "./mechanism.ts";
+import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 const bindKernel32 = /* @__PURE__ */ declare({
   GetModuleFileNameW: ["int", "pointer", "bytes", "int"],
@@ -47,7 +47,7 @@ function checked(kernel32: { GetLastError(): number }, call: () => number): numb
   return confirmed(callAndAsk, lastError, windowsFailure);
 }
 
-function moduleFileName(backend: SystemBackend): Answer {
+function moduleFileName(backend: SystemBackend): ExePathResult {
   const kernel32 = bindKernel32(backend.ffi?.());
   if (!kernel32) return undefined;
   for (let size = MAX_PATH;; size *= 2) {
@@ -58,7 +58,7 @@ function moduleFileName(backend: SystemBackend): Answer {
   }
 }
 
-function imageName(backend: SystemBackend, pid: number): Answer {
+function imageName(backend: SystemBackend, pid: number): ExePathResult {
   const kernel32 = bindKernel32(backend.ffi?.());
   if (!kernel32) return undefined;
   let handle: unknown;

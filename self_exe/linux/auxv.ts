@@ -35,7 +35,10 @@ function kernelEntry(type: number): number | undefined {
   return isFailure(value) ? undefined : value;
 }
 
-/** Whether the kernel loaded a loader for this process, whose file is then no loader itself. */
+/**
+ * Whether the kernel loaded a dynamic loader for this process. If so, the executable is not itself
+ * a loader.
+ */
 export function hasInterpreter(): boolean {
   return kernelEntry(AT_BASE) !== undefined;
 }

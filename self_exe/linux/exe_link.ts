@@ -5,7 +5,7 @@ import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
 import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
 import { openDescriptor, targetAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
-import { kept } from "../kept.ts";
+import { cached } from "../cached.ts";
 import { hasInterpreter } from "./auxv.ts";
 import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
 
@@ -14,7 +14,7 @@ export const procOf = (pid: number | "self"): string => `/proc/${pid}`;
 // A file tracer such as nft would follow a constant that it can read, and ship the runtime.
 export const SELF: string = /* @__PURE__ */ procOf("self");
 
-/** A link to the running program's file, and what it said. */
+/** A link in /proc to the running program's file, and its target. */
 export interface ExeLink {
   readonly proc: string;
   readonly link: string;
@@ -26,7 +26,7 @@ export interface ExeLink {
 function runsLoader(backend: SystemBackend, proc: string, target: string): boolean {
   const byContent = (): boolean | Failure => isLoaderFile(`${proc}/exe`);
   const isLoader = proc === SELF
-    ? kept(backend, "loader", () => !hasInterpreter() && byContent())
+    ? cached(backend, "loader", () => !hasInterpreter() && byContent())
     : byContent();
   return isFailure(isLoader) ? hasLoaderName(target) : isLoader;
 }
@@ -49,7 +49,7 @@ export function withoutMark(target: string): string {
   return target.endsWith(DELETED_MARK) ? target.slice(0, -DELETED_MARK.length) : target;
 }
 
-/** Says of a failure that it leaves the kernel's mark ambiguous. */
+/** Adds to a failure that it leaves open whether the kernel appended " (deleted)" to the path. */
 export function behindMark(failure: Failure): Failure {
   const reason = 'the binary is either deleted or has " (deleted)" in its name';
   return explained(reason, failure);

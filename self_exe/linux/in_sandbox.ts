@@ -16,11 +16,10 @@ const source = "runtime";
 
 /** @param refused Why /proc is closed, which names the flag that opens it. */
 export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
-  const target = runtime.self.execPath();
-  if (failedWith(target, "ENOTSUP")) {
-    return explained("its path is not UTF-8", refused);
-  }
-  if (isFailure(target)) return target;
+  const exe = runtime.thisProcess.execPath();
+  if (failedWith(exe, "ENOTSUP")) return explained("its path is not UTF-8", refused);
+  if (isFailure(exe)) return exe;
+  const target = exe.path;
   if (target[0] !== "/") return refused;
   if (isLoader(target)) return behindLoader(refused);
 
@@ -33,7 +32,7 @@ export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo
       ? { path, state: stateOfLost(fileAt(backend, path)), source }
       : behindMark(refused);
   }
-  if (!runtime.self.execPathIsLive && !backend.refusal?.(path)) {
+  if (!exe.isCurrent && !backend.refusal?.(path)) {
     return checkName(backend, path, source);
   }
   return { path, state: isFailure(literal) ? "unknown" : "present", source };

@@ -65,7 +65,7 @@ export function findLoadedProgram(proc: string): LoadedProgram | Failure {
   });
 }
 
-/** Says of a failure that it hides the program behind the loader. */
+/** Adds to a failure that it keeps the program that the loader started from being found. */
 export function behindLoader(failure: Failure): Failure {
   const reason = "the program was started through the dynamic loader and cannot be seen behind it";
   return explained(reason, failure);

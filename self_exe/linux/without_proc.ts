@@ -10,13 +10,16 @@ import type { ExeInfo } from "../exe_info.ts";
 import { execNameFromLibc } from "./auxv.ts";
 import { hasLoaderName } from "./loader.ts";
 
-/** Goes by the kernel's note of the name, which cannot be forged, but takes FFI. */
+/**
+ * Uses `AT_EXECFN`, the path that was given to `execve`. A parent cannot forge it, but reading it
+ * takes FFI.
+ */
 function findByExecName(backend: SystemBackend): ExeInfo | Failure | undefined {
   const exec = execNameFromLibc(backend);
   if (!exec || hasLoaderName(exec.name)) return undefined;
   const found = findAmong(backend, absoluteForms(backend, exec.name), "auxv", exec.behindLoader);
   if (!isFailure(found) || isExhausted(found) || !isAbsolute(exec.name)) return found;
-  // The file there is not the running one, so it has taken that one's place.
+  // The file at that path is not the running one, so it has replaced the running one.
   const info = checkName(backend, exec.name, "auxv");
   if (isFailure(info)) return info;
   return info.state === "unknown" && isScript(info.path!) !== true ? info : undefined;

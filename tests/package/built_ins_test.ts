@@ -4,6 +4,7 @@ import { copyFileSync, renameSync, statSync } from "node:fs";
 import { assertEquals, assertNotEquals } from "@std/assert";
 import { loader, PROGRAMS, RUNTIMES, scenario } from "../support/programs.ts";
 import { link, plant } from "../support/trees.ts";
+import { needing } from "../support/system_tools.ts";
 
 /** Calls a function of `node:fs` in the program. Gives its answer, or the code of its error. */
 const builtIn = (app, name, path) =>
@@ -30,15 +31,19 @@ scenario("the binary is replaced while it runs", RUNTIMES, async ({ install, sta
   assertEquals(await app.openedInode(), running);
 });
 
-scenario("the program is started through ld.so", RUNTIMES, async ({ install, start }) => {
-  const path = install();
-  const app = await start([loader(), path]);
-  assertEquals(
-    statSync(await builtIn(app, "readlinkSync", "/proc/self/exe")).ino,
-    statSync(loader()).ino,
-  );
-  assertEquals(await app.call("selfExePath"), path);
-});
+needing(scenario, "readelf")(
+  "the program is started through ld.so",
+  RUNTIMES,
+  async ({ install, start }) => {
+    const path = install();
+    const app = await start([loader(), path]);
+    assertEquals(
+      statSync(await builtIn(app, "readlinkSync", "/proc/self/exe")).ino,
+      statSync(loader()).ino,
+    );
+    assertEquals(await app.call("selfExePath"), path);
+  },
+);
 
 scenario("a link's target is not UTF-8", RUNTIMES, async ({ root, start }) => {
   plant(root, { "l": link("a\udcffb") });

@@ -16,7 +16,7 @@ import {
 import { tarball, writeProgram, writeProject } from "../support/consumer.ts";
 import { test } from "../support/harness.ts";
 import { read } from "../support/sources.ts";
-import { needTools } from "../support/system_tools.ts";
+import { needing } from "../support/system_tools.ts";
 
 const lineOf = (tool) => new RegExp(`^\\| ${tool} +\\| \`(.+?)\``, "m").exec(read("README.md"))[1];
 const fromGit = (tool) =>
@@ -44,12 +44,11 @@ const INSTALLS = {
 };
 
 for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
-  test(
+  needing(test, "git")(
     `the README's command installs the package, after the tool's own init [${tool}]`,
     () =>
       withTempDir((root) => {
         const [checkout, cwd] = [`${root}/checkout`, `${root}/project`];
-        needTools("git");
         capture(["git", "clone", "--quiet", ROOT, checkout]);
         // This is what `npm pack` there would make.
         copyFileSync(tarball(), `${checkout}/${basename(tarball())}`);

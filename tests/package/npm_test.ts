@@ -36,9 +36,15 @@ function bundled(contents, options) {
   return outputFiles[0].text;
 }
 
-test("the package installs nothing else, and holds no shim", () => {
+test("the package installs nothing but the plugin's parser, and holds no shim", () => {
   const lock = JSON.parse(readFileSync(`${project()}/package-lock.json`, "utf8"));
-  assertEquals(Object.keys(lock.packages), ["", `node_modules/${name}`]);
+  const parser = ["helper-string-parser", "helper-validator-identifier", "parser", "types"];
+  assertEquals(Object.keys(lock.packages), [
+    "",
+    ...parser.map((part) => `node_modules/@babel/${part}`),
+    `node_modules/${name}`,
+  ]);
+  assertEquals(Object.values(lock.packages).filter(({ hasInstallScript }) => hasInstallScript), []);
   assertEquals(
     capture(["tar", "tzf", tarball()]).stdout.split("\n").filter((file) =>
       /_dnt|test|(?<!\.d)\.ts$/.test(file)
@@ -173,19 +179,31 @@ test("an entry point loads only the files that it needs", () => {
   };
   assertEquals(filesOf("/assets"), ["assets/mod.js", "base.js"]);
   assertEquals(filesOf("/self-exe"), ["base.js", "self_exe/mod.js"]);
-  assertEquals(filesOf(""), ["base.js", "mod.js", "rest.js"]);
+  assertEquals(filesOf(""), ["base.js", "links.js", "mod.js", "rest.js"]);
+  assertEquals(filesOf("/readlink"), ["base.js", "links.js", "readlink/mod.js"]);
+  assertEquals(filesOf("/realpath"), ["base.js", "links.js", "realpath/mod.js"]);
+  assertEquals(filesOf("/root"), ["base.js", "links.js", "rest.js", "root/mod.js"]);
+  assertEquals(filesOf("/promises"), ["base.js", "links.js", "promises.js", "rest.js"]);
+  // The parser is loaded only once a module needs it.
+  assertEquals(filesOf("/plugin"), ["plugin/mod.js"]);
   assertEquals(filesOf("/unpack"), ["base.js", "unpack.js", "unpack/mod.js"]);
 });
 
 test("the library's state, the plugin and the network are each in one file", () => {
   for (const format of ["esm", "cjs"]) {
     const filesWith = (text) =>
-      ["base.js", "rest.js", "unpack.js", "plugin/mod.js"].filter((file) =>
+      ["base.js", "links.js", "rest.js", "unpack.js", "plugin/mod.js"].filter((file) =>
         readFileSync(`${project()}/node_modules/${name}/dist/${format}/${file}`).includes(text)
       );
     assertEquals(filesWith("function loadFfiBackend("), ["base.js"]);
     assertEquals(filesWith("function bundleAssets("), ["plugin/mod.js"]);
     assertEquals(filesWith("fetch("), ["unpack.js"]);
+    assertEquals(filesWith("@babel/parser"), ["plugin/mod.js"]);
+    for (
+      const ofRoot of ["fsyncSync", "symlinkSync(toFsPath", "dup3", "readdir_r", "isDisturbed"]
+    ) {
+      assertEquals(filesWith(ofRoot), ["rest.js"], ofRoot);
+    }
   }
 });
 

@@ -1,6 +1,8 @@
 // What the source must stay within, for dnt's sake and for the layout's.
 
 import { spawnSync } from "node:child_process";
+import { parse } from "@babel/parser";
+import { traverseFast } from "@babel/types";
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { transformSync } from "esbuild";
@@ -8,6 +10,19 @@ import { OLDEST } from "../../scripts/install.ts";
 import { DENO, withTempDir } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
 import { LAYERS, MANIFEST, read, SOURCES } from "../support/sources.ts";
+
+/** What a module imports, statically or not, and for its values or its types. */
+function specifiersIn(text) {
+  const specifiers = [];
+  const options = { sourceType: "module", plugins: ["typescript"], createImportExpressions: true };
+  traverseFast(parse(text, options), (node) => {
+    const source = node.type === "TSImportType" ? node.argument : node.source;
+    // The type of `node:fs` loads nothing, and every consumer that needs it has it.
+    const isTypeOfFs = node.type === "TSImportType" && source.value === "node:fs";
+    if (source?.type === "StringLiteral" && !isTypeOfFs) specifiers.push(source.value);
+  });
+  return specifiers;
+}
 
 function hasTopLevelAwait(text) {
   try {
@@ -28,6 +43,20 @@ const POLYFILLED = [
 
 const WING = /^backends\/(deno|bun|node)\//;
 
+/** These must know where they are. None is part of the library, which runs as CommonJS too. */
+const FIND_THEMSELVES = [
+  "cli/main.ts",
+  "cli/run_build.ts",
+  "plugin/loader/in_child.ts",
+  "plugin/loader_files.ts",
+];
+
+function allowedImportsOf(path) {
+  if (path.startsWith("plugin/scan/")) return /^(\.|@babel\/)/;
+  if (path.startsWith("plugin/loader/")) return /^\./;
+  return /^(plugin|cli)\//.test(path) ? /^(\.|node:)/ : /^\./;
+}
+
 function violations(path, text) {
   const code = text.replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm, "");
   const expressions = (template) => template.match(/\$\{[^}]*\}/g)?.join("") ?? '""';
@@ -35,30 +64,28 @@ function violations(path, text) {
     /"(\\.|[^"\\\n])*"|'[^'\n]*'|`[^`]*`/g,
     (text) => text[0] === "`" ? expressions(text) : '""',
   );
-  const specifiers = [...code.matchAll(/(?<!")\b(?:from|import)\s*\(?\s*"([^"]+)"/g)].map((
-    [, specifier],
-  ) => specifier);
+  const specifiers = specifiersIn(text);
   const imports = specifiers.filter((name) => name.startsWith(".")).map((name) =>
     join(dirname(path), name)
   );
   const layerOf = (file) => file.includes("/") ? LAYERS.indexOf(file.split("/")[0]) : LAYERS.length;
-  const isPlugin = path.startsWith("plugin/");
+  const isPlugin = /^(plugin|cli)\//.test(path);
   // The cache also runs alone, inside the programs that the plugin builds.
   const isUnpack = path.startsWith("unpack/");
-  const choosesRuntime = isPlugin || isUnpack || WING.test(path) || path === "backends/detect.ts";
+  const choosesRuntime = isPlugin || isUnpack || WING.test(path) ||
+    path.startsWith("backends/detect");
   const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
-    "imports from outside": specifiers.some((name) =>
-      !(isPlugin ? /^(\.|node:)/ : /^\./).test(name)
-    ),
-    "takes the library into the plugin": isPlugin &&
-      imports.some((file) => !/^(plugin\/|unpack\/(cache|files))/.test(file)),
+    "imports from outside": specifiers.some((name) => !allowedImportsOf(path).test(name)),
+    // Only the plugin that Deno runs from `jsr:` loads unpack/mod.ts, to get its own loader.
+    "takes the library into the plugin": isPlugin && path !== "plugin/loader_files.ts" &&
+      imports.some((file) => !/^(plugin\/|cli\/|unpack\/(cache|files|listing|shipped))/.test(file)),
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
-    "uses import.meta": bare.includes("import.meta"),
+    "uses import.meta": bare.includes("import.meta") && !FIND_THEMSELVES.includes(path),
     "awaits at the top level": hasTopLevelAwait(text),
     "needs a polyfill": POLYFILLED.some((pattern) => pattern.test(bare)),
     "imports a later layer": imports.some((file) =>
-      layerOf(file) > layerOf(path) || !path.includes("/") && /^(plugin|unpack)\//.test(file)
+      layerOf(file) > layerOf(path) || !path.includes("/") && /^(cli|plugin|unpack)\//.test(file)
     ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
     "touches the runtime": !choosesRuntime && path !== "core/platform.ts" &&
@@ -74,15 +101,11 @@ test("the source stays within dnt's limits, and its layers", () => {
   );
 });
 
-/** A chain of imports that comes back to its start, if there is one. Imports of types do not count. */
+/** A chain of imports that comes back to its start, if there is one. Imports of types count. */
 function cycleIn(files) {
   const importsOf = (path) =>
-    [
-      ...transformSync(files[path], { loader: "ts" }).code.matchAll(
-        /^(?:import|export)[^;"]*"(\.\.?\/[^"]+)";/gm,
-      ),
-    ]
-      .map(([, name]) => join(dirname(path), name));
+    specifiersIn(files[path]).filter((name) => name.startsWith("."))
+      .map((name) => join(dirname(path), name));
   const cleared = new Set();
   function visit(path, chain) {
     if (chain.includes(path)) return [...chain.slice(chain.indexOf(path)), path];
@@ -102,7 +125,20 @@ test("the source has no import cycle, and one would be detected", () => {
     "b.ts",
     "a.ts",
   ]);
-  assertEquals(cycleIn({ "a.ts": a, "b.ts": 'import type { T } from "./a.ts";' }), undefined);
+  assertEquals(cycleIn({ "a.ts": a, "b.ts": 'import type { T } from "./a.ts";' }).length, 3);
+  assertEquals(cycleIn({ "a.ts": a, "b.ts": "" }), undefined);
+});
+
+test("no two types have one name", () => {
+  const names = SOURCES.flatMap((path) =>
+    [...read(path).matchAll(/^(?:export )?(?:abstract )?(?:class|interface|type) (\w+)/gm)].map((
+      [, name],
+    ) => name)
+  );
+  assertEquals([names.length > 200, names.filter((name, index) => names.indexOf(name) !== index)], [
+    true,
+    [],
+  ]);
 });
 
 test("each of those limits is detected", () => {

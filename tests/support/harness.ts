@@ -4,6 +4,7 @@
 import { readFileSync } from "node:fs";
 import { assertEquals, assertThrows } from "@std/assert";
 import { FsError } from "@whence/fs";
+import { isInstalled, toolsOfTest } from "./system_tools.ts";
 
 const granted = (name) =>
   !globalThis.Deno || Deno.permissions.querySync({ name }).state === "granted";
@@ -40,19 +41,14 @@ export const EMULATED = UNRESTRICTED && process.env.QEMU_LD_PREFIX !== undefined
 // The `node:test` of Bun 1.2 does not load in a bundle.
 const nodeTest = !globalThis.Bun && (await import("node:test")).test;
 
-/** Runs a test's body. If that lacks a system tool, it says so for scripts/lanes.ts to count. */
-async function unlessToolIsMissing(body) {
-  try {
+/** Declares a test, which is skipped unless `condition` holds and its system tools are installed. */
+export function test(name, body, condition = true, timeout = EMULATED ? 600_000 : 60_000) {
+  const tools = toolsOfTest.declared;
+  const when = condition && tools.every(isInstalled);
+  async function run() {
+    toolsOfTest.running = tools;
     await body();
-  } catch (error) {
-    if (!error?.missingTool) throw error;
-    console.log(`Skipped for want of ${error.missingTool}`);
   }
-}
-
-/** Declares a test, which is skipped unless `when` holds. */
-export function test(name, body, when = true, timeout = EMULATED ? 600_000 : 60_000) {
-  const run = () => unlessToolIsMissing(body);
   if (globalThis.Bun) Bun.jest(Bun.main).test.if(Boolean(when))(name, run, timeout);
   else nodeTest(name, { skip: !when, timeout }, run);
 }

@@ -20,7 +20,7 @@ import {
   withTempDir,
 } from "../../scripts/toolchain.ts";
 import { LINUX, O_ACCMODE, O_CLOEXEC, openFlags, test } from "./harness.ts";
-import { needTools } from "./system_tools.ts";
+import { assertDeclared } from "./system_tools.ts";
 
 export const IS_ROOT = process.getuid?.() === 0;
 
@@ -48,7 +48,7 @@ export const HAS_LOOP_DEVICES = IS_ROOT && existsSync("/dev/loop-control");
 
 /** A prefix that mounts, at `disk`, a file system whose listings carry no types, and runs `script`. */
 export function onDiskWithoutTypes(script) {
-  needTools("mkfs.ext4");
+  assertDeclared("mkfs.ext4");
   return afterMounting(
     `mkfs.ext4 -q -O ^filetype image 8M >&2 && mkdir disk && mount -o loop image disk && ${script}`,
   );
@@ -70,7 +70,7 @@ export function built(name, build) {
 }
 
 export function compileC(name, source, ...flags) {
-  needTools("cc");
+  assertDeclared("cc");
   return built(
     name,
     (path) =>
@@ -284,7 +284,7 @@ export const FEW_DESCRIPTORS = ["prlimit", "--nofile=200:200"];
 
 /** The dynamic loader of a program. The runtimes have that of the one that runs the tests. */
 export function loader(program = process.execPath) {
-  needTools("readelf");
+  assertDeclared("readelf");
   const name = /\[Requesting program interpreter: (.*)\]/.exec(
     capture(["readelf", "-l", program]).stdout,
   )[1];

@@ -9,12 +9,14 @@ export const LAYERS = [
   "path",
   "backends",
   "realpath",
+  "anchor",
   "readlink",
   "root",
   "self_exe",
   "assets",
   "unpack",
   "plugin",
+  "cli",
 ];
 
 export const filesIn = (folder) =>

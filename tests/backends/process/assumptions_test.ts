@@ -78,7 +78,7 @@ inProject(
   },
 );
 
-inProject("code that is in no file has the made-up names that are known", ({ run }) => {
+inProject("code that is in no file has the virtual names that are known", ({ run }) => {
   const print = "console.log(import.meta.url)";
   for (const evaluate of [[DENO, "eval"], [BUN, "-e"], [NODE, "--input-type=module", "-e"]]) {
     assertMatch(decodeURI(run([...evaluate, print])), /\/(\[eval\d*\]|\$deno\$eval\.\w+)\n$/);

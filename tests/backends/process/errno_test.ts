@@ -4,8 +4,9 @@ import { assertEquals } from "@std/assert";
 import { compileC, PROGRAMS, scenario } from "../../support/programs.ts";
 import { startOn, WITH_FFI } from "../../support/simulated.ts";
 import { link, plant } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
-scenario(
+needing(scenario, "cc")(
   "an errno that the engine leaves is not taken for the kernel's",
   [PROGRAMS.deno, PROGRAMS.node],
   async ({ root, start }) => {
@@ -29,7 +30,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "simulated freebsd: an errno that never settles is an error, and not a hang",
   WITH_FFI,
   async (context) => {

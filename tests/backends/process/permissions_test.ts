@@ -26,6 +26,7 @@ import {
   WITHOUT_PROC,
 } from "../../support/programs.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 const READ_ONLY = [denoWith("--allow-read"), denoWith("--allow-read", "--allow-ffi")];
 
@@ -83,23 +84,27 @@ scenario("a user needs to search a directory, and never to read it or the file",
   for (const path of ["blind", "closed"]) chmodSync(`${root}/${path}`, 0o755);
 });
 
-scenario("resolving a file does not drop its lock", RUNTIMES, async ({ root, program, start }) => {
-  plant(root, { "f": "file" });
-  const app = await start([launcher(), "lock", "f", program.binary()]);
-  const isLocked = () =>
-    readFileSync("/proc/locks", "utf8").includes(`:${statSync(`${root}/f`).ino} `);
-  await app.run((fs) =>
-    Promise.all([
-      fs.realPath("f"),
-      fs.realPaths(["f"]),
-      fs.promises.realPath("f"),
-      fs.createFs(globalThis.Deno ? "deno" : "node").realPath("f"),
-    ])
-  );
-  assert(isLocked());
-  await app.run(() => void process.getBuiltinModule("fs").readFileSync("f"));
-  assert(!isLocked());
-});
+needing(scenario, "cc")(
+  "resolving a file does not drop its lock",
+  RUNTIMES,
+  async ({ root, program, start }) => {
+    plant(root, { "f": "file" });
+    const app = await start([launcher(), "lock", "f", program.binary()]);
+    const isLocked = () =>
+      readFileSync("/proc/locks", "utf8").includes(`:${statSync(`${root}/f`).ino} `);
+    await app.run((fs) =>
+      Promise.all([
+        fs.realPath("f"),
+        fs.realPaths(["f"]),
+        fs.promises.realPath("f"),
+        fs.createFs(globalThis.Deno ? "deno" : "node").realPath("f"),
+      ])
+    );
+    assert(isLocked());
+    await app.run(() => void process.getBuiltinModule("fs").readFileSync("f"));
+    assert(!isLocked());
+  },
+);
 
 scenario("a full descriptor table is SystemResources, and links still read", [
   PROGRAMS.bun,
@@ -210,7 +215,7 @@ scenario("FFI that cannot load is passed over quietly", [
 
 const NO_READ = [denoWith(), nodeWith("--permission")];
 
-scenario(
+needing(scenario, "readelf")(
   "with no permissions, an ordinary start is found and no other is guessed",
   NO_READ,
   async ({ root, install, start }) => {
@@ -238,7 +243,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "readelf", "cc")(
   "with read permission alone, Deno sees what it can and says what it cannot",
   READ_ONLY,
   async ({ root, install, start }) => {

@@ -11,10 +11,11 @@ import {
   whileRacing,
 } from "../../support/programs.ts";
 import { link, plant } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 const SANDBOXED_FFI = denoWith("--allow-read", "--allow-ffi");
 
-scenario(
+needing(scenario, "cc")(
   "a filter that refuses statx changes no answer",
   [...RUNTIMES, SANDBOXED_FFI],
   async ({ root, program, start }) => {
@@ -45,7 +46,7 @@ const RACES = {
 };
 
 for (const [race, steps] of Object.entries(RACES)) {
-  scenario(
+  needing(scenario, "cc")(
     `a pinned Dir resolves its own file while it is ${race}`,
     [...RUNTIMES, SANDBOXED_FFI],
     async ({ root, start }) => {
@@ -103,7 +104,7 @@ scenario("a working directory past the OS limit gives one answer, in every form"
   assertEquals(answers, Array(8).fill("ENAMETOOLONG"));
 });
 
-scenario("simulated musl: a leading // is not kept", [
+needing(scenario, "cc")("simulated musl: a leading // is not kept", [
   PROGRAMS.node20,
   PROGRAMS.node,
   denoWith("--allow-read"),

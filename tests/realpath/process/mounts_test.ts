@@ -11,6 +11,7 @@ import {
 } from "../../support/programs.ts";
 import { asUtf8, randomTrees } from "../../support/random_trees.ts";
 import { link, plant } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 scenario(
   "a directory on a detached mount has no path",
@@ -74,7 +75,7 @@ const enter = (_fs, path) => void process.chdir(globalThis.start = path);
 const FILTERS = { "": () => [], ", with openat2 blocked": () => blocking("openat2") };
 
 for (const [suffix, prefix] of Object.entries(FILTERS)) {
-  scenario(
+  needing(scenario, ...suffix ? ["cc"] : [])(
     `a covered working directory, and a file on a detached mount, are not found${suffix}`,
     RUNTIMES,
     async ({ root, program, start }) => {
@@ -130,16 +131,21 @@ for (const [suffix, prefix] of Object.entries(FILTERS)) {
 
 const OLDER_BUN = { ...PROGRAMS.bun, name: "Bun 1.2.23", binary: () => runtimeAt("bun", "1.2.23") };
 
-scenario("a link is resolved on a file system whose listings carry no types", [
-  ...RUNTIMES,
-  OLDER_BUN,
-], async ({ root, program, start }) => {
-  const app = await start([
-    ...onDiskWithoutTypes("cd disk && touch a b c && ln -s a l"),
-    program.binary(),
-  ]);
-  const answers = await app.run(() =>
-    subjects().map((fs) => fs.realPaths(["a", "b", "c", "l"]).at(-1))
-  );
-  assertEquals(new Set(answers), new Set([`${root}/disk/a`]));
-}, HAS_LOOP_DEVICES);
+needing(scenario, "mkfs.ext4")(
+  "a link is resolved on a file system whose listings carry no types",
+  [
+    ...RUNTIMES,
+    OLDER_BUN,
+  ],
+  async ({ root, program, start }) => {
+    const app = await start([
+      ...onDiskWithoutTypes("cd disk && touch a b c && ln -s a l"),
+      program.binary(),
+    ]);
+    const answers = await app.run(() =>
+      subjects().map((fs) => fs.realPaths(["a", "b", "c", "l"]).at(-1))
+    );
+    assertEquals(new Set(answers), new Set([`${root}/disk/a`]));
+  },
+  HAS_LOOP_DEVICES,
+);

@@ -16,6 +16,7 @@ import {
 } from "../../support/programs.ts";
 import { startOn } from "../../support/simulated.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 function plantSecrets(base) {
   plant(base, {
@@ -63,7 +64,7 @@ const RACERS = [
 ];
 
 for (const [program, suffix, prefix] of RACERS) {
-  scenario(
+  needing(scenario, "cc")(
     `100,000 reads in a race return nothing from outside, and the usual check does${suffix}`,
     [program],
     async ({ root, start }) => {
@@ -140,7 +141,7 @@ scenario("Node rules out a race with /proc or with FFI, and otherwise says that 
   }
 });
 
-scenario("simulated darwin: a sandboxed Deno with FFI still walks by descriptors", [
+needing(scenario, "cc")("simulated darwin: a sandboxed Deno with FFI still walks by descriptors", [
   denoWith("--allow-read", "--allow-ffi"),
 ], async (context) => {
   plantSecrets(context.root);
@@ -188,7 +189,7 @@ function assertStayedInside(seen, ...more) {
 const SANDBOXED_FFI = [denoWith("--allow-read", "--allow-ffi"), "", () => []];
 
 for (const [program, suffix, prefix] of [...RACERS, SANDBOXED_FFI]) {
-  scenario(
+  needing(scenario, "cc")(
     `stat, readDir and openRoot see nothing outside in a race${suffix}`,
     [program],
     async ({ root, start }) => {
@@ -204,7 +205,7 @@ for (const [program, suffix, prefix] of [...RACERS, SANDBOXED_FFI]) {
   );
 }
 
-scenario(
+needing(scenario, "cc")(
   "simulated darwin: without FFI, O_NOFOLLOW_ANY rules out a race",
   [PROGRAMS.node20],
   async (context) => {
@@ -227,7 +228,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "simulated darwin: a kernel that ignores O_NOFOLLOW_ANY is not trusted",
   [PROGRAMS.node20],
   async (context) => {
@@ -237,7 +238,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "a sandboxed Deno opens nothing by its path after the walk",
   [{ name: "Deno" }],
   async ({ root, start }) => {

@@ -14,7 +14,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { plant } from "../../support/trees.ts";
-import { needTools } from "../../support/system_tools.ts";
+import { needing } from "../../support/system_tools.ts";
 
 /** Runs `code` as a whole program, which has `root` and `fs`. */
 function runProgram({ root: cwd, program }, code, prefix = []) {
@@ -95,49 +95,55 @@ scenario(
   },
 );
 
-scenario("flush is honoured by each method that would not flush anyway", RUNTIMES, (context) => {
-  plant(context.root, { "in": "dir" });
-  needTools("strace");
-  const failingFsync = [
-    "strace",
-    "-f",
-    "-o",
-    "/dev/null",
-    "-e",
-    "trace=fsync",
-    "-e",
-    "inject=fsync:error=EIO",
-  ];
-  const { stdout } = runProgram(
-    context,
-    `for (const flush of [false, true]) for (const call of [
+needing(scenario, "strace")(
+  "flush is honoured by each method that would not flush anyway",
+  RUNTIMES,
+  (context) => {
+    plant(context.root, { "in": "dir" });
+    const failingFsync = [
+      "strace",
+      "-f",
+      "-o",
+      "/dev/null",
+      "-e",
+      "trace=fsync",
+      "-e",
+      "inject=fsync:error=EIO",
+    ];
+    const { stdout } = runProgram(
+      context,
+      `for (const flush of [false, true]) for (const call of [
       () => root.appendFile("f", "x", { flush }),
       () => root.writeFile("f", "x", { flush, inPlace: true }),
       () => root.createFile(String(flush), { flush }).close(),
     ]) try { call(); console.log("ok"); } catch (error) { console.log(error.code); }`,
-    failingFsync,
-  );
-  assertEquals(stdout, "ok\nok\nok\nEIO\nEIO\nEIO\n");
-});
+      failingFsync,
+    );
+    assertEquals(stdout, "ok\nok\nok\nEIO\nEIO\nEIO\n");
+  },
+);
 
-scenario("a recursive remove tries again if it is asked to", RUNTIMES, (context) => {
-  plant(context.root, { "in/a/d": "dir", "in/b/d": "dir" });
-  needTools("strace");
-  const busyAtFirst = [
-    "strace",
-    "-o",
-    "/dev/null",
-    "-e",
-    "inject=/^(rmdir|unlinkat)$:error=EBUSY:when=1..3",
-  ];
-  const { stdout } = runProgram(
-    context,
-    `try { root.remove("a", { recursive: true }); } catch (error) { console.log(error.code); }
+needing(scenario, "strace")(
+  "a recursive remove tries again if it is asked to",
+  RUNTIMES,
+  (context) => {
+    plant(context.root, { "in/a/d": "dir", "in/b/d": "dir" });
+    const busyAtFirst = [
+      "strace",
+      "-o",
+      "/dev/null",
+      "-e",
+      "inject=/^(rmdir|unlinkat)$:error=EBUSY:when=1..3",
+    ];
+    const { stdout } = runProgram(
+      context,
+      `try { root.remove("a", { recursive: true }); } catch (error) { console.log(error.code); }
     root.remove("b", { recursive: true, maxRetries: 3, retryDelay: 1 });`,
-    busyAtFirst,
-  );
-  assertEquals([stdout, readdirSync(`${context.root}/in`)], ["EBUSY\n", ["a"]]);
-});
+      busyAtFirst,
+    );
+    assertEquals([stdout, readdirSync(`${context.root}/in`)], ["EBUSY\n", ["a"]]);
+  },
+);
 
 scenario(
   "what an ordinary user may not change is named, and kept",
@@ -171,7 +177,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "mkfs.ext4")(
   "an immutable or append-only file is not taken for a mount",
   RUNTIMES,
   async ({ start, program }) => {

@@ -24,7 +24,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { plant } from "../../support/trees.ts";
-import { needTools } from "../../support/system_tools.ts";
+import { needing } from "../../support/system_tools.ts";
 
 /** Overwrites `f` in both ways. Gives each answer, then the content and the directory's names. */
 async function overwrite(fs, directory, size = 3) {
@@ -76,11 +76,10 @@ const FAULTS = [
   ["fchmod", "EIO", refused("EIO")],
 ];
 
-scenario(
+needing(scenario, "strace")(
   "a call that the file system lacks is passed over, and one that fails is not",
   RUNTIMES,
   async ({ root, program, start }) => {
-    needTools("strace");
     for (const [call, error, expected] of FAULTS) {
       plantOld(root);
       const app = await start([...failing(call, error), program.binary()]);
@@ -97,11 +96,10 @@ const onExfat = afterMounting(
   timeout 20 sh -c 'until mountpoint -q d; do sleep 0.02; done' && losetup --detach $device && printf old >d/f`,
 );
 
-scenario(
+needing(scenario, "mkfs.exfat", "mount.exfat-fuse")(
   "a file on exFAT, which has no modes, is overwritten",
   RUNTIMES,
   async ({ install, start }) => {
-    needTools("mkfs.exfat", "mount.exfat-fuse");
     const app = await start([...onExfat, ...AS_USER, install()]);
     assertEquals(await app.run(overwrite, "d"), WRITTEN);
   },
@@ -113,16 +111,20 @@ const withQuota = afterMounting(
   btrfs quota enable disk && btrfs qgroup limit 1M disk/d && printf old >disk/d/f`,
 );
 
-scenario("a quota is SystemResources", RUNTIMES, async ({ program, start }) => {
-  needTools("mkfs.btrfs");
-  const app = await start([...withQuota, program.binary()]);
-  assertEquals(await app.run(overwrite, "disk/d", 4e6), refused("EDQUOT"));
-  await app.assertFails(
-    "SystemResources",
-    "quota",
-    (fs) => fs.openWritableRoot("disk/d").writeFile("f", new Uint8Array(4e6)),
-  );
-}, HAS_LOOP_DEVICES && readFileSync("/proc/filesystems", "utf8").includes("btrfs"));
+needing(scenario, "mkfs.btrfs")(
+  "a quota is SystemResources",
+  RUNTIMES,
+  async ({ program, start }) => {
+    const app = await start([...withQuota, program.binary()]);
+    assertEquals(await app.run(overwrite, "disk/d", 4e6), refused("EDQUOT"));
+    await app.assertFails(
+      "SystemResources",
+      "quota",
+      (fs) => fs.openWritableRoot("disk/d").writeFile("f", new Uint8Array(4e6)),
+    );
+  },
+  HAS_LOOP_DEVICES && readFileSync("/proc/filesystems", "utf8").includes("btrfs"),
+);
 
 scenario(
   "a file of more than 2 GiB is written once",
@@ -170,12 +172,11 @@ scenario(
   IS_ROOT,
 );
 
-scenario(
+needing(scenario, "setfacl")(
   "a replacement drops an ACL, as the manual says, and inPlace keeps it",
   [PROGRAMS.bun],
   async ({ root, start }) => {
     plantOld(root, 0o600);
-    needTools("setfacl");
     capture(["setfacl", "-m", "user:5:rw", `${root}/d/f`]);
     const acl = () => capture(["getfacl", "-cn", `${root}/d/f`]).stdout.trim().split("\n");
     const [before, app] = [acl(), await start()];
@@ -215,21 +216,25 @@ for (const [what, [kind, script]] of Object.entries(UNREPLACEABLE)) {
   );
 }
 
-scenario("a watcher of the file hears nothing but the rename", RUNTIMES, ({ root, program }) => {
-  plantOld(root);
-  // Deno has no way to ask about another user's file but to open it.
-  if (IS_ROOT && program !== PROGRAMS.deno) chownSync(`${root}/d/f`, 5, 5);
-  const source = String((fs) => fs.openWritableRoot("d").writeFile("f", "new"));
-  const input = `${JSON.stringify({ source, args: [] })}\n`;
-  const { stdout } = capture([
-    compileC("watch", "watch.c"),
-    "d",
-    program.binary(),
-    ...program.args(),
-  ], { cwd: root, input });
-  const IN_MOVED_TO = "0x80";
-  assertEquals(stdout.match(/^\w+ f$/gm), [`${IN_MOVED_TO} f`]);
-});
+needing(scenario, "cc")(
+  "a watcher of the file hears nothing but the rename",
+  RUNTIMES,
+  ({ root, program }) => {
+    plantOld(root);
+    // Deno has no way to ask about another user's file but to open it.
+    if (IS_ROOT && program !== PROGRAMS.deno) chownSync(`${root}/d/f`, 5, 5);
+    const source = String((fs) => fs.openWritableRoot("d").writeFile("f", "new"));
+    const input = `${JSON.stringify({ source, args: [] })}\n`;
+    const { stdout } = capture([
+      compileC("watch", "watch.c"),
+      "d",
+      program.binary(),
+      ...program.args(),
+    ], { cwd: root, input });
+    const IN_MOVED_TO = "0x80";
+    assertEquals(stdout.match(/^\w+ f$/gm), [`${IN_MOVED_TO} f`]);
+  },
+);
 
 scenario(
   "a root that is covered by a mount still lists, and still misses",
@@ -299,12 +304,11 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "strace")(
   "a stream is written and flushed off the main thread",
   RUNTIMES,
   async ({ root, program, start }) => {
     plantOld(root);
-    needTools("strace");
     const app = await start([
       "strace",
       "-D",

@@ -18,6 +18,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { link, plant } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 /** Makes a call with 0 to 7 free descriptors. Gives each answer, and how many descriptors it kept. */
 function withFewFree(_fs, fillSource, callSource) {
@@ -51,7 +52,7 @@ const CALLS = [
     root.remove("a/x", { recursive: true })),
 ];
 
-scenario(
+needing(scenario, "cc")(
   "a full descriptor table is SystemResources, and nothing leaks",
   RUNTIMES,
   async ({ root, program, start }) => {
@@ -100,7 +101,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "a filter that refuses statx changes no answer",
   RUNTIMES,
   async ({ root, program, start }) => {
@@ -114,7 +115,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "a lease is named, and the file opens once it is given up",
   RUNTIMES,
   async ({ root, program, start }) => {
@@ -163,7 +164,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "mkfs.ext4")(
   "a listing has kinds on a file system that lists none",
   RUNTIMES,
   async ({ program, start }) => {

@@ -16,6 +16,7 @@ import {
 import { asUtf8, randomTrees } from "../../support/random_trees.ts";
 import { startOn, WITH_FFI } from "../../support/simulated.ts";
 import { plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 let planted;
 
@@ -43,7 +44,7 @@ function cases() {
   return planted;
 }
 
-test("the random trees give the oracle every kind of answer", () => {
+needing(test, "cc")("the random trees give the oracle every kind of answer", () => {
   const counts = Object.groupBy(
     cases().flatMap(({ answers }) => answers),
     ([opened]) => opened.split(":")[0],
@@ -121,13 +122,13 @@ async function assertAgrees(app, some = cases()) {
   }
 }
 
-scenario("every backend agrees with openat2", [
+needing(scenario, "cc")("every backend agrees with openat2", [
   ...RUNTIMES,
   denoWith("--allow-read"),
   denoWith("--allow-read", "--allow-ffi"),
 ], async ({ start }) => assertAgrees(await start()));
 
-scenario(
+needing(scenario, "cc")(
   "every backend agrees with openat2 when that is blocked",
   WITH_FFI,
   async ({ program, start }) =>
@@ -135,15 +136,19 @@ scenario(
 );
 
 for (const os of ["darwin", "freebsd", "netbsd", "openbsd", "dragonfly", "sunos"]) {
-  scenario(`simulated ${os}: the FFI walk agrees with openat2`, WITH_FFI, async (context) => {
-    const app = await startOn(os, context);
-    await app.run(() => void (globalThis.subjects = () => [bound]));
-    // Elsewhere Deno cannot list a name that is not UTF-8.
-    const some = os === "darwin" || context.program !== PROGRAMS.deno
-      ? cases().slice(2, 4)
-      : cases().slice(0, 2);
-    await assertAgrees(app, some);
-    const fd = await app.run((_fs, root) => bound.openRoot(root).openFile("f").fd, some[0].root);
-    assertEquals(openFlags(app.child.pid, fd) & (O_ACCMODE | O_CLOEXEC), O_CLOEXEC);
-  });
+  needing(scenario, "cc")(
+    `simulated ${os}: the FFI walk agrees with openat2`,
+    WITH_FFI,
+    async (context) => {
+      const app = await startOn(os, context);
+      await app.run(() => void (globalThis.subjects = () => [bound]));
+      // Elsewhere Deno cannot list a name that is not UTF-8.
+      const some = os === "darwin" || context.program !== PROGRAMS.deno
+        ? cases().slice(2, 4)
+        : cases().slice(0, 2);
+      await assertAgrees(app, some);
+      const fd = await app.run((_fs, root) => bound.openRoot(root).openFile("f").fd, some[0].root);
+      assertEquals(openFlags(app.child.pid, fd) & (O_ACCMODE | O_CLOEXEC), O_CLOEXEC);
+    },
+  );
 }

@@ -25,6 +25,7 @@ import {
   whileRacing,
 } from "../../support/programs.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 /** `d` is being swapped with a link to a directory outside, and `g` with one to a file there. */
 async function writeInRace(fs, count) {
@@ -66,7 +67,7 @@ function writeAfterChecking(_fs, home) {
 }
 
 // In memory, so that no flush waits for a disk.
-scenario(
+needing(scenario, "cc")(
   "100,000 writes in a race change nothing outside, and the usual check does",
   RUNTIMES,
   async ({ start }) => {
@@ -161,7 +162,7 @@ function replaceInRace(fs, count) {
   })();
 }
 
-scenario(
+needing(scenario, "cc")(
   "a replacement does not follow a link that is swapped in at its name",
   RUNTIMES,
   async ({ root, start }) => {

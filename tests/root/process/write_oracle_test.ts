@@ -13,6 +13,7 @@ import {
 } from "../../support/programs.ts";
 import { startOn } from "../../support/simulated.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 const name = fc.constantFrom("a", "a", "a", "b", "b", "f", "g", "l", "m", "out", "..", ".");
 const path = fc.tuple(
@@ -118,36 +119,40 @@ async function assertAgrees(app, base, allowRaces, names = CALLS) {
   assertGreater(Math.min(...Object.values(succeeded)), 10);
 }
 
-scenario(
+needing(scenario, "cc")(
   "random changes agree with the kernel's",
   RUNTIMES,
   async ({ root, start }) => assertAgrees(await start(), root, false),
 );
 
-scenario(
+needing(scenario, "cc")(
   "random changes agree with the kernel's when openat2 is blocked",
   [PROGRAMS.bun],
   async ({ root, program, start }) =>
     assertAgrees(await start([...blocking("openat2"), program.binary()]), root, false),
 );
 
-scenario(
+needing(scenario, "cc")(
   "with allowRaces and no /proc, random changes agree with the kernel's",
   [PROGRAMS.node20, PROGRAMS.bun],
   async ({ root, program, start }) =>
     assertAgrees(await start([...WITHOUT_PROC, program.binary()]), root, true),
 );
 
-scenario("with allowRaces in a sandbox, random changes agree with the kernel's", [
+needing(scenario, "cc")("with allowRaces in a sandbox, random changes agree with the kernel's", [
   denoWith("--allow-read", "--allow-write"),
   denoWith("--allow-read", "--allow-write", "--allow-ffi"),
 ], async ({ root, start }) => assertAgrees(await start(), root, true));
 
-scenario("simulated darwin: with allowRaces, random changes agree with the kernel's", [
-  PROGRAMS.node20,
-  PROGRAMS.bun,
-], async (context) => {
-  // There, a hard link to a symbolic link is refused.
-  const names = CALLS.filter((name) => name !== "link");
-  await assertAgrees(await startOn("darwin", context), context.root, true, names);
-});
+needing(scenario, "cc")(
+  "simulated darwin: with allowRaces, random changes agree with the kernel's",
+  [
+    PROGRAMS.node20,
+    PROGRAMS.bun,
+  ],
+  async (context) => {
+    // There, a hard link to a symbolic link is refused.
+    const names = CALLS.filter((name) => name !== "link");
+    await assertAgrees(await startOn("darwin", context), context.root, true, names);
+  },
+);

@@ -24,6 +24,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 function replace(path) {
   writeFileSync(`${path}.new`, "the replacement", { mode: 0o755 });
@@ -32,60 +33,73 @@ function replace(path) {
 
 const STARTS = {
   "a direct start": { prefix: () => [], reachesOldBytes: true },
-  "a start through the loader": { prefix: () => [loader()], reachesOldBytes: IS_ROOT },
+  "a start through the loader": {
+    tools: ["readelf"],
+    prefix: () => [loader()],
+    reachesOldBytes: IS_ROOT,
+  },
   "an unprivileged start through the loader, with a forged argv[0]": {
+    tools: ["readelf"],
     prefix: () => [...AS_USER, loader(), "--argv0", "sh"],
     reachesOldBytes: false,
   },
 };
 
-for (const [kind, { prefix, reachesOldBytes }] of Object.entries(STARTS)) {
+for (const [kind, { tools = [], prefix, reachesOldBytes }] of Object.entries(STARTS)) {
   const assertOpens = async (app, inode, isInPlace) => {
     if (isInPlace || reachesOldBytes) assertEquals(await app.openedInode(), inode);
     else await app.assertFails("AccessDenied", "open the executable", "openSelfExe");
   };
 
-  scenario(`${kind}: renamed, replaced, then deleted`, ALL, async ({ root, install, start }) => {
-    const path = install("v1/app");
-    const { ino } = statSync(path);
-    const app = await start([...prefix(), path]);
-    await app.assertExe(path, "present");
+  needing(scenario, ...tools)(
+    `${kind}: renamed, replaced, then deleted`,
+    ALL,
+    async ({ root, install, start }) => {
+      const path = install("v1/app");
+      const { ino } = statSync(path);
+      const app = await start([...prefix(), path]);
+      await app.assertExe(path, "present");
 
-    renameSync(path, `${path}.old`);
-    replace(path);
-    await app.assertExe(`${path}.old`, "present");
-    assertEquals(await app.call("selfExeLaunchPath"), path);
-    await assertOpens(app, ino, true);
+      renameSync(path, `${path}.old`);
+      replace(path);
+      await app.assertExe(`${path}.old`, "present");
+      assertEquals(await app.call("selfExeLaunchPath"), path);
+      await assertOpens(app, ino, true);
 
-    renameSync(`${path}.old`, path);
-    renameSync(`${root}/v1`, `${root}/new\nline`);
-    const moved = `${root}/new\nline/app`;
-    await app.assertExe(moved, "present");
+      renameSync(`${path}.old`, path);
+      renameSync(`${root}/v1`, `${root}/new\nline`);
+      const moved = `${root}/new\nline/app`;
+      await app.assertExe(moved, "present");
 
-    replace(moved);
-    await app.assertExe(moved, "replaced");
-    await assertOpens(app, ino, false);
+      replace(moved);
+      await app.assertExe(moved, "replaced");
+      await assertOpens(app, ino, false);
 
-    rmSync(moved);
-    await app.assertExe(moved, "deleted");
-    writeFileSync(`${moved} (deleted)`, "a bystander");
-    await app.assertExe(moved, "deleted");
-    await assertOpens(app, ino, false);
-  });
+      rmSync(moved);
+      await app.assertExe(moved, "deleted");
+      writeFileSync(`${moved} (deleted)`, "a bystander");
+      await app.assertExe(moved, "deleted");
+      await assertOpens(app, ino, false);
+    },
+  );
 
-  scenario(`${kind}: really named "app (deleted)"`, ALL, async ({ root, install, start }) => {
-    const path = install("app (deleted)");
-    writeFileSync(`${root}/app`, "a bystander");
-    const app = await start([...prefix(), path]);
-    await app.assertExe(path, "present");
-    linkSync(path, `${root}/backup`);
-    rmSync(path);
-    await app.assertExe(path, "deleted");
-    linkSync(`${root}/backup`, path);
-    await app.assertExe(path, "present");
-  });
+  needing(scenario, ...tools)(
+    `${kind}: really named "app (deleted)"`,
+    ALL,
+    async ({ root, install, start }) => {
+      const path = install("app (deleted)");
+      writeFileSync(`${root}/app`, "a bystander");
+      const app = await start([...prefix(), path]);
+      await app.assertExe(path, "present");
+      linkSync(path, `${root}/backup`);
+      rmSync(path);
+      await app.assertExe(path, "deleted");
+      linkSync(`${root}/backup`, path);
+      await app.assertExe(path, "present");
+    },
+  );
 
-  scenario(
+  needing(scenario, ...tools)(
     `${kind}: in a directory whose name is not UTF-8`,
     ALL,
     async ({ root, install, start }) => {
@@ -103,7 +117,7 @@ for (const [kind, { prefix, reachesOldBytes }] of Object.entries(STARTS)) {
   );
 }
 
-scenario(
+needing(scenario, "readelf")(
   "a loader with another name is seen through, whatever else is mapped",
   [PROGRAMS.bun],
   async ({ root, install, start }) => {
@@ -119,16 +133,20 @@ scenario(
 );
 
 for (const how of ["memfd", "tmpfile"]) {
-  scenario(`a ${how} is anonymous, and opens`, ALL, async ({ root, program, start }) => {
-    const app = await start([launcher(), how, root, program.binary()]);
-    await app.assertExe(undefined, "anonymous");
-    await app.assertFails("FileNotFound", "anonymous", "selfExePath");
-    assertEquals(await app.openedInode(), statSync(`/proc/${app.child.pid}/exe`).ino);
-    assertEquals(await app.call("selfExeLaunchPath"), undefined);
-  });
+  needing(scenario, "cc")(
+    `a ${how} is anonymous, and opens`,
+    ALL,
+    async ({ root, program, start }) => {
+      const app = await start([launcher(), how, root, program.binary()]);
+      await app.assertExe(undefined, "anonymous");
+      await app.assertFails("FileNotFound", "anonymous", "selfExePath");
+      assertEquals(await app.openedInode(), statSync(`/proc/${app.child.pid}/exe`).ino);
+      assertEquals(await app.call("selfExeLaunchPath"), undefined);
+    },
+  );
 }
 
-scenario(
+needing(scenario, "cc")(
   "a forged argv[0], a new title and a chdir change nothing",
   ALL,
   async ({ root, install, start }) => {
@@ -277,7 +295,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "readelf")(
   "a first call is not misled by a perfect copy, or by a link, in the binary's old place",
   [PROGRAMS.bun, PROGRAMS.compiled],
   async ({ root, install, start }) => {

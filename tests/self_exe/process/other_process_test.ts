@@ -12,6 +12,7 @@ import {
   scenario,
 } from "../../support/programs.ts";
 import { plant } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 /** Runs a command that prints a line when it is ready, and ends with its input. */
 async function whileRunning([command, ...args], body) {
@@ -27,7 +28,7 @@ async function whileRunning([command, ...args], body) {
   }
 }
 
-scenario(
+needing(scenario, "readelf")(
   "processExeInfo() follows another process's binary, behind a loader too",
   RUNTIMES,
   async ({ root, start }) => {
@@ -50,7 +51,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "processExeInfo() does not take a static binary for a loader",
   RUNTIMES,
   async ({ start }) => {
@@ -85,7 +86,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "cc")(
   "processExeInfo() names a missing, a zombie and a forbidden process",
   RUNTIMES,
   async ({ install, start }) => {

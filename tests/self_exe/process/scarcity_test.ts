@@ -13,7 +13,7 @@ import {
   scenario,
   WITHOUT_PROC,
 } from "../../support/programs.ts";
-import { needTools } from "../../support/system_tools.ts";
+import { needing } from "../../support/system_tools.ts";
 
 scenario("with no free descriptor, a call gives its answer or SystemResources", [
   ...RUNTIMES,
@@ -37,12 +37,11 @@ scenario("without /proc, a full table is not blamed on the name of the start", [
   await app.assertFails("SystemResources", "too many open files", "selfExePath");
 });
 
-scenario(
+needing(scenario, "setcap")(
   "with file capabilities, the launch path comes from argv[0] in silence",
   [PROGRAMS.node],
   async ({ install, start }) => {
     const path = install();
-    needTools("setcap");
     capture(["setcap", "cap_net_bind_service=ep", path]);
     // `env` drops what setpriv still holds, so that the capability is a gain.
     const app = await start([...AS_USER, "env", path]);

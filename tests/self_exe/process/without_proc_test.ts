@@ -14,6 +14,7 @@ import {
   WITHOUT_PROC,
 } from "../../support/programs.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
+import { needing } from "../../support/system_tools.ts";
 
 const WITH_FFI = ALL.filter((program) => program.hasFfi);
 
@@ -48,7 +49,7 @@ scenario("without /proc, a relative start survives a chdir", ALL, async ({ insta
   await app.assertExe(path, "present");
 });
 
-scenario(
+needing(scenario, "cc")(
   "without /proc, a forged argv[0] is not believed",
   ALL,
   async ({ program, install, start }) => {
@@ -61,7 +62,7 @@ scenario(
   },
 );
 
-scenario(
+needing(scenario, "readelf")(
   "without /proc, a start through the loader names the program",
   WITH_FFI,
   async ({ install, start }) => {

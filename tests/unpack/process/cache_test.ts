@@ -9,7 +9,7 @@ import { BUN, capture, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
 import { LINUX, test } from "../../support/harness.ts";
 import { afterMounting, AS_USER, built, IS_ROOT } from "../../support/programs.ts";
 import { put } from "../../support/shipping.ts";
-import { needTools } from "../../support/system_tools.ts";
+import { needing } from "../../support/system_tools.ts";
 
 const FILES = 300;
 
@@ -128,12 +128,11 @@ withHome("eight first starts at once leave one whole copy", async ({ root }) => 
   assertWhole([...copies][0]);
 });
 
-withHome(
+needing(withHome, "strace")(
   "a start that is killed as it copies leaves no entry, and its draft goes later",
   (context) => {
     const { root, start } = context;
     const env = { WHENCE_CACHE_DIR: `${root}/cache` };
-    needTools("strace");
     const killAtRename = ["-f", "-o", "/dev/null", "-e", "inject=/^rename:error=EIO:signal=KILL"];
     const { signal } = spawnSync("strace", [...killAtRename, program()], {
       env: { ...process.env, ...env },

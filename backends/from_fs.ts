@@ -1,4 +1,4 @@
-import type { Backend, Stat } from "./backends/backend.ts";
+import type { Backend, Stat } from "./backend.ts";
 import {
   AT_FDCWD,
   attempt,
@@ -12,7 +12,7 @@ import {
   TOO_LONG,
   unsupported,
   WINDOWS,
-} from "./core/mod.ts";
+} from "../core/mod.ts";
 import {
   checkOptions,
   encodePath,
@@ -24,8 +24,8 @@ import {
   type RawPath,
   textOf,
   wrongType,
-} from "./path/mod.ts";
-import { pathOfPlace, walk } from "./realpath/walk.ts";
+} from "../path/mod.ts";
+import { resolvedPathOf, walk } from "./walk.ts";
 
 /**
  * The part of `node:fs` that {@linkcode backendFromFs} uses.
@@ -88,7 +88,7 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
     return attempt(() => fs.lstatSync(path, { bigint: true }));
   }
 
-  /** For paths whose directory is real. */
+  /** Primitives that are right only for a path with no link before its last name. */
   const direct = {
     readLink(_dir: number, rawPath: RawPath): string | Failure {
       const path = textOf(rawPath);
@@ -113,7 +113,7 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
 
   function real(path: string): string | Failure {
     const full = path[0] === "/" ? path : `${start}/${path}`;
-    return pathOfPlace(runSync(walk(direct, { path: "/", links: 0 }, full, "none")));
+    return resolvedPathOf(runSync(walk(direct, { path: "/", links: 0 }, full, "none")));
   }
 
   const withSlashes = (path: string): string => WINDOWS ? path.replace(/\\/g, "/") : path;

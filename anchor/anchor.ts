@@ -1,4 +1,7 @@
-/** How a `Dir` or a `Root` holds on to its directory: by a descriptor, or by a checked path. */
+/**
+ * An anchor is how a `Dir` or a `Root` refers to its directory: by a descriptor, or by a path that
+ * is checked before each use.
+ */
 
 import type { Handle, Lookups, SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
@@ -27,16 +30,19 @@ import {
   type RawPath,
   textOf,
 } from "../path/mod.ts";
-import { resolve } from "./resolve.ts";
-import { asOnDisk } from "./spelling.ts";
-import { pathOfPlace, type Tolerance, walk } from "./walk.ts";
+import { resolve } from "../realpath/resolve.ts";
+import { asOnDisk } from "../realpath/spelling.ts";
+import { type MissingMode, resolvedPathOf, walk } from "../backends/walk.ts";
 
 /** The directory where relative paths start. */
 export interface Anchor {
   readonly backend: SystemBackend;
   /** The descriptor that pins the directory, if one does. */
   readonly fd?: number;
-  /** A descriptor that is open only so that no other directory can take over the inode. */
+  /**
+   * A descriptor that no call starts from. It is open only so that the inode number cannot be
+   * reused.
+   */
   readonly heldFd?: number;
   /** Whether it is inside a standalone program. */
   readonly isEmbedded?: boolean;
@@ -46,15 +52,26 @@ export interface Anchor {
   close?(): void;
 }
 
-export const MOVED: Failure = /* @__PURE__ */ unsupported(
-  "the directory has moved or gone; following it needs FFI on a POSIX system, and finding its new path needs /proc",
-);
+const MOVED: Failure & { hasMoved: true } = {
+  code: "ENOTSUP",
+  reason:
+    "the directory has moved or gone; following it needs FFI on a POSIX system, and finding its new path needs /proc",
+  hasMoved: true,
+};
+
+/** Whether `locate` has failed because the directory is no longer at its path. */
+export function hasMoved(location: string | Failure): boolean {
+  return isFailure(location) && "hasMoved" in location;
+}
 
 export function workingDirectory(backend: SystemBackend): Anchor {
   return { backend, fd: AT_FDCWD, locate: () => backend.dirPath(AT_FDCWD) };
 }
 
-/** Whether Linux shows that a directory has not been deleted. A mount over it takes away only its path. */
+/**
+ * Whether /proc shows that the directory has not been deleted. It may still have no path, if
+ * something is mounted over it.
+ */
 export function isLinked({ backend, fd }: Anchor): boolean {
   if (!LINUX || fd === undefined || backend.isCustom) return false;
   const name = ownedText((backend.libc ?? backend).readLink(AT_FDCWD, fdLink(fd), false));
@@ -74,7 +91,10 @@ export function readLinkFrom(anchor: Anchor, path: RawPath, probing: boolean): R
   return isFailure(after) ? after : result;
 }
 
-/** Looks at what is beneath `directory` through its descriptor, which no rename can redirect. */
+/**
+ * Look-ups that reach each path below `directory` through its descriptor, so that a rename cannot
+ * redirect them.
+ */
 function beneath(backend: SystemBackend, fd: number, directory: string): Lookups {
   const prefix = join(directory, "");
   const relative = (path: string): string =>
@@ -97,16 +117,17 @@ function beneath(backend: SystemBackend, fd: number, directory: string): Lookups
   };
 }
 
-export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): string | Failure {
+export function resolveFrom(anchor: Anchor, path: string, missing: MissingMode): string | Failure {
   const { backend, fd } = anchor;
   if (fd === AT_FDCWD || !isRelative(path)) return resolve(backend, path, missing);
   const directory = anchor.locate();
   if (isFailure(directory)) return directory;
   if (fd !== undefined && path !== "" && !WINDOWS) {
-    const real = pathOfPlace(
+    const real = resolvedPathOf(
       runSync(walk(beneath(backend, fd, directory), { path: directory, links: 0 }, path, missing)),
     );
-    // A sandbox may hide a directory on the way from the walk, and still allow the whole path.
+    // A sandbox may forbid a look at an ancestor and still allow the whole path. So after `EACCES`,
+    // the path is resolved in one step below.
     if (!failedWith(real, "EACCES")) return runSync(asOnDisk(backend, real));
   }
   const real = resolve(backend, path, missing, directory);
@@ -117,7 +138,7 @@ export function resolveFrom(anchor: Anchor, path: string, missing: Tolerance): s
 
 type Locate = Anchor["locate"];
 
-/** Makes a `locate` that gives a directory's real path for as long as it stays there. */
+/** Makes a `locate` that gives this real path until another file, or none, is found there. */
 function watch(backend: SystemBackend, real: string | Failure): Locate | Failure {
   if (isFailure(real)) return real;
   const original = backend.refusal?.(real) ?? backend.stat(real);
@@ -130,7 +151,10 @@ function watch(backend: SystemBackend, real: string | Failure): Locate | Failure
   };
 }
 
-/** Takes over an open directory. Where the OS cannot name a descriptor, `realPath` says where it is now. */
+/**
+ * An anchor that owns an open directory. `realPath` gives its path on a system that cannot name a
+ * descriptor.
+ */
 export function pinnedAt(
   backend: SystemBackend,
   handle: Handle,
@@ -144,18 +168,23 @@ export function pinnedAt(
   return { backend, fd: handle.fd, locate, close: () => handle.close() };
 }
 
-/** Holds on to the directory at a real path, by checking that it is still there. */
+/**
+ * An anchor for a backend that cannot start a path from a descriptor. Each use checks that the same
+ * directory is still at `real`.
+ */
 export function checkedAt(backend: SystemBackend, real: string | Failure): Anchor | Failure {
   const locate = watch(backend, real);
   if (isFailure(locate)) return locate;
-  // While the directory is open, no new one can take over its inode number.
-  // One that may be searched but not read has to do without.
+  // While the directory is open, no new one can take over its inode number. One that may not be
+  // read cannot be opened, and is checked without that protection.
   const handle = backend.openDir?.(AT_FDCWD, real as string);
   const held = isFailure(handle) ? undefined : handle;
   return { backend, heldFd: held?.fd, locate, close: () => held?.close() };
 }
 
-/** Holds on to a directory inside a standalone program, which has no descriptor and cannot move. */
+/**
+ * An anchor for a directory inside a standalone program, which has no descriptor and cannot move.
+ */
 export function embeddedAt(real: string | Failure): Anchor | Failure {
   const stat = isFailure(real) ? real : runtime.backend.stat(real);
   if (isFailure(stat) || !stat.isDirectory) return isFailure(stat) ? stat : NOT_DIR;

@@ -1,6 +1,6 @@
 /** Resolves a POSIX path one component at a time, by the rules of GNU `readlink`. */
 
-import type { Lookups } from "../backends/backend.ts";
+import type { Lookups } from "./backend.ts";
 import {
   AT_FDCWD,
   type Failure,
@@ -16,10 +16,10 @@ import {
 import { isTooLong, join, parentOf, textOf } from "../path/mod.ts";
 
 /** How much of a path may be missing. */
-export type Tolerance = "none" | "last" | "any";
+export type MissingMode = "none" | "last" | "any";
 
 /** How far a walk has come. */
-export interface Place {
+export interface WalkPosition {
   /** Absolute, and free of links unless `hidden`. */
   readonly path: string;
   /** How many links were followed to get here. */
@@ -31,17 +31,20 @@ export interface Place {
 /** What `readlink -m` takes to mean that nothing is there. */
 const ABSENT = ["ENOENT", "ENOTDIR", "EACCES", "ENAMETOOLONG"];
 
-/** Whether the names to come, last first, will not test for a directory by themselves. */
+/**
+ * Whether the current name must be checked to be a directory. That is so if only slashes, `.` or
+ * `..` follow it, as no later look-up would then fail for a file. `pending` has the next name last.
+ */
 function needsDirectoryCheck(pending: readonly string[]): boolean {
   let next = pending.length - 1;
   while (pending[next] === "" || pending[next] === ".") next--;
   return pending.length > 0 && (next < 0 || pending[next] === "..");
 }
 
-/** Whether `missing` excuses a failure at a name that has the `pending` ones after it. */
+/** Whether the `missing` option allows this failure, at a name that the `pending` names follow. */
 export function isTolerated(
   { code }: Failure,
-  missing: Tolerance,
+  missing: MissingMode,
   pending: readonly string[],
 ): boolean {
   if (missing === "any") return ABSENT.includes(code);
@@ -51,10 +54,10 @@ export function isTolerated(
 /** Follows `path` from `start`, or from the root if it is absolute. */
 export function* walk(
   lookups: Lookups,
-  start: Place,
+  start: WalkPosition,
   path: string,
-  missing: Tolerance,
-): Task<Place | Failure> {
+  missing: MissingMode,
+): Task<WalkPosition | Failure> {
   let { path: at, links, hidden } = start;
   if (path[0] === "/") at = "/";
   const pending = path.split("/").reverse();
@@ -102,7 +105,7 @@ export function* walk(
   return { path: at, links, hidden };
 }
 
-/** The path that a finished walk proves. */
-export function pathOfPlace(place: Place | Failure): string | Failure {
-  return isFailure(place) ? place : place.hidden ?? place.path;
+/** The real path at the end of a walk, or why the sandbox kept it from being known. */
+export function resolvedPathOf(position: WalkPosition | Failure): string | Failure {
+  return isFailure(position) ? position : position.hidden ?? position.path;
 }

@@ -7,63 +7,66 @@ import { type Directory, isLinkOrFailure, Link } from "./directory.ts";
  * A directory that the walk has entered. A link such as `a/../a/../a/..` can lead in and out of it
  * thousands of times, so it is remembered, and is opened again only when something in it is needed.
  */
-interface Stop {
+interface VisitedDirectory {
   readonly name: string;
-  readonly entered: Map<string, Stop>;
+  readonly entered: Map<string, VisitedDirectory>;
   /** Absent while it is closed. */
   directory?: Directory;
   isSearchable: boolean;
 }
 
-export class Trail {
-  private readonly stops: Stop[];
+export class DirectoryStack {
+  private readonly visited: VisitedDirectory[];
 
   constructor(root: Directory) {
-    this.stops = [{ name: "", entered: new Map(), directory: root, isSearchable: false }];
+    this.visited = [{ name: "", entered: new Map(), directory: root, isSearchable: false }];
   }
 
-  get last(): Stop {
-    return this.stops[this.stops.length - 1]!;
+  get last(): VisitedDirectory {
+    return this.visited[this.visited.length - 1]!;
   }
 
   /** The directory that the walk has reached, open. */
   here(): Directory | Failure {
-    const { stops } = this;
-    let depth = stops.length - 1;
-    while (!stops[depth]!.directory) depth--;
-    let directory = stops[depth]!.directory!;
-    while (++depth < stops.length) {
-      const inner = directory.enter(stops[depth]!.name);
+    const { visited } = this;
+    let depth = visited.length - 1;
+    while (!visited[depth]!.directory) depth--;
+    let directory = visited[depth]!.directory!;
+    while (++depth < visited.length) {
+      const inner = directory.enter(visited[depth]!.name);
       // A link here has been swapped in since the directory was first entered.
       if (isLinkOrFailure(inner)) return inner instanceof Link ? LOOP : inner;
-      directory = stops[depth]!.directory = inner;
+      directory = visited[depth]!.directory = inner;
     }
     return directory;
   }
 
   /** Steps into a directory that was entered before, if `name` is one. */
   reenter(name: string): boolean {
-    const stop = this.last.entered.get(name);
-    if (stop) this.stops.push(stop);
-    return stop !== undefined;
+    const step = this.last.entered.get(name);
+    if (step) this.visited.push(step);
+    return step !== undefined;
   }
 
-  /** Steps into a directory, and takes it over. One that does not exist is not remembered. */
+  /**
+   * Steps into a directory, which the stack now owns and will close. One that does not exist cannot
+   * be entered again.
+   */
   enter(name: string, directory: Directory, exists: boolean): void {
-    const stop: Stop = { name, entered: new Map(), directory, isSearchable: false };
+    const step: VisitedDirectory = { name, entered: new Map(), directory, isSearchable: false };
     if (exists) {
-      this.last.entered.set(name, stop);
+      this.last.entered.set(name, step);
       this.last.isSearchable = true;
     }
-    this.stops.push(stop);
+    this.visited.push(step);
   }
 
   /** Steps back by one directory, unless the walk is at the root. */
   leave(): boolean {
-    if (this.stops.length === 1) return false;
-    const stop = this.stops.pop()!;
-    stop.directory?.close();
-    stop.directory = undefined;
+    if (this.visited.length === 1) return false;
+    const step = this.visited.pop()!;
+    step.directory?.close();
+    step.directory = undefined;
     return true;
   }
 

@@ -1,4 +1,4 @@
-/** Answers that hold for the life of the process. */
+/** A cache for answers that hold for the life of the process. */
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
@@ -6,12 +6,12 @@ import { isFailure } from "../core/mod.ts";
 
 const answersOf = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, unknown>>();
 
-/** The first answer that `find` gave for `key`. A failure or `undefined` is not kept. */
-export function kept<T>(backend: SystemBackend, key: string, find: () => T): T {
+/** The first answer that `find` gave for `key`. A failure or `undefined` is not cached. */
+export function cached<T>(backend: SystemBackend, key: string, find: () => T): T {
   const answers = answersOf.get(backend) ?? new Map<string, unknown>();
   answersOf.set(backend, answers);
   // A Node snapshot carries this map from the process that built it into those that run it.
-  const ownKey = `${runtime.self.pid()} ${runtime.program.isStandalone()} ${key}`;
+  const ownKey = `${runtime.thisProcess.pid()} ${runtime.program.isStandalone()} ${key}`;
   const answer = answers.get(ownKey) as T ?? find();
   if (!isFailure(answer)) answers.set(ownKey, answer);
   return answer;
