@@ -1,13 +1,14 @@
-/** Each call against the runtime's fastest built-in and against C: calls MODULES C_LOOP */
+/** Each call against the runtime's fastest built-in and against C: calls MODULES C_LOOP [EARLIER] */
 
 import { execFileSync } from "node:child_process";
 import { readlinkSync, realpathSync } from "node:fs";
+import * as library from "@whence/fs";
 import { openDir, readLink, readLinkAt, realPath, realPaths, tryReadLink } from "@whence/fs";
 import { floors } from "./floors.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 import { importPaths, packageNames } from "./tree.ts";
 
-const [modules, cLoop] = process.argv.slice(2) as [string, string];
+const [modules, cLoop, earlier] = process.argv.slice(2) as [string, string, string?];
 const deno = (globalThis as { Deno?: Record<string, (path: string) => string> }).Deno;
 const builtinReadLink = deno?.readLinkSync ?? readlinkSync;
 const builtinRealPath = deno?.realPathSync ?? realpathSync.native;
@@ -101,4 +102,20 @@ if (deno || "Bun" in globalThis) {
     timed(files, 4, (path) => builtinRealPath(path)),
     inC("realpath", files, 4),
   );
+}
+
+if (earlier) {
+  const libraries = [library, await import(earlier) as typeof library];
+  const calls: Record<string, (fs: typeof library) => Contestant> = {
+    "`readLink(path)`": (fs) => timed(links, 15, (path) => fs.readLink(path)),
+    "`readLink(path, buffer)`": (fs) => timed(links, 15, (path) => fs.readLink(path, buffer)),
+    "`tryReadLink` of a file": (fs) => timed(files, 15, (path) => fs.tryReadLink(path)),
+    "`realPath`": (fs) => timed(files, 15, (path) => fs.realPath(path)),
+    "`realPaths`": (fs) => timed([tree], 1, (paths) => fs.realPaths(paths)),
+    "`selfExePath`": (fs) => timed([0], 500, () => fs.selfExePath()),
+  };
+  printHeader("Work", `over ${process.env.AGAINST}`);
+  for (const [work, contestantOf] of Object.entries(calls)) {
+    printRow(work, `${interleave(101, ...libraries.map(contestantOf))[1]!.toFixed(2)}×`);
+  }
 }

@@ -103,6 +103,12 @@ export function benchLoad(directory: string, checkout?: string): void {
   }
 
   const [readLink, ...assetPaths] = Object.keys(JOBS) as [string, ...string[]];
+  for (const [name, runtime] of Object.entries({ "Node 26": NODE, Bun: BUN })) {
+    const oneLine = calling(ours, packageOf(ours, Object.values(JOBS)[0]!), readLink);
+    const from = (): string => "@whence/fs/readlink";
+    compare(`${name}, from \`./readlink\``, readLink, oneLine, (file) => [runtime, file], from);
+  }
+
   const onDeno = (file: string): string[] => [DENO, "run", "--no-config", "--allow-read", file];
   const builtIn = script(ours, 'console.log(Deno.readLinkSync("link"));');
   const source = ({ checkout }: Project): string => `${checkout}/readlink/mod.ts`;

@@ -2,7 +2,7 @@
 
 import { mkdirSync, truncateSync, writeFileSync } from "node:fs";
 import { build, type Plugin } from "esbuild";
-import { bundleAssets } from "@whence/fs/plugin";
+import { bundleAssets, type BundleAssetsOptions } from "@whence/fs/plugin";
 import { BUN, bundle, capture, NODE, ROOT } from "../scripts/toolchain.ts";
 import { addRealPackages } from "../tests/support/real_packages.ts";
 import { interleaveAsync, printHeader, printRow, times } from "./interleave.ts";
@@ -27,47 +27,121 @@ function naming(src: string, asset: string): string {
   return `${src}/${asset}.ts`;
 }
 
-async function benchModules(src: string, checkout?: string): Promise<void> {
-  for (let i = 0; i < 1000; i++) writeFileSync(`${src}/m${i}.ts`, moduleText(i, 1000));
-  addRealPackages(src, "express");
-  writeFileSync(`${src}/express.ts`, 'import express from "express"; express().listen(0);');
+type Builder = (entry: string, plugins: Plugin[]) => Promise<unknown>;
 
-  const outdir = `${src}/built`;
-  const builders = {
-    "Bun, compiled": (entry: string, plugins: Plugin[]) =>
+function buildersTo(outdir: string): Record<string, Builder> {
+  return {
+    "Bun, compiled": (entry, plugins) =>
       Bun.build({ entrypoints: [entry], compile: { outfile: `${outdir}/app` }, plugins }),
-    "Bun, a bundle": (entry: string, plugins: Plugin[]) =>
+    "Bun, a bundle": (entry, plugins) =>
       Bun.build({ entrypoints: [entry], target: "bun", outdir, plugins }),
-    "esbuild": (entry: string, plugins: Plugin[]) =>
+    "esbuild": (entry, plugins) =>
       build({
         entryPoints: [entry],
         bundle: true,
         platform: "node",
         format: "esm",
+        logLevel: "error",
         outdir,
         plugins,
       }),
   };
+}
+
+function plantModules(folder: string, count: number, sites = ""): string {
+  mkdirSync(folder);
+  for (let i = 0; i < count; i++) writeFileSync(`${folder}/m${i}.ts`, moduleText(i, count) + sites);
+  return `${folder}/m0.ts`;
+}
+
+function plantProgram(src: string, name: string, code: string): string {
+  writeFileSync(`${src}/${name}.ts`, code);
+  return `${src}/${name}.ts`;
+}
+
+/** Runs a build without the warnings that it prints. */
+async function silently(run: () => Promise<unknown>): Promise<void> {
+  const { warn } = console;
+  console.warn = () => {};
+  await run().finally(() => console.warn = warn);
+}
+
+async function benchModules(src: string, checkout?: string): Promise<void> {
+  const express = plantProgram(
+    src,
+    "express",
+    'import express from "express"; express().listen(0);',
+  );
+  const typescript = plantProgram(
+    src,
+    "ts",
+    'import ts from "typescript"; console.log(ts.version);',
+  );
+  const packages = { express: false, typescript: false };
+  const projects: [title: string, entry: string, turns: number, BundleAssetsOptions][] = [
+    ["1,000 modules", plantModules(`${src}/small`, 1000), 15, {}],
+    [
+      "1,000 modules that must all be parsed",
+      plantModules(`${src}/sites`, 1000, "// __dirname"),
+      7,
+      {},
+    ],
+    ["express, set to false", express, 41, { packages }],
+    ["express, warned of", express, 41, {}],
+    ["typescript, set to false", typescript, 7, { packages }],
+    ["typescript, warned of", typescript, 7, {}],
+  ];
   const idle: Plugin = {
     name: "idle",
     setup: (build) => build.onLoad({ filter: /\.[jt]s$/ }, () => undefined),
   };
-  const choices = [[bundleAssets({ packages: { express: false } })], [], [idle]];
-  if (checkout) choices.push([(await import(`${checkout}/plugin/mod.ts`)).bundleAssets()]);
+  const earlier = checkout && (await import(`${checkout}/plugin/mod.ts`)).bundleAssets;
 
   const more = checkout ? [`over ${process.env.AGAINST}`] : [];
   printHeader("Build", "ms", "over no plugin", "over an idle one", ...more);
-  for (
-    const [title, entry, turns] of [["1,000 modules", "m0.ts", 15], [
-      "express",
-      "express.ts",
-      41,
-    ]] as const
-  ) {
-    for (const [name, builder] of Object.entries(builders)) {
-      const builds = choices.map((plugins) => () => builder(`${src}/${entry}`, plugins));
+  for (const [title, entry, turns, options] of projects) {
+    const choices = [[bundleAssets(options)], [], [idle], ...earlier ? [[earlier(options)]] : []];
+    for (const [name, builder] of Object.entries(buildersTo(`${src}/built`))) {
+      const builds = choices.map((plugins) => () => silently(() => builder(entry, plugins)));
       const [time, ...ratios] = await interleaveAsync(turns, ...builds);
       printRow(`${title}: ${name}`, time!.toFixed(0), ...ratios.map(times));
+    }
+  }
+}
+
+async function benchGrowth(src: string): Promise<void> {
+  const entries = [plantModules(`${src}/large`, 10_000), `${src}/small/m0.ts`];
+  printHeader("10,000 modules", "ms", "over 1,000", "the same with no plugin");
+  for (const [name, builder] of Object.entries(buildersTo(`${src}/built`))) {
+    const growthWith = (plugins: Plugin[]): Promise<number[]> =>
+      interleaveAsync(5, ...entries.map((entry) => () => builder(entry, plugins)));
+    const [time, growth] = await growthWith([bundleAssets()]);
+    printRow(name, time!.toFixed(0), times(growth!), times((await growthWith([]))[1]!));
+  }
+}
+
+/** The pass is what `autoPackages` takes beyond a build that is given the same list. */
+async function benchAutoPackages(src: string): Promise<void> {
+  const plain =
+    'import { z } from "zod"; import { Command } from "commander"; console.log(z, Command);';
+  const projects: [title: string, entry: string, packages: Record<string, boolean>][] = [
+    ["1,000 modules", `${src}/small/m0.ts`, {}],
+    ["zod and commander", plantProgram(src, "plain", plain), {}],
+    ["express", `${src}/express.ts`, { express: true }],
+  ];
+  printHeader("The pass of `autoPackages`", "ms", "over a plain bundling");
+  const { "Bun, compiled": _compiled, ...bundlers } = buildersTo(`${src}/built`);
+  for (const [title, entry, packages] of projects) {
+    writeFileSync(`${src}/package.json`, JSON.stringify({ dependencies: packages }));
+    for (const [name, builder] of Object.entries(bundlers)) {
+      const [time, overListed, overPlain] = await interleaveAsync(
+        21,
+        () => builder(entry, [bundleAssets({ autoPackages: true, quiet: true })]),
+        () => builder(entry, [bundleAssets({ packages, quiet: true })]),
+        () => builder(entry, []),
+      );
+      const share = 1 - 1 / overListed!;
+      printRow(`${title}: ${name}`, (time! * share).toFixed(0), times(overPlain! * share));
     }
   }
 }
@@ -120,7 +194,10 @@ function benchLargeFile(src: string): void {
 export async function benchPlugin(directory: string, checkout?: string): Promise<void> {
   const src = `${directory}/plugin`;
   mkdirSync(src);
+  addRealPackages(src, "express", "typescript");
   await benchModules(src, checkout);
+  await benchGrowth(src);
+  await benchAutoPackages(src);
   await benchFolder(src);
   benchLargeFile(src);
 }

@@ -14,6 +14,7 @@ import {
   run,
   withTempDir,
 } from "../scripts/toolchain.ts";
+import { benchCommand } from "./command.ts";
 import { benchLoad } from "./load.ts";
 import { benchPlugin } from "./plugin.ts";
 import { plantTree } from "./tree.ts";
@@ -25,6 +26,7 @@ function checkOut(path: string): string | undefined {
   if (!AGAINST) return undefined;
   capture(["git", "clone", "--quiet", ROOT, path]);
   capture(["git", "checkout", "--quiet", AGAINST], { cwd: path });
+  capture([NODE, "scripts/setup.mjs", "."], { cwd: path, timeout: 600_000 });
   return path;
 }
 
@@ -43,7 +45,7 @@ await withTempDir((directory) => {
       name.startsWith("node")
         ? bundle(`${ROOT}/bench/${file}.ts`, `${directory}/${file}.mjs`)
         : `bench/${file}.ts`;
-    run([...runtime, script("calls"), modules, `${directory}/loop`]);
+    run([...runtime, script("calls"), modules, `${directory}/loop`, ...earlier]);
     run([...runtime, script("root"), modules, ...earlier]);
     run([...runtime, script("write"), modules, ...earlier]);
     run([...runtime, script("growth"), modules]);
@@ -52,6 +54,7 @@ await withTempDir((directory) => {
     ["load", () => benchLoad(directory, checkout)],
     ["plugin", () => benchPlugin(directory, checkout)],
     ["unpack", () => benchUnpack(directory)],
+    ["command", () => benchCommand(directory)],
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
     lane("bun", BUN),
     lane("node20", NODE_20, "--expose-gc"),

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { installTools } from "./install.ts";
 import { BUN, bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "./toolchain.ts";
 
-installTools("deno", "node");
+installTools(".", "deno", "node");
 
 await withTempDir((directory) => {
   const example = join(ROOT, "examples", "src", "greet.ts");
@@ -21,13 +21,10 @@ await withTempDir((directory) => {
   }
 
   const exe = process.platform === "win32" ? ".exe" : "";
-  run([BUN, join(ROOT, "examples", "build.ts"), join(installed, `whole${exe}`)]);
-  start(
-    "Built by examples/build.ts: bytecode, with its asset embedded",
-    [],
-    join(installed, `whole${exe}`),
-    `whole${exe}`,
-  );
+  const whole = join(installed, `whole${exe}`);
+  console.log("whence-fs compile examples/src/greet.ts --bytecode");
+  run([BUN, join(ROOT, "cli", "main.ts"), "compile", example, "--bytecode", "--outfile", whole]);
+  start("Compiled by whence-fs, with its asset embedded", [], whole, `whole${exe}`);
   const beside = compile(example, join(installed, `greet${exe}`));
   start("Compiled by Bun, with its asset beside it", [], beside, `greet${exe}`);
   const config = `--config=${join(ROOT, "deno.json")}`;

@@ -13,11 +13,22 @@ import {
   writeFileSync,
 } from "node:fs";
 import { assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { FULL_PROJECT, plantFullProject } from "../tests/support/full_project.ts";
 import { addRealPackages, REAL_PROGRAMS } from "../tests/support/real_packages.ts";
 import { CACHE, installDebianPackages, installTools, runtimeBuild } from "./install.ts";
 import { countsIn, type Lane } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { BUN, bundle, capture, compile, remove, ROOT, run, withTempDir } from "./toolchain.ts";
+import {
+  BUN,
+  bundle,
+  capture,
+  compile,
+  pack,
+  remove,
+  ROOT,
+  run,
+  withTempDir,
+} from "./toolchain.ts";
 
 const CHROOT = `${CACHE}/trixie`;
 /** The directory that Windows sees as `C:\test`. */
@@ -267,6 +278,23 @@ async function testUnpacking(): Promise<void> {
   }
 }
 
+/** One command compiles a project with all that a build can lose. Its packages wait and fork. */
+async function testCommand(): Promise<void> {
+  stage();
+  remove(`${CHROOT}/wine/drive_c/users/root/AppData/Local/whence`);
+  await withTempDir((cwd) => {
+    plantFullProject(cwd, `file:${pack(cwd)}`);
+    const install = ["npm", "install", "--no-audit", "--os=win32", "--cpu=x64"];
+    capture(install, { cwd, timeout: 300_000 });
+    const forWindows = ["--target=bun-windows-x64", `--compile-executable-path=${STAGE}/bun.exe`];
+    const command = [BUN, "node_modules/.bin/whence-fs", "compile", ...FULL_PROJECT.entries];
+    capture([...command, ...forWindows, `--outfile=${STAGE}/full`], { cwd });
+  });
+  for (const _start of ["first", "later"]) {
+    assertEquals(withoutNoise(wine("full.exe")), FULL_PROJECT.prints);
+  }
+}
+
 const suiteOn = (name: string, runner: string): Lane => [`windows:${name}`, () => {
   stage();
   return countsIn(wine(`with_links.exe ${runner} ./suite_test.mjs`));
@@ -278,5 +306,6 @@ export const WINDOWS_LANES: Lane[] = [
   suiteOn("node", "node.exe"),
   ["windows:starts", testStarts],
   ["windows:build", testBuild],
+  ["windows:command", testCommand],
   ["windows:unpack", testUnpacking, () => installTools("packages")],
 ];

@@ -1,4 +1,4 @@
-// Compiles main.ts to one file, with sharp's addon and its libvips inside. In this directory:
+// A build script that compiles main.ts to one file, with sharp's addon and its libvips inside. In this directory:
 //
 //   bun install && bun build.ts && dist/thumbnail photo.jpg small.png
 

@@ -1,4 +1,6 @@
 // Makes a small copy of a picture: thumbnail INPUT OUTPUT
+//
+// To compile it: bunx @whence/fs compile main.ts --outfile thumbnail
 
 import sharp from "sharp";
 

@@ -93,21 +93,9 @@ export interface OutputFile {
   readonly text: string;
 }
 
-export interface MetafileImport {
-  readonly path: string;
-  /** The specifier, as it was written. */
-  readonly original?: string;
-  readonly external?: boolean;
-}
-
-export interface Metafile {
-  readonly inputs: Record<string, { imports: MetafileImport[] }>;
-  readonly outputs: object;
-}
-
 export interface BuildResult {
   /** Absent if the build has failed. */
-  readonly metafile?: Metafile;
+  readonly metafile?: { inputs: object; outputs: object };
   /** Bun only. */
   readonly outputs?: { path: string }[];
   readonly success?: boolean;

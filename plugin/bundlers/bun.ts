@@ -9,7 +9,14 @@ import { compileOptionsOf, embedded } from "../output/embedded.ts";
 import { type System, systemOfExecutable, systemOfTarget } from "../packages/system.ts";
 import { packageOf, readSource } from "../paths.ts";
 import { formatWarning } from "../report.ts";
-import type { BuildApi, BuildResult, BunConfig, BundlerPlugin, ImportRequest } from "./api.ts";
+import type {
+  BuildApi,
+  BuildResult,
+  BunConfig,
+  BundlerPlugin,
+  ImportRequest,
+  LoadRequest,
+} from "./api.ts";
 import { type BuildPlan, type Bundler, type FinishedBuild, loaderByName } from "./bundler.ts";
 import {
   entryPointTest,
@@ -18,7 +25,7 @@ import {
   outputTest,
   scriptsWith,
 } from "./options.ts";
-import { graphOf, pluginsForTrial } from "./trial.ts";
+import { watchTrial } from "./trial.ts";
 
 interface BunGlobal {
   readonly version: string;
@@ -29,10 +36,11 @@ interface BunGlobal {
 
 const bunApi = (): BunGlobal => (globalThis as unknown as { Bun: BunGlobal }).Bun;
 
-function checkVersion(needed: string, what: string): void {
+function checkVersion({ compile }: BunConfig): void {
   const { version } = bunApi();
+  const needed = compile ? "1.4.0" : "1.2.23";
   if (version.localeCompare(needed, "en", { numeric: true }) >= 0) return;
-  throw new Error(`Cannot ${what} with Bun ${version}: this build needs ${needed} or later`);
+  throw new Error(`Cannot ship assets with Bun ${version}: this build needs ${needed} or later`);
 }
 
 /** How Bun starts a CommonJS module, in a bundle and in a compiled program. A NUL ends it there. */
@@ -87,18 +95,17 @@ function planOf(config: BunConfig): BuildPlan {
     isEntryPoint: entryPointTest(".", entrypoints),
     isExternal: externalTest(config),
     isOutput: outputTest(".", outdir, compileOptionsOf(config).outfile),
-    loaderOf: (path) => loaderByName(path, config.loader) || "js",
   };
 }
 
-function finishedBuildOf(result: BuildResult, config: BunConfig, plan: BuildPlan): FinishedBuild {
+function finishedBuildOf(result: BuildResult, config: BunConfig): FinishedBuild {
   const { outputs = [], metafile, success } = result;
   const files = config.outdir || config.compile ? outputs.map(({ path }) => path) : [];
   return {
     hasFailed: success === false,
     files,
     inputs: Object.keys(metafile?.inputs ?? {})
-      .map((path) => ({ path: resolve(path), loader: plan.loaderOf(path) })),
+      .map((path) => ({ path: resolve(path), loader: loaderByName(path, config.loader) })),
     hasStrayImportMeta: () => formatOf(config) === "cjs" && files.some(holdsImportMeta),
     // Bun gives a plugin no way to add to a build's own warnings.
     warn(warnings) {
@@ -127,7 +134,7 @@ function resolveAsRuntime(request: ImportRequest, plan: BuildPlan): string | und
 }
 
 export function bun(build: BuildApi, config: BunConfig, plugin: BundlerPlugin): Bundler {
-  checkVersion(config.compile ? "1.4.0" : "1.2.23", "ship assets");
+  checkVersion(config);
   const plan = planOf(config);
   const inMemory = new Map(
     Object.entries(config.files ?? {}).map(([path, content]) => [resolve(path), content]),
@@ -138,6 +145,11 @@ export function bun(build: BuildApi, config: BunConfig, plugin: BundlerPlugin): 
     return content === undefined ? readSource(path) : new Response(content).text();
   }
 
+  /** The scripts of a page that a server imports run in a browser, which has no files. So they count as part of it. */
+  function loaderOf({ loader = "", side }: LoadRequest): string {
+    return plan.runtime === "bun" && side === "client" ? "html" : loader;
+  }
+
   return {
     plan,
     openOutput: (hasPackages) =>
@@ -145,10 +157,9 @@ export function bun(build: BuildApi, config: BunConfig, plugin: BundlerPlugin): 
 
     onModule(anyName, load) {
       const filter = anyName ? /./ : scriptsWith(config.loader);
-      build.onLoad({ filter, namespace: "file" }, ({ path, loader = "", side }) => {
-        // The scripts of a page that a server imports run in a browser, which has no files.
-        const isOfPage = plan.runtime === "bun" && side === "client";
-        const module = { path, loader: isOfPage ? "html" : loader, read: () => sourceOf(path) };
+      build.onLoad({ filter, namespace: "file" }, (request) => {
+        const { path } = request;
+        const module = { path, loader: loaderOf(request), read: () => sourceOf(path) };
         return load(module)?.then((replacement) => {
           if (replacement?.error) throw replacement.error;
           if (replacement?.contents === undefined) return undefined;
@@ -164,29 +175,31 @@ export function bun(build: BuildApi, config: BunConfig, plugin: BundlerPlugin): 
       build.onEnd((result) => {
         // The options are the caller's, who may build with them again.
         if (config.metafile !== metafile) config.metafile = metafile;
-        return finish(finishedBuildOf(result, config, plan));
+        return finish(finishedBuildOf(result, config));
       });
     },
 
     resolve: (request) => Promise.resolve(resolveAsRuntime(request, plan)),
 
-    async trace(external) {
-      checkVersion("1.4.0", "use autoPackages");
+    async trace(external, watched) {
+      const scripts = scriptsWith(config.loader);
+      const setting = { own: plugin, plugins: config.plugins, scripts, loaderOf };
+      const { plugins, seen } = watchTrial(setting, watched);
       const { compile: _compile, outdir: _outdir, bytecode: _bytecode, ...options } = config;
-      const { metafile, success, logs = [] } = await bunApi().build({
+      const { logs = [] } = await bunApi().build({
         ...options,
         target: plan.runtime,
         format: "esm",
         external: [...config.external ?? [], ...external],
-        plugins: pluginsForTrial(config.plugins, plugin),
+        plugins,
         minify: false,
         sourcemap: "none",
-        metafile: true,
+        metafile: false,
         throw: false,
       });
       const errors = logs.filter(({ level }) => level === "error")
         .map(({ message, position }) => ({ file: position?.file ?? "", text: message }));
-      return { graph: success ? graphOf(metafile!, ".") : undefined, errors };
+      return { ...seen, errors };
     },
 
     stripTypes: (source) => new (bunApi().Transpiler)({ loader: "ts" }).transform(source),

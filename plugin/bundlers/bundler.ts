@@ -21,8 +21,6 @@ export interface BuildPlan extends Omit<BuildFacts, "filter"> {
   readonly isEsm: boolean;
   /** Whether a `require` that is left for run time would throw. See node_require.ts. */
   readonly lacksRequire: boolean;
-  /** The bundler's name for the language of a file, going by its name. */
-  loaderOf(path: string): string;
 }
 
 /** A module that the bundler is about to read. */
@@ -63,12 +61,11 @@ export interface FinishedBuild {
   warn(warnings: Warning[]): void | Promise<void>;
 }
 
-/** The absolute path of each bundled module, with those of the modules that it imports. */
-export type ImportGraph = Map<string, string[]>;
-
+/** What a trial build has met. */
 export interface Trace {
-  /** Absent if there are errors. */
-  readonly graph?: ImportGraph;
+  readonly modules: BuildInput[];
+  /** Each import of a package that it was asked to watch. */
+  readonly imports: { specifier: string; importer: string }[];
   readonly errors: { file: string; text: string }[];
 }
 
@@ -84,8 +81,8 @@ export interface Bundler {
   onEnd(finish: (finished: FinishedBuild) => Promise<void>): void;
   /** The file that the output's runtime would load for an import. */
   resolve(request: ImportRequest): Promise<string | undefined>;
-  /** Makes a trial build in memory, which leaves out the packages with these names. */
-  trace(external: string[]): Promise<Trace>;
+  /** Makes a trial build in memory. It leaves out the packages in `external`, and watches those in `watched`. */
+  trace(external: string[], watched: string[]): Promise<Trace>;
   stripTypes(source: string): Promise<string>;
 }
 

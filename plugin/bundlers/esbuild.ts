@@ -11,6 +11,7 @@ import type {
   EsbuildOptions,
   ImportRequest,
   LoadedModule,
+  LoadRequest,
   ResolvedImport,
 } from "./api.ts";
 import {
@@ -28,7 +29,7 @@ import {
   outputTest,
   scriptsWith,
 } from "./options.ts";
-import { graphOf, pluginsForTrial } from "./trial.ts";
+import { watchTrial } from "./trial.ts";
 
 /** esbuild holds each watched file in memory, also in a build that does not watch. */
 const LARGEST_WATCHED_FILE = 32 << 20;
@@ -53,7 +54,6 @@ function planOf(options: EsbuildOptions, directory: string): BuildPlan {
     isEntryPoint: entryPointTest(directory, names),
     isExternal: externalTest(options),
     isOutput: outputTest(directory, outdir, outfile),
-    loaderOf: (path) => loaderByName(path, options.loader),
   };
 }
 
@@ -100,6 +100,10 @@ export function esbuild(build: BuildApi, options: EsbuildOptions, plugin: Bundle
   const directory = resolve(options.absWorkingDir ?? "");
   const plan = planOf(options, directory);
 
+  function loaderOf(request: LoadRequest): string {
+    return request.with?.type ?? loaderByName(request.path, options.loader);
+  }
+
   /** Resolves as esbuild and the other plugins would. `pluginData` keeps this one's hooks out of it. */
   function ask({ path, importer, kind, resolveDir }: ImportRequest): Promise<ResolvedImport> {
     const from = { importer, resolveDir: resolveDir ?? dirname(importer) };
@@ -130,8 +134,8 @@ export function esbuild(build: BuildApi, options: EsbuildOptions, plugin: Bundle
       /** The missing assets of each module that was left as it is. */
       const missingIn = new Map<string, string[]>();
       const filter = anyName ? /./ : scriptsWith(options.loader);
-      build.onLoad({ filter, namespace: "file" }, ({ path, with: attributes }) => {
-        const loader = attributes?.type ?? plan.loaderOf(path);
+      build.onLoad({ filter, namespace: "file" }, (request) => {
+        const [path, loader] = [request.path, loaderOf(request)];
         missingIn.delete(path);
         return load({ path, loader, read: () => readSource(path) })?.then((replacement) => {
           if (replacement?.missing?.length) missingIn.set(path, replacement.missing);
@@ -151,7 +155,7 @@ export function esbuild(build: BuildApi, options: EsbuildOptions, plugin: Bundle
       build.onEnd((result) => {
         const { inputs = {}, outputs = {} } = result.metafile ?? {};
         const onDisk = Object.keys(inputs)
-          .map((path) => ({ path: resolve(directory, path), loader: plan.loaderOf(path) }));
+          .map((path) => ({ path: resolve(directory, path), loader: loaderOf({ path }) }));
         return finish({
           hasFailed: !!result.errors?.length,
           files: Object.keys(outputs).map((path) => resolve(directory, path)),
@@ -169,18 +173,22 @@ export function esbuild(build: BuildApi, options: EsbuildOptions, plugin: Bundle
       return path && namespace === "file" && !external ? path : undefined;
     },
 
-    async trace(external) {
-      const { metafile, errors = [] }: BuildResult = await build.esbuild.build({
+    async trace(external, watched) {
+      const scripts = scriptsWith(options.loader);
+      const setting = { own: plugin, plugins: options.plugins, scripts, loaderOf };
+      const { plugins, seen } = watchTrial(setting, watched);
+      const { errors = [] }: BuildResult = await build.esbuild.build({
         ...options,
         external: [...options.external ?? [], ...external],
-        plugins: pluginsForTrial(options.plugins, plugin),
+        plugins,
+        metafile: false,
         minify: false,
         sourcemap: false,
         write: false,
         logLevel: "silent",
       }).catch((failure) => failure);
       return {
-        graph: metafile && graphOf(metafile, directory),
+        ...seen,
         errors: errors.map(({ text, location }) => {
           return { file: resolve(directory, location?.file ?? ""), text };
         }),

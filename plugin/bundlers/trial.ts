@@ -1,42 +1,50 @@
-/** What the trial builds of Bun and esbuild have in common. */
+/**
+ * What the trial builds of Bun and esbuild have in common. A plugin watches the build, as Bun's
+ * metafile leaves out each module that only passes another's exports on.
+ */
 
-import { dirname, join, resolve } from "node:path";
-import { findPackage, packageNameOf } from "../packages/installed.ts";
-import type { BundlerPlugin, Metafile, MetafileImport } from "./api.ts";
-import type { ImportGraph } from "./bundler.ts";
+import { escapeRegExp } from "../patterns.ts";
+import type { BuildApi, BundlerPlugin, LoadRequest } from "./api.ts";
+import type { Trace } from "./bundler.ts";
 
-/** A build's other plugins. They may be needed to resolve and load its modules, but must not see it end. */
-export function pluginsForTrial(
-  plugins: BundlerPlugin[] = [],
-  own: BundlerPlugin,
-): BundlerPlugin[] {
-  return plugins.filter(({ name }) => name !== own.name).map((plugin) => ({
-    name: plugin.name,
-    setup: (build) => plugin.setup({ ...build, onEnd() {}, onDispose() {} }),
-  }));
+export interface TrialWatcher {
+  /** The plugins to build with. */
+  readonly plugins: BundlerPlugin[];
+  /** These fill as the build runs. */
+  readonly seen: Omit<Trace, "errors">;
 }
 
-/** @param directory What the paths of the metafile are relative to. */
-export function graphOf({ inputs }: Metafile, directory: string): ImportGraph {
-  const absolute = (path: string): string => path === "<stdin>" ? path : resolve(directory, path);
+export interface TrialSetting {
+  readonly own: BundlerPlugin;
+  readonly plugins: BundlerPlugin[] | undefined;
+  /** Matches the path of each module that may be a script. */
+  readonly scripts: RegExp;
+  loaderOf(request: LoadRequest): string;
+}
 
-  /**
-   * Bun leads an import past a module that is only `module.exports = require("other")`.
-   * The package that the import names is then in the graph by its package.json.
-   */
-  function packageSkippedBy({ path, original = "" }: MetafileImport, importer: string): string[] {
-    const name = packageNameOf(original);
-    if (!name || path.includes(`node_modules/${name}/`)) return [];
-    const found = findPackage(name, dirname(importer));
-    return found ? [join(found, "package.json")] : [];
+/** @param names The packages whose importers are to be recorded. */
+export function watchTrial(setting: TrialSetting, names: string[]): TrialWatcher {
+  const seen: TrialWatcher["seen"] = { modules: [], imports: [] };
+
+  function watch(build: BuildApi): void {
+    build.onLoad({ filter: setting.scripts, namespace: "file" }, (request) => {
+      seen.modules.push({ path: request.path, loader: setting.loaderOf(request) });
+      return undefined;
+    });
+    if (names.length === 0) return;
+    const filter = new RegExp(`^(${names.map(escapeRegExp).join("|")})(/|$)`);
+    build.onResolve({ filter }, ({ path, importer }) => {
+      seen.imports.push({ specifier: path, importer });
+      return undefined;
+    });
   }
 
-  const graph: ImportGraph = new Map();
-  for (const [path, { imports }] of Object.entries(inputs)) {
-    const importer = absolute(path);
-    const bundled = imports.filter(({ external }) => !external);
-    const skipped = bundled.flatMap((imported) => packageSkippedBy(imported, importer));
-    graph.set(importer, [...bundled.map((imported) => absolute(imported.path)), ...skipped]);
-  }
-  return graph;
+  // The other plugins may be needed to resolve and load modules, but must not see a build end.
+  const others = (setting.plugins ?? []).filter(({ name }) => name !== setting.own.name)
+    .map((plugin): BundlerPlugin => ({
+      name: plugin.name,
+      setup: (build) => plugin.setup({ ...build, onEnd() {}, onDispose() {} }),
+    }));
+  const watcher = { name: "trial", setup: (build: object) => watch(build as BuildApi) };
+  return { plugins: [watcher, ...others], seen };
 }

@@ -4,7 +4,7 @@
  */
 
 import { dirname, join } from "node:path";
-import { type Bundler, type ImportGraph, isScriptLoader } from "../bundlers/bundler.ts";
+import { type Bundler, isScriptLoader, type Trace } from "../bundlers/bundler.ts";
 import type { ModuleReader } from "../module_reader.ts";
 import { packageOf, readSource, realOrSame, SCRIPT } from "../paths.ts";
 import { pathsBelow } from "../patterns.ts";
@@ -17,44 +17,29 @@ import {
   isWorkspace,
   manifestDirectoryOf,
   manifestOf,
+  packageNameOf,
 } from "./installed.ts";
 import { Owners } from "./owners.ts";
 import { firstSigns, subjectOf } from "./signs.ts";
 
-interface Trial {
-  /** Absent if the program's own code fails to build, which the real build will report. */
-  readonly graph?: ImportGraph;
-  /** The bundler's error for each package that it cannot bundle, by the package's directory. */
-  readonly failures: Map<string, string>;
-}
-
-/** A build that fails has no graph, so this builds again without each package that failed it. */
-async function trialBuild(bundler: Bundler, whole: string[]): Promise<Trial> {
-  const failures = new Map<string, string>();
-  for (;;) {
-    const external = [...whole, ...[...failures.keys()].map(installedNameOf)];
-    const { graph, errors } = await bundler.trace(external);
-    const known = failures.size;
-    for (const { file, text } of errors) {
-      const directory = packageOf(file);
-      if (directory && !failures.has(directory)) failures.set(directory, text);
+/** The directory of each installed package that these need at run time, by its name. */
+function runTimeDependenciesOf(directories: Iterable<string>): Map<string, string> {
+  const found = new Map<string, string>();
+  for (const directory of [...directories].sort()) {
+    const { dependencies, optionalDependencies } = manifestOf(directory);
+    for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {
+      const installed = findPackage(name, directory);
+      if (installed && !isWorkspace(installed) && !isLibrary(name)) found.set(name, installed);
     }
-    if (failures.size === known) return { graph, failures };
   }
+  return found;
 }
 
-/** The files that these lead to. What `isEnd` picks is among them, but is not followed. */
-function reachedFrom(
-  starts: string[],
-  graph: ImportGraph,
-  isEnd: (file: string) => boolean,
-): string[] {
-  const reached = new Set(starts);
-  for (const file of reached) {
-    if (isEnd(file)) continue;
-    for (const imported of graph.get(file) ?? []) reached.add(imported);
-  }
-  return [...reached];
+/** The project's own packages that have a module in the build. */
+function projectPackagesIn({ modules }: Trace): Set<string> {
+  const own = modules.filter(({ path }) => !packageOf(path));
+  const folders = new Set(own.map(({ path }) => dirname(path)));
+  return new Set([...folders].flatMap((folder) => manifestDirectoryOf(folder) ?? []));
 }
 
 function hasOnlyTypes(directory: string): boolean {
@@ -64,19 +49,101 @@ function hasOnlyTypes(directory: string): boolean {
     paths.filter((path) => SCRIPT.test(path)).every(isDeclaration);
 }
 
-/** The installed `dependencies` of the project's packages that hold these files, each with its directory. */
-function dependenciesOfHolders(files: string[]): Map<string, string> {
-  const folders = new Set(files.filter((file) => !packageOf(file)).map(dirname));
-  const holders = new Set([...folders].flatMap((folder) => manifestDirectoryOf(folder) ?? []));
-  const found = new Map<string, string>();
-  for (const holder of [...holders].sort()) {
-    const { dependencies, optionalDependencies } = manifestOf(holder);
-    for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {
-      const directory = findPackage(name, holder);
-      if (directory && !isWorkspace(directory) && !isLibrary(name)) found.set(name, directory);
+/** Makes the choices for one build. Each step adds to those of the steps before it. */
+class Chooser {
+  readonly choices: Choices;
+  readonly #bundler: Bundler;
+  readonly #project: string[];
+
+  constructor(given: Choices, bundler: Bundler, project: string[]) {
+    this.choices = new Map(given);
+    this.#bundler = bundler;
+    this.#project = project;
+  }
+
+  #chooseWhole(name: string, reason: string): void {
+    if (this.choices.has(name) || this.#bundler.plan.isExternal(name)) return;
+    const found = this.#project.flatMap((directory) => findPackage(name, directory) ?? []);
+    if (found.length === 0 || found.some(isWorkspace)) return;
+    this.choices.set(name, { isWhole: true, reason });
+  }
+
+  /** Tells the files that the choices so far ship whole. */
+  wholeTest(): (file: string) => boolean {
+    const closure = closureOf(wholeNamesOf(this.choices), this.#project);
+    return (file) => closure.all.size > 0 && holderOf(file, closure) !== undefined;
+  }
+
+  chooseByEntryPoints(entryPoints: string[]): void {
+    for (const home of entryPoints.flatMap((file) => packageOf(file) ?? [])) {
+      this.#chooseWhole(new Owners(this.#project, []).nameOf(home), "it holds an entry point");
     }
   }
-  return found;
+
+  /** A failure may hide others, so this builds again without the packages that failed, until none does. */
+  async chooseByFailures(): Promise<Trace> {
+    const watched = [...runTimeDependenciesOf(this.#project).keys()];
+    const failed = new Set<string>();
+    for (;;) {
+      const external = [...wholeNamesOf(this.choices), ...[...failed].map(installedNameOf)];
+      const trace = await this.#bundler.trace(external, watched);
+      // The real build reports an error in the project's own code.
+      const errors = trace.errors.filter(({ file }) =>
+        packageOf(file) && !failed.has(packageOf(file)!)
+      );
+      if (errors.length === 0) return trace;
+
+      const owners = this.#ownersIn(trace);
+      for (
+        const { file, text } of errors.sort((a, b) => a.file + a.text < b.file + b.text ? -1 : 1)
+      ) {
+        const directory = packageOf(file)!;
+        failed.add(directory);
+        for (const owner of owners.of(directory)) {
+          const subject = subjectOf(owners.nameOf(directory), owner);
+          this.#chooseWhole(owner, `${subject} cannot be bundled (${text})`);
+        }
+      }
+    }
+  }
+
+  #ownersIn({ modules }: Trace): Owners {
+    return new Owners(this.#project, modules.flatMap(({ path }) => packageOf(path) ?? []));
+  }
+
+  async chooseBySigns(trace: Trace, reader: ModuleReader): Promise<void> {
+    const isWhole = this.wholeTest();
+    const scripts = trace.modules
+      .filter(({ path, loader }) => isScriptLoader(loader) && !isWhole(path))
+      .map((module) => ({ ...module, source: readSource(module.path) }));
+    const signs = await firstSigns(scripts, reader, this.#ownersIn(trace), this.choices);
+    for (const [owner, sign] of signs) this.#chooseWhole(owner, sign.text);
+  }
+
+  chooseTheRest(trace: Trace): void {
+    const dependencies = runTimeDependenciesOf(projectPackagesIn(trace));
+    const loaded = new Set(trace.modules.map(({ path }) => packageOf(path)));
+    let isWhole = this.wholeTest();
+    for (const [name, directory] of dependencies) {
+      const imports = trace.imports.filter(({ specifier }) => packageNameOf(specifier) === name);
+      // One that is loaded, and that no import names, is imported by an alias or a path.
+      const isImported = imports.length > 0
+        ? imports.some(({ importer }) => !isWhole(importer))
+        : loaded.has(directory);
+      if (isImported || hasOnlyTypes(directory)) continue;
+      this.#chooseWhole(name, "nothing imports it, so it may be loaded by its name");
+    }
+
+    isWhole = this.wholeTest();
+    for (const [name, directory] of dependencies) {
+      if (this.choices.has(name) || !loaded.has(directory)) continue;
+      if (isWhole(join(directory, "package.json"))) {
+        this.#chooseWhole(name, "a whole package depends on it");
+      } else {
+        this.choices.set(name, { isWhole: false, reason: "it shows no sign of needing its files" });
+      }
+    }
+  }
 }
 
 /** Returns the given choices, and one for each other dependency that the program has. */
@@ -86,66 +153,14 @@ export async function chooseAutomatically(
   reader: ModuleReader,
   project: string[],
 ): Promise<Choices> {
-  const { plan } = bundler;
-  const choices = new Map(given);
-  function chooseWhole(name: string, reason: string): void {
-    const found = project.flatMap((directory) => findPackage(name, directory) ?? []);
-    const canShip = found.length > 0 && !found.some(isWorkspace) && !plan.isExternal(name);
-    if (canShip && !choices.has(name)) choices.set(name, { isWhole: true, reason });
-  }
-  function wholeTest(): (file: string) => boolean {
-    const closure = closureOf(wholeNamesOf(choices), project);
-    return (file) => holderOf(file, closure) !== undefined;
-  }
+  const chooser = new Chooser(given, bundler, project);
+  const entryPoints = bundler.plan.entryPoints.map(realOrSame);
+  chooser.chooseByEntryPoints(entryPoints);
+  const hasNothingToBundle = entryPoints.length > 0 && entryPoints.every(chooser.wholeTest());
+  if (hasNothingToBundle) return chooser.choices;
 
-  const entryPoints = plan.entryPoints.map(realOrSame);
-  for (const home of entryPoints.flatMap((file) => packageOf(file) ?? [])) {
-    chooseWhole(new Owners(project, []).nameOf(home), "it holds an entry point");
-  }
-  const isGivenWhole = wholeTest();
-  if (entryPoints.length > 0 && entryPoints.every(isGivenWhole)) return choices;
-
-  const { graph, failures } = await trialBuild(bundler, wholeNamesOf(choices));
-  if (!graph) return choices;
-  const starts = [...graph.keys()].filter((file) => plan.isEntryPoint(file) || file === "<stdin>");
-  // The scripts of a page that a server imports run in a browser.
-  const onServer = reachedFrom(
-    starts,
-    graph,
-    (file) => isGivenWhole(file) || file.endsWith(".html"),
-  )
-    .filter((file) => graph.has(file) && !isGivenWhole(file));
-  const bundled = [...graph.values()].flat().flatMap((file) => packageOf(file) ?? []);
-  const owners = new Owners(project, [...bundled, ...failures.keys()]);
-
-  for (const [directory, error] of [...failures].sort()) {
-    for (const owner of owners.of(directory)) {
-      chooseWhole(
-        owner,
-        `${subjectOf(owners.nameOf(directory), owner)} cannot be bundled (${error})`,
-      );
-    }
-  }
-  const scripts = onServer.map((path) => ({ path, loader: plan.loaderOf(path) }))
-    .filter(({ loader }) => isScriptLoader(loader))
-    .map((script) => ({ ...script, source: readSource(script.path) }));
-  for (const [owner, sign] of await firstSigns(scripts, reader, owners, choices)) {
-    chooseWhole(owner, sign.text);
-  }
-
-  const reached = reachedFrom(starts, graph, wholeTest());
-  const imported = new Set(reached.map(packageOf));
-  for (const [name, directory] of dependenciesOfHolders(reached)) {
-    if (imported.has(directory) || choices.has(name) || hasOnlyTypes(directory)) continue;
-    chooseWhole(name, "nothing imports it, so it may be loaded by its name");
-  }
-
-  const isWhole = wholeTest();
-  for (const [name, directory] of dependenciesOfHolders(reached)) {
-    if (choices.has(name) || !imported.has(directory)) continue;
-    if (isWhole(join(directory, "package.json"))) {
-      chooseWhole(name, "a whole package depends on it");
-    } else choices.set(name, { isWhole: false, reason: "it shows no sign of needing its files" });
-  }
-  return choices;
+  const trace = await chooser.chooseByFailures();
+  await chooser.chooseBySigns(trace, reader);
+  chooser.chooseTheRest(trace);
+  return chooser.choices;
 }

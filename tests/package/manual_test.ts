@@ -9,6 +9,7 @@ import { dirname, join } from "@std/path";
 import { openWritableRoot } from "@whence/fs";
 import { BUN, capture, DENO, NODE, NODE_20, ROOT } from "../../scripts/toolchain.ts";
 import { BUNDLERS } from "../support/bundlers.ts";
+import { environmentOf } from "../support/command.ts";
 import { project } from "../support/consumer.ts";
 import { test } from "../support/harness.ts";
 import { inProject } from "../support/launchers.ts";
@@ -58,6 +59,15 @@ test("the manual names every export and every method of a root", () => {
   const root = openWritableRoot(ROOT, { allowRaces: true });
   root.close();
   assertEquals(missingFrom("docs/root.md", Object.keys(root)), []);
+});
+
+inProject("the README's command makes a program that runs with its source gone", (context) => {
+  context.write({ "greet.mjs": codeOf("greet.mjs"), "assets/greeting.txt": "Hello\n" });
+  const [, line] = /`(bunx @whence\/fs compile greet[^`]*)`/.exec(read("README.md"));
+  context.run(["sh", "-c", `${line} && mkdir dist && mv greet dist`], {
+    env: environmentOf(context.root),
+  });
+  return shipped(context, ({ start }) => assertEquals(start("greet"), "Hello"));
 });
 
 inProject("the README's build script makes a program that runs with its source gone", (context) => {

@@ -291,7 +291,8 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
       const child = spawn(NODE_20, args, { cwd: root, env: environmentOf(root), stdio: "ignore" });
       const closed = once(child, "close");
       const isWriting = () => fs.readdirSync(`${root}/dist`).length > 1 || child.exitCode !== null;
-      await until(step === "writes" ? isWriting : () => fs.existsSync(`${root}/begun`));
+      await until(() => fs.existsSync(`${root}/begun`));
+      if (step === "writes") await until(isWriting);
       child.kill(signal);
       const [status, ending] = await closed;
       assertNothingLeft(root);

@@ -2,6 +2,7 @@
 
 import { readFileSync, symlinkSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
+import { runtimeAt } from "../../../scripts/install.ts";
 import { inProject } from "../../support/launchers.ts";
 import { needs, pkg, READS_DATA } from "../../support/packages.ts";
 import { assertRefused, AUTO, build, buildAndRun, BUILDS, warned } from "../../support/plugin.ts";
@@ -156,4 +157,50 @@ inProject("for a browser, a sign stays a warning", (context) => {
     options: { platform: "browser" },
   };
   assertMatch(warned(build(context, BUILDS.esbuild, changes))[0], /plain uses __dirname/);
+});
+
+for (
+  const [name, changes] of Object.entries({
+    "compiled": {},
+    "Bun bundle": { runtime: runtimeAt("bun", "1.2.23") },
+  })
+) {
+  inProject(
+    `a sign is found behind modules that only pass exports on [${name}]`,
+    async (context) => {
+      context.write({
+        ...PACKAGES,
+        ...pkg("node_modules/barrel", {
+          type: "module",
+          sideEffects: false,
+          dependencies: needs("redirect"),
+        }, {
+          "index.js": 'export * from "./inner.js";',
+          "inner.js": 'export { text } from "redirect";',
+        }),
+        ...pkg("node_modules/redirect", { dependencies: needs("end") }, {
+          "index.js": 'module.exports = require("end");',
+        }),
+        ...pkg("node_modules/end", {}, READS_DATA),
+        "package.json": '{"dependencies": {"barrel": "*"}}',
+        "src/main.ts": 'import { text } from "barrel"; console.log(text);',
+      });
+      assertEquals(choicesOf(build(context, BUILDS[name], { ...AUTO, ...changes })), [
+        "package barrel, as end, which barrel depends on, uses __dirname",
+      ]);
+      assertEquals(await buildAndRun(context, BUILDS[name], { ...AUTO, ...changes }), "data");
+    },
+  );
+}
+
+inProject("a dependency of a page that the server imports is left to the browser", (context) => {
+  context.write({
+    ...PACKAGES,
+    "package.json": '{"dependencies": {"plain": "*"}}',
+    "node_modules/plain/index.js": "export const here = import.meta.url;",
+    "src/index.html": '<script type="module" src="./client.js"></script>',
+    "src/client.js": 'import { here } from "plain"; alert(here);',
+    "src/main.ts": 'import page from "./index.html"; console.log(page);',
+  });
+  assertMatch(build(context, BUILDS.compiled, AUTO).stdout, /^bundled plain, /);
 });

@@ -91,7 +91,7 @@ for (const [suffix, prefix] of Object.entries(FILTERS)) {
     },
   );
 
-  scenario(
+  needing(scenario, ...suffix ? ["cc"] : [])(
     `every way of resolving agrees on random trees with mounts${suffix}`,
     RUNTIMES,
     async ({ root, program, start }) => {

@@ -1,7 +1,7 @@
 // A package with a folder is really published to a registry on loopback, and run by `jsr:`.
 
 import { execFile } from "node:child_process";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { promisify } from "node:util";
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { dirname } from "@std/path";
@@ -105,7 +105,47 @@ test(
         await run([DENO, ...PUBLISH, "--allow-slow-types"], `${root}/copier`);
         assertEquals(await run([DENO, "run", "-A", "jsr:@me/copier@1"]), "The copy is working\n");
 
+        // What the manual says that publishing does to a folder, and each remedy.
+        const script = 'import "mapped";';
+        const template = {
+          ".gitignore": "",
+          "_gitignore": "",
+          "main.ts": script,
+          "main.ts.txt": script,
+          "src/a.txt": "",
+          "run": "#!/bin/sh\necho ran",
+        };
+        for (const [path, text] of Object.entries(template)) {
+          put(`${root}/folder/template/${path}`, text);
+        }
+        mkdirSync(`${root}/folder/template/empty`);
+        symlinkSync("run", `${root}/folder/template/link`);
+        put(`${root}/folder/main.ts`, MAIN);
+        const imports = { mapped: "./main.ts" };
+        put(
+          `${root}/folder/deno.json`,
+          JSON.stringify({ ...manifest, name: "@me/folder", imports }),
+        );
+        await run([DENO, ...PUBLISH], `${root}/folder`);
+        await run([DENO, "run", "-A", "jsr:@me/folder@1", "", "copied"]);
+        assertEquals(readdirSync(`${root}/copied`).sort(), [
+          "_gitignore",
+          "main.ts",
+          "main.ts.txt",
+          "run",
+          "src",
+        ]);
+        const isIntact = (name) => readFileSync(`${root}/copied/${name}`, "utf8") === script;
+        assertEquals(["main.ts", "main.ts.txt"].map(isIntact), [false, true]);
+        for (const home of ["copied", "folder/template"]) {
+          assertEquals(await run(["sh", `${home}/run`]), "ran\n");
+        }
+
         registry.requests.length = 0;
+        assertEquals(
+          await run([DENO, "run", "-A", "main.ts", `${root}/third`], `${root}/vendoring`),
+          "1.0.0\n",
+        );
         assertEquals(await app(narrow.slice(0, 2), "1.0.0", cache), "1.0.0\n");
         assertEquals(registry.requests, []);
       } finally {
