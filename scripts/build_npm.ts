@@ -14,7 +14,13 @@ const { build, emptyDir } = await import("jsr:@deno/dnt@0.43.2").catch((error: E
   Deno.exit(1);
 });
 
-const { scripts: _scripts, allowScripts: _allowScripts, devDependencies, ...published } = manifest;
+const {
+  scripts: _scripts,
+  allowScripts: _allowScripts,
+  workspaces: _workspaces,
+  devDependencies,
+  ...published
+} = manifest;
 const compiled = ".cache/dnt";
 
 // No entry point imports these. What dnt calls them is lost, as package.json is written below.

@@ -19,7 +19,7 @@ function pinned(runtime: Runtime): string {
     .devDependencies[runtime];
 }
 
-/** @param names Folders of tools/, or `.` for the project's own dev dependencies. */
+/** @param names Folders of tools/, or `.` for what the build needs. */
 export function installTools(...names: string[]): void {
   run([process.execPath, join(ROOT, "scripts", "setup.mjs"), ...names]);
 }

@@ -35,7 +35,7 @@ if (missing.length > 0) {
 }
 
 await withTempDir((directory) => {
-  const needing = (...tools: string[]) => (): void => installTools(".", ...tools);
+  const needing = (...tools: string[]) => (): void => installTools("suite", ...tools);
 
   function onDeno(name: string, ...flags: string[]): Lane {
     const command = (...more: string[]) => [DENO, "test", "--no-prompt", ...more, "--", directory];
@@ -55,7 +55,7 @@ await withTempDir((directory) => {
   function onOldest(name: string, runtime: keyof typeof OLDEST, ...args: string[]): Lane {
     const binary = (): string => runtimeAt(runtime, OLDEST[runtime]);
     function prepare(): void {
-      installTools(".");
+      installTools("suite");
       binary();
     }
     return [`oldest:${name}`, () => onBundle(binary(), ...args), prepare];
@@ -64,7 +64,7 @@ await withTempDir((directory) => {
   /** A lane whose tests start real programs, most of them from the npm package. */
   function ofPrograms(name: string, folder: string, tools: string[], module = ""): Lane {
     function prepare(): void {
-      installTools(".", "deno", "node", "node20", ...tools);
+      installTools("suite", "deno", "node", "node20", ...tools);
       const older = process.platform === "linux" ? OLDER_RUNTIMES[module] : undefined;
       for (const [runtime, version] of older ?? []) runtimeAt(runtime, version);
       // Packing rebuilds dist/, so no two lanes may do it.

@@ -42,7 +42,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
-      - run: node scripts/setup.mjs . bun
+      - run: node scripts/setup.mjs suite bun
       - run: |
           mkdir suite
           tools/bun/node_modules/.bin/bun -e 'import { bundleSuite } from "./scripts/suite.ts"; bundleSuite("suite");'

@@ -75,10 +75,21 @@ for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
   );
 }
 
-test("an install from git fetches under 70 MB, even unpacked", () => {
-  // It fetches the dev dependencies of the root.
-  assertLess(parseInt(capture(["du", "-sk", `${ROOT}/node_modules`]).stdout) * 1024, 70e6);
-});
+needing(test, "git")(
+  "an install from git fetches what the build needs, and nothing of the suite",
+  () =>
+    withTempDir((cwd) => {
+      capture(["git", "clone", "--quiet", ROOT, cwd]);
+      // npm runs this in its clone, before it packs.
+      capture(["npm", "install", "--force", "--include=dev"], { cwd, timeout: 150_000 });
+      assert(existsSync(`${cwd}/dist/esm/mod.js`));
+      const ofSuite = Object.keys(JSON.parse(read("tools/suite/package.json")).devDependencies);
+      assertEquals(ofSuite.filter((name) => existsSync(`${cwd}/node_modules/${name}`)), []);
+      assertLess(parseInt(capture(["du", "-sk", `${cwd}/node_modules`]).stdout) * 1024, 50e6);
+    }),
+  existsSync(`${ROOT}/.git`),
+  180_000,
+);
 
 test("a tarball installs with no script and no warning", () =>
   withTempDir((cwd) => {
