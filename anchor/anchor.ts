@@ -18,7 +18,6 @@ import {
   NOT_FOUND,
   runSync,
   TOO_LONG,
-  unsupported,
   WINDOWS,
 } from "../core/mod.ts";
 import {
