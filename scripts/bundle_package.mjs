@@ -1,12 +1,11 @@
 // The last step of both npm builds. A runtime pays for every file that it loads and for every
 // byte that it parses, so each format gets the library as few files:
 //
-//   base.js     what `./assets` and `./self-exe` need, which is all that most programs call
-//   links.js    what `./readlink` and `./realpath` need beyond that
+//   base.js     assets, the executable, links and real paths, which is all that most programs call
 //   rest.js     roots, the rest of the main entry point, and `./promises`
 //   unpack.js   `./unpack`
 //
-// Each takes what it shares from those above it, so the library's state exists once. An entry
+// The last two take what they share from base.js, so the library's state exists once. An entry
 // point only names its part of one of them. No entry point imports another, as a program's tests
 // may mock one.
 //
@@ -23,16 +22,12 @@ export const ENTRY_POINTS = JSON.parse(readFileSync("deno.json", "utf8")).export
 
 const compiledName = (subpath) => ENTRY_POINTS[subpath].replace(/\.ts$/, ".js");
 
-/** The files that hold the code, each with the entry points that it is for. rest.js is for all others. */
-const HOLDERS = {
-  "base.js": ["./assets", "./self-exe"],
-  "links.js": ["./readlink", "./realpath"],
-  "rest.js": [],
-  "unpack.js": ["./unpack"],
-};
+const IN_BASE = ["./assets", "./self-exe", "./readlink", "./realpath"];
 
+/** The file that holds an entry point's code. */
 function holderOf(subpath) {
-  return Object.keys(HOLDERS).find((holder) => HOLDERS[holder].includes(subpath)) ?? "rest.js";
+  if (IN_BASE.includes(subpath)) return "base.js";
+  return subpath === "./unpack" ? "unpack.js" : "rest.js";
 }
 
 function write(path, text) {
@@ -78,74 +73,50 @@ function contentsOf(holder, entries) {
   return contents;
 }
 
-/**
- * Each module of the library, by its path. It has the first holder that needs it, and pairs of a
- * name that it exports and the name under which that holder passes it on.
- */
-async function modulesOf(options, inputs) {
+/** The modules in base.js by their paths, each with pairs of a name of its own and that in base.js. */
+async function modulesOfBase(options, stdin) {
+  const { metafile } = await build({ ...options, stdin, write: false, metafile: true });
+  // A folder's mod.js only passes names on.
+  const files = Object.keys(metafile.inputs).filter((file) => !/(^<stdin>|mod\.js)$/.test(file));
   const modules = new Map();
-  for (const [holder, stdin] of inputs) {
-    const { metafile } = await build({ ...options, stdin, write: false, metafile: true });
-    for (const file of Object.keys(metafile.inputs)) {
-      // A folder's mod.js only passes names on.
-      if (modules.has(file) || /(^<stdin>|mod\.js)$/.test(file)) continue;
-      const names = await exportsOf(join(options.absWorkingDir, file));
-      modules.set(file, { holder, names: names.map((name) => [name, `${name}$${modules.size}`]) });
-    }
+  for (const [index, file] of files.entries()) {
+    const names = await exportsOf(join(options.absWorkingDir, file));
+    modules.set(file, names.map((name) => [name, `${name}$${index}`]));
   }
   return modules;
 }
 
-/** An esbuild plugin that builds one holder, and takes the modules of the others from them. */
-function fromOtherHolders(modules, ownHolder, { absWorkingDir, format }) {
-  function standIn({ holder, names }) {
-    if (format === "esm") return reExport(names.map((pair) => pair.toReversed()), `./${holder}`);
+/** An esbuild plugin that takes each of those modules from base.js. */
+function fromBase(modules, { absWorkingDir, format }) {
+  function standIn(names) {
+    if (format === "esm") return reExport(names.map((pair) => pair.toReversed()), "./base.js");
     // A call through a getter would be slower.
-    const constants = names.map(([name, inner]) => `export const ${name} = holder.${inner};\n`);
-    return `const holder = require("./${holder}");\n${constants.join("")}`;
+    const constants = names.map(([name, inner]) => `export const ${name} = base.${inner};\n`);
+    return `const base = require("./base.js");\n${constants.join("")}`;
   }
-  const byPath = new Map([...modules].map(([file, module]) => [join(absWorkingDir, file), module]));
+  const byPath = new Map([...modules].map(([file, names]) => [join(absWorkingDir, file), names]));
   return {
-    name: "from-other-holders",
+    name: "from-base",
     setup({ onResolve, onLoad }) {
-      onResolve(
-        { filter: /^\.\/(base|links)\.js$/ },
-        () => ({ external: true, sideEffects: false }),
-      );
+      onResolve({ filter: /^\.\/base\.js$/ }, () => ({ external: true, sideEffects: false }));
       onLoad({ filter: /\.js$/ }, ({ path }) => {
-        const module = byPath.get(path);
-        return module && module.holder !== ownHolder ? { contents: standIn(module) } : undefined;
+        return byPath.has(path) ? { contents: standIn(byPath.get(path)) } : undefined;
       });
     },
   };
 }
 
-/** What a holder is built from: its entry points' names, and those that it passes on to later holders. */
-function inputOf(holder, stdin, modules, used) {
-  const passedOn = [...modules].filter(([, module]) => module.holder === holder)
-    .map(([file, { names }]) => [names.filter(([, inner]) => used.has(inner)), `./${file}`])
-    .filter(([names]) => names.length > 0);
-  return {
-    ...stdin,
-    contents: stdin.contents + passedOn.map((pair) => reExport(...pair)).join(""),
-  };
-}
-
-/** The names that one holder takes from another. To pass on any other would cost every start. */
-async function namesInUse(modules, options, inputs) {
+/** Leaves out of `modules` each name that neither of the other files uses, as it would cost every start. */
+async function withNamesInUse(modules, options, inputs) {
   const trial = { ...options, format: "esm", write: false, minifySyntax: true };
-  const used = new Set();
-  // What a holder passes on may itself need more of an earlier one.
-  for (const [holder, stdin] of inputs.toReversed()) {
-    const plugins = [fromOtherHolders(modules, holder, trial)];
-    const { outputFiles } = await build({
-      ...trial,
-      stdin: inputOf(holder, stdin, modules, used),
-      plugins,
-    });
-    for (const name of outputFiles[0].text.match(/\w+\$\d+/g) ?? []) used.add(name);
-  }
-  return used;
+  const plugins = [fromBase(modules, trial)];
+  const results = await Promise.all(inputs.map((stdin) => build({ ...trial, stdin, plugins })));
+  const used = new Set(
+    results.flatMap(({ outputFiles }) => outputFiles[0].text.match(/\w+\$\d+/g)),
+  );
+  return new Map(
+    [...modules].map(([file, names]) => [file, names.filter(([, inner]) => used.has(inner))]),
+  );
 }
 
 function entryPointCode({ file, names, holder }, format) {
@@ -165,21 +136,17 @@ async function bundleFormat(compiled, out, format, entries) {
     target: "es2022",
     format,
   };
-  const inputs = Object.keys(HOLDERS)
-    .map((holder) => [holder, { contents: contentsOf(holder, entries), resolveDir: compiled }]);
+  const input = (contents) => ({ contents, resolveDir: compiled });
 
-  const modules = await modulesOf(options, inputs);
-  const used = await namesInUse(modules, options, inputs);
-  for (const module of modules.values()) {
-    module.names = module.names.filter(([, inner]) => used.has(inner));
-  }
-  for (const [holder, stdin] of inputs) {
-    await build({
-      ...options,
-      stdin: inputOf(holder, stdin, modules, used),
-      plugins: [fromOtherHolders(modules, holder, options)],
-      outfile: join(out, holder),
-    });
+  const base = contentsOf("base.js", entries);
+  const others = ["rest.js", "unpack.js"];
+  const inputs = others.map((holder) => input(contentsOf(holder, entries)));
+  const modules = await withNamesInUse(await modulesOfBase(options, input(base)), options, inputs);
+  const internals = [...modules].map(([file, names]) => reExport(names, `./${file}`)).join("");
+  await build({ ...options, stdin: input(base + internals), outfile: join(out, "base.js") });
+  for (const [index, holder] of others.entries()) {
+    const plugins = [fromBase(modules, options)];
+    await build({ ...options, stdin: inputs[index], plugins, outfile: join(out, holder) });
   }
   for (const entry of entries) write(join(out, entry.file), entryPointCode(entry, format));
   await bundleBuildTools(options, out);

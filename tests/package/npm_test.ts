@@ -179,11 +179,11 @@ test("an entry point loads only the files that it needs", () => {
   };
   assertEquals(filesOf("/assets"), ["assets/mod.js", "base.js"]);
   assertEquals(filesOf("/self-exe"), ["base.js", "self_exe/mod.js"]);
-  assertEquals(filesOf(""), ["base.js", "links.js", "mod.js", "rest.js"]);
-  assertEquals(filesOf("/readlink"), ["base.js", "links.js", "readlink/mod.js"]);
-  assertEquals(filesOf("/realpath"), ["base.js", "links.js", "realpath/mod.js"]);
-  assertEquals(filesOf("/root"), ["base.js", "links.js", "rest.js", "root/mod.js"]);
-  assertEquals(filesOf("/promises"), ["base.js", "links.js", "promises.js", "rest.js"]);
+  assertEquals(filesOf(""), ["base.js", "mod.js", "rest.js"]);
+  assertEquals(filesOf("/readlink"), ["base.js", "readlink/mod.js"]);
+  assertEquals(filesOf("/realpath"), ["base.js", "realpath/mod.js"]);
+  assertEquals(filesOf("/root"), ["base.js", "rest.js", "root/mod.js"]);
+  assertEquals(filesOf("/promises"), ["base.js", "promises.js", "rest.js"]);
   // The parser is loaded only once a module needs it.
   assertEquals(filesOf("/plugin"), ["plugin/mod.js"]);
   assertEquals(filesOf("/unpack"), ["base.js", "unpack.js", "unpack/mod.js"]);
@@ -192,7 +192,7 @@ test("an entry point loads only the files that it needs", () => {
 test("the library's state, the plugin and the network are each in one file", () => {
   for (const format of ["esm", "cjs"]) {
     const filesWith = (text) =>
-      ["base.js", "links.js", "rest.js", "unpack.js", "plugin/mod.js"].filter((file) =>
+      ["base.js", "rest.js", "unpack.js", "plugin/mod.js"].filter((file) =>
         readFileSync(`${project()}/node_modules/${name}/dist/${format}/${file}`).includes(text)
       );
     assertEquals(filesWith("function loadFfiBackend("), ["base.js"]);
