@@ -83,13 +83,13 @@ async function benchModules(src: string, checkout?: string): Promise<void> {
     [
       "1,000 modules that must all be parsed",
       plantModules(`${src}/sites`, 1000, "// __dirname"),
-      7,
+      5,
       {},
     ],
     ["express, set to false", express, 41, { packages }],
     ["express, warned of", express, 41, {}],
-    ["typescript, set to false", typescript, 7, { packages }],
-    ["typescript, warned of", typescript, 7, {}],
+    ["typescript, set to false", typescript, 5, { packages }],
+    ["typescript, warned of", typescript, 5, {}],
   ];
   const idle: Plugin = {
     name: "idle",

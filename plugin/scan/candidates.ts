@@ -41,7 +41,8 @@ export function mayHaveSites(source: string): boolean {
 
 /** Whether a module may have a site for which something is shipped. */
 export function mayShipFiles(source: string): boolean {
-  return namesAssets(source) || IMPORT_META_URL.test(source) || MAYBE_RELATIVE_IMPORT.test(source);
+  const mayMakeUrl = IMPORT_META_URL.test(source) && /\bURL\b/.test(source);
+  return namesAssets(source) || mayMakeUrl || MAYBE_RELATIVE_IMPORT.test(source);
 }
 
 /** Whether a script may load another one. */
