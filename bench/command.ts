@@ -46,10 +46,16 @@ function firstStart(folders: Folders, ...command: string[]): Contestant {
   };
 }
 
+/** A command that fails early would seem fast. */
+function checkPrints({ user }: Folders, command: string[], prints: RegExp): void {
+  const { stdout, stderr } = outcomeOf(command, `${user}/.cache/whence`, { cwd: user });
+  if (!prints.test(stdout)) throw new Error(`${command.join(" ")} printed ${stdout}${stderr}`);
+}
+
 function benchCommands(folders: Folders): void {
   printHeader("Command", "installed, ms", "a later start", "the first start");
   for (const name of ["prettier", "eslint"] as const) {
-    const { script, user, args } = REAL_COMMANDS[name];
+    const { script, user, args, prints } = REAL_COMMANDS[name];
     addRealPackages(folders.project, name);
     const program = compile(folders, name, "--bin", name);
     // The installed eslint is found by its config only if that is inside the project.
@@ -57,12 +63,11 @@ function benchCommands(folders: Folders): void {
     for (const home of [folders.user, inProject.user]) {
       for (const [path, text] of Object.entries(user)) put(`${home}/${path}`, text);
     }
-    const installed = laterStart(
-      inProject,
-      BUN,
-      `${folders.project}/node_modules/${script}`,
-      ...args,
-    );
+    const asInstalled = [BUN, `${folders.project}/node_modules/${script}`, ...args];
+    checkPrints(inProject, asInstalled, prints);
+    checkPrints(folders, [program, ...args], prints);
+
+    const installed = laterStart(inProject, ...asInstalled);
     const [time, later] = interleave(41, installed, laterStart(folders, program, ...args));
     const [, first] = interleave(21, installed, firstStart(folders, program, ...args));
     printRow(name, (time! / 1e6).toFixed(0), times(1 / later!), times(1 / first!));

@@ -110,7 +110,7 @@ async function benchModules(src: string, checkout?: string): Promise<void> {
 }
 
 async function benchGrowth(src: string): Promise<void> {
-  const entries = [plantModules(`${src}/large`, 10_000), `${src}/small/m0.ts`];
+  const entries = [plantModules(`${src}/many`, 10_000), `${src}/small/m0.ts`];
   printHeader("10,000 modules", "ms", "over 1,000", "the same with no plugin");
   for (const [name, builder] of Object.entries(buildersTo(`${src}/built`))) {
     const growthWith = (plugins: Plugin[]): Promise<number[]> =>
