@@ -168,7 +168,12 @@ withRegistry("a name that only Windows cannot hold is copied elsewhere", async (
   const { registry, unpack, assertFails } = context;
   registry.add("@me/app", "1.0.0", files);
   if (WINDOWS) return await assertFails("./site", "FileSystem", "not safe to write");
-  assertEquals(fs.readdirSync(await unpack("./site")).sort(), SPECIAL_ON_WINDOWS.toSorted());
+  const site = await unpack("./site");
+  // A disk that ignores case may list the names in another one.
+  for (const name of SPECIAL_ON_WINDOWS) {
+    assertEquals(fs.readFileSync(join(site, name), "utf8"), "x");
+  }
+  assertEquals(fs.readdirSync(site).length, SPECIAL_ON_WINDOWS.length);
 });
 
 withRegistry(
