@@ -6,8 +6,8 @@ import type { Backend, BackendName } from "./backends/backend.ts";
 import { type backendInfo, backendInfoOn } from "./backends/backend_info.ts";
 import { adoptBackend } from "./backends/custom.ts";
 import { backendNamed } from "./backends/detect.ts";
-import { AT_FDCWD } from "./core/mod.ts";
-import { allocate, checkOptions } from "./path/mod.ts";
+import { AT_FDCWD } from "./internal/core/mod.ts";
+import { allocate, checkOptions } from "./internal/path/mod.ts";
 import { cwdOn } from "./readlink/dir.ts";
 import type * as readlink from "./readlink/mod.ts";
 import {

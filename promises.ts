@@ -13,7 +13,7 @@
  */
 
 import { asyncLookups } from "./backends/detect_async.ts";
-import { AT_FDCWD } from "./core/mod.ts";
+import { AT_FDCWD } from "./internal/core/mod.ts";
 import {
   allocate,
   bufferOf,
@@ -24,7 +24,7 @@ import {
   orThrow,
   type PathLike,
   type RawPath,
-} from "./path/mod.ts";
+} from "./internal/path/mod.ts";
 import { type AllocOptions, READ_LINK } from "./readlink/target.ts";
 import { missingModeOf, type RealPathOptions, RESOLVE, resolveAsync } from "./realpath/resolve.ts";
 

@@ -3,8 +3,8 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
 import type { EmbeddedTree } from "../backends/runtime.ts";
-import { isFailure, isMissing } from "../core/mod.ts";
-import { join, namesBelowTop, namesOf, parentOf, relativePathBetween } from "../path/mod.ts";
+import { isFailure, isMissing } from "../internal/core/mod.ts";
+import { join, namesBelowTop, namesOf, parentOf, relativePathBetween } from "../internal/path/mod.ts";
 import { findSelfPath } from "../self_exe/find.ts";
 import { isOfLoadedModule } from "./places.ts";
 

@@ -1,7 +1,7 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
-import { type FsError, type Operation, toError } from "../core/mod.ts";
-import { checkPathText, isRelative, join, namesOf, SEPARATOR, wrongType } from "../path/mod.ts";
+import { type FsError, type Operation, toError } from "../internal/core/mod.ts";
+import { checkPathText, isRelative, join, namesOf, SEPARATOR, wrongType } from "../internal/path/mod.ts";
 import { appDirPathOn } from "./directory.ts";
 import { type Origin, wrongOrigin } from "./origin.ts";
 

@@ -3,8 +3,8 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
 import { embeddingOf } from "../backends/embedded.ts";
-import { type Failure, isFailure, isMissing, notFound, type Operation } from "../core/mod.ts";
-import { checkPathText, isAbsolute, orThrow, parentOf } from "../path/mod.ts";
+import { type Failure, isFailure, isMissing, notFound, type Operation } from "../internal/core/mod.ts";
+import { checkPathText, isAbsolute, orThrow, parentOf } from "../internal/path/mod.ts";
 import { isRelinked } from "../self_exe/by_name/changes.ts";
 import { realPathOf } from "../self_exe/evidence.ts";
 import { findSelfPath } from "../self_exe/find.ts";

@@ -9,7 +9,7 @@ import {
   notFound,
   type Operation,
   WINDOWS,
-} from "../core/mod.ts";
+} from "../internal/core/mod.ts";
 import {
   checkPathText,
   classOf,
@@ -19,7 +19,7 @@ import {
   pathError,
   type PathLike,
   SEPARATOR,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import { adviceFor, FOR_BROWSERS, INLINED, REMOTE, URL_AS_STRING, whyMissing } from "./advice.ts";
 import { farFromTree, nearTree, onDisk, type Probe } from "./places.ts";
 

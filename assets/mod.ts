@@ -11,8 +11,8 @@
  * @module
  */
 
-export { FsError, type FsErrorKind } from "../core/fs_error.ts";
+export { FsError, type FsErrorKind } from "../internal/core/fs_error.ts";
 export { appDirPath, assetPath, isStandalone } from "./asset_path.ts";
 export { findAsset } from "./find_asset.ts";
-export type { PathLike } from "../path/arguments.ts";
+export type { PathLike } from "../internal/path/arguments.ts";
 export type { Origin } from "./origin.ts";

@@ -1,7 +1,7 @@
 /** What a module knows of itself, and what bundlers make of that. */
 
-import { type Failure, notFound } from "../core/mod.ts";
-import { classOf, isAbsolute, wrongType } from "../path/mod.ts";
+import { type Failure, notFound } from "../internal/core/mod.ts";
+import { classOf, isAbsolute, wrongType } from "../internal/path/mod.ts";
 
 /**
  * The module that is asking: `import.meta`, or in CommonJS `module`.

@@ -4,7 +4,7 @@ import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
 import type { Embedding } from "../backends/embedded.ts";
 import type { EmbeddedTree } from "../backends/runtime.ts";
-import { type Failure, isFailure } from "../core/mod.ts";
+import { type Failure, isFailure } from "../internal/core/mod.ts";
 import {
   join,
   namesBelowTop,
@@ -12,7 +12,7 @@ import {
   type RelativePath,
   relativePathBetween,
   resolveRelative,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import { findSelfPath } from "../self_exe/find.ts";
 import { followScript, pathOfScript } from "./directory.ts";
 

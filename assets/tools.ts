@@ -1,6 +1,6 @@
 /** The tools that load a program into their own process, so that the entry script is theirs. */
 
-import { namesOf } from "../path/mod.ts";
+import { namesOf } from "../internal/path/mod.ts";
 
 interface Tool {
   /** The packages, or whole scopes, that hold its entry scripts. */

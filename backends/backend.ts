@@ -1,6 +1,6 @@
 /** The primitives that everything else is built from. */
 
-import type { Eventually, Failure } from "../core/mod.ts";
+import type { Eventually, Failure } from "../internal/core/mod.ts";
 import type { Ffi } from "./libc/binding.ts";
 import type { Libc } from "./libc/calls.ts";
 import type { Stat } from "./stat.ts";

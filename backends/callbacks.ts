@@ -1,6 +1,6 @@
 /** Waits for the calls of `node:fs` that take a callback, which run off the main thread. */
 
-import { attemptAsync, type Failure } from "../core/mod.ts";
+import { attemptAsync, type Failure } from "../internal/core/mod.ts";
 import type { Files, NodeFs } from "./runtime.ts";
 
 export function waitFor<T>(

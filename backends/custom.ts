@@ -1,7 +1,7 @@
 /** Backends that are written by someone else. */
 
-import { attempt, type Failure, isFailure, isPromise, NO_SHORTCUT } from "../core/mod.ts";
-import { isBytes } from "../path/mod.ts";
+import { attempt, type Failure, isFailure, isPromise, NO_SHORTCUT } from "../internal/core/mod.ts";
+import { isBytes } from "../internal/path/mod.ts";
 import type { Backend, Handle, Stat, SystemBackend } from "./backend.ts";
 
 const isString = (result: unknown): boolean => typeof result === "string";

@@ -5,7 +5,7 @@
  * `ffiFirstBackend()`. Every other call takes `builtInFirstBackend`, and so loads nothing.
  */
 
-import { attempt, failedWith, isFailure, toError, unsupported, WINDOWS } from "../core/mod.ts";
+import { attempt, failedWith, isFailure, toError, unsupported, WINDOWS } from "../internal/core/mod.ts";
 import type { BackendName, SystemBackend } from "./backend.ts";
 import { bun, bunRuntime } from "./bun/runtime.ts";
 import { denoRuntime } from "./deno/runtime.ts";

@@ -1,7 +1,7 @@
 /** What is embedded in a standalone program. */
 
-import { type Failure, isFailure } from "../core/mod.ts";
-import { isAbsolute, relativePathBetween, SEPARATOR } from "../path/mod.ts";
+import { type Failure, isFailure } from "../internal/core/mod.ts";
+import { isAbsolute, relativePathBetween, SEPARATOR } from "../internal/path/mod.ts";
 import type { EmbeddedTree, ProgramInfo } from "./runtime.ts";
 
 /** Where a path is, with respect to a standalone program's tree. */

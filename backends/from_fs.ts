@@ -12,7 +12,7 @@ import {
   TOO_LONG,
   unsupported,
   WINDOWS,
-} from "../core/mod.ts";
+} from "../internal/core/mod.ts";
 import {
   checkOptions,
   encodePath,
@@ -24,7 +24,7 @@ import {
   type RawPath,
   textOf,
   wrongType,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import { resolvedPathOf, walk } from "./walk.ts";
 
 /**

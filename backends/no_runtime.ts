@@ -1,6 +1,6 @@
 /** What stands in where there is no usable runtime: a browser, an edge worker, or an old version. */
 
-import { type Failure, failureOf, unsupported } from "../core/mod.ts";
+import { type Failure, failureOf, unsupported } from "../internal/core/mod.ts";
 import type { Runtime } from "./runtime.ts";
 
 export function noRuntime(): Runtime {

@@ -14,8 +14,8 @@ import {
   NOT_FOUND,
   notFound,
   unsupported,
-} from "../core/mod.ts";
-import { ownedText } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { ownedText } from "../internal/path/mod.ts";
 import type { Backend, Stat } from "./backend.ts";
 import type { Runtime } from "./runtime.ts";
 

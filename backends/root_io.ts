@@ -1,6 +1,6 @@
 /** What a root needs of a runtime, beyond `Runtime`. Each runtime's `root_io.ts` has one. */
 
-import type { Failure } from "../core/mod.ts";
+import type { Failure } from "../internal/core/mod.ts";
 import type { Handle, SystemBackend } from "./backend.ts";
 import type { Libc } from "./libc/calls.ts";
 

@@ -4,7 +4,7 @@
  * What only a root needs is in root_io.ts, so that other entry points do not load it.
  */
 
-import type { Failure } from "../core/mod.ts";
+import type { Failure } from "../internal/core/mod.ts";
 import type { Handle, SystemBackend } from "./backend.ts";
 import type { Ffi } from "./libc/binding.ts";
 import type { Libc } from "./libc/calls.ts";

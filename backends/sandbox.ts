@@ -1,7 +1,7 @@
 /** What the permission systems of Deno and Node have in common. */
 
-import { type Failure, isFailure, type Task } from "../core/mod.ts";
-import { isWellFormed, join, parentOf } from "../path/mod.ts";
+import { type Failure, isFailure, type Task } from "../internal/core/mod.ts";
+import { isWellFormed, join, parentOf } from "../internal/path/mod.ts";
 
 /**
  * The part of a path that a permission flag can name. It ends before the first name that is not

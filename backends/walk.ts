@@ -12,8 +12,8 @@ import {
   type Task,
   TOO_LONG,
   wait,
-} from "../core/mod.ts";
-import { isTooLong, join, parentOf, textOf } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { isTooLong, join, parentOf, textOf } from "../internal/path/mod.ts";
 
 /** How much of a path may be missing. */
 export type MissingMode = "none" | "last" | "any";

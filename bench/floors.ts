@@ -3,8 +3,8 @@
 import { AT_FDCWD, encodePath } from "@whence/fs";
 import { loadFfiBackend } from "../backends/detect.ts";
 import { bindFiles } from "../backends/libc/calls.ts";
-import { O_PATH } from "../core/platform.ts";
-import { encodeInto } from "../path/encoding.ts";
+import { O_PATH } from "../internal/core/platform.ts";
+import { encodeInto } from "../internal/path/encoding.ts";
 import { type Contestant, timed } from "./interleave.ts";
 
 export function floors(

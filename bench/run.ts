@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
-import { type Lane, runLanes } from "../scripts/lanes.ts";
+import { type Lane, runLanes } from "../tests/run/lanes.ts";
 import {
   BUN,
   bundle,

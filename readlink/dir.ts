@@ -1,7 +1,7 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { ffiFirstBackend } from "../backends/detect.ts";
-import type { Failure, Operation } from "../core/mod.ts";
-import { checkPathText, orThrow, type PathLike } from "../path/mod.ts";
+import type { Failure, Operation } from "../internal/core/mod.ts";
+import { checkPathText, orThrow, type PathLike } from "../internal/path/mod.ts";
 import { missingModeOf, RESOLVE } from "../realpath/resolve.ts";
 import {
   type Anchor,
@@ -9,7 +9,7 @@ import {
   readLinkFrom,
   resolveFrom,
   workingDirectory,
-} from "../anchor/anchor.ts";
+} from "../internal/anchor/anchor.ts";
 import type { Dir } from "./dir_types.ts";
 import { readLinkAtAllocOn, readLinkAtOn } from "./read_link.ts";
 import { type LinkReader, READ_FROM, READ_LINK } from "./target.ts";

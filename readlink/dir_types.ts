@@ -1,6 +1,6 @@
 /** What a {@linkcode Dir} offers. */
 
-import type { PathLike } from "../path/mod.ts";
+import type { PathLike } from "../internal/path/mod.ts";
 import type { RealPathOptions } from "../realpath/resolve.ts";
 import type { AllocOptions } from "./target.ts";
 

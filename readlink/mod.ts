@@ -11,9 +11,9 @@
  * @module
  */
 
-export { FsError, type FsErrorKind } from "../core/fs_error.ts";
-export { AT_FDCWD } from "../core/platform.ts";
-export type { PathLike } from "../path/arguments.ts";
+export { FsError, type FsErrorKind } from "../internal/core/fs_error.ts";
+export { AT_FDCWD } from "../internal/core/platform.ts";
+export type { PathLike } from "../internal/path/arguments.ts";
 export type { RealPathOptions } from "../realpath/resolve.ts";
 export { cwd, openDir } from "./dir.ts";
 export type { Dir, DirOptions } from "./dir_types.ts";

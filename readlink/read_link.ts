@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend, ffiFirstBackend } from "../backends/detect.ts";
-import { AT_FDCWD, failedWith } from "../core/mod.ts";
+import { AT_FDCWD, failedWith } from "../internal/core/mod.ts";
 import {
   allocate,
   checkBuffer,
@@ -12,7 +12,7 @@ import {
   orThrow,
   type PathLike,
   textOf,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import type { Dir, DirOptions } from "./dir_types.ts";
 import { type AllocOptions, READ_LINK, readFrom, readTarget } from "./target.ts";
 

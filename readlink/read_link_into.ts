@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { ffiFirstBackend } from "../backends/detect.ts";
-import { AT_FDCWD } from "../core/mod.ts";
+import { AT_FDCWD } from "../internal/core/mod.ts";
 import {
   bytesOf,
   checkBuffer,
@@ -10,7 +10,7 @@ import {
   pathError,
   type PathLike,
   wrongType,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import type { DirOptions } from "./dir_types.ts";
 import { type AllocOptions, READ_LINK, readTarget } from "./target.ts";
 

@@ -2,7 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
-import { AT_FDCWD, type Failure, type Operation } from "../core/mod.ts";
+import { AT_FDCWD, type Failure, type Operation } from "../internal/core/mod.ts";
 import {
   checkPath,
   isAbsolute,
@@ -10,7 +10,7 @@ import {
   type PathLike,
   type RawPath,
   wrongType,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 
 /**
  * Options for the calls that return a link's target as new bytes.

@@ -1,8 +1,8 @@
 /** Resolves many paths, directory by directory. */
 
 import type { Lookups, SystemBackend } from "../backends/backend.ts";
-import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from "../core/mod.ts";
-import { isTooLong, join, ownedText, textOf } from "../path/mod.ts";
+import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from "../internal/core/mod.ts";
+import { isTooLong, join, ownedText, textOf } from "../internal/path/mod.ts";
 import { resolve, unlessEmbedded } from "./resolve.ts";
 import { asOnDisk, IGNORES_CASE } from "./spelling.ts";
 import { type MissingMode, resolvedPathOf, walk, type WalkPosition } from "../backends/walk.ts";

@@ -11,8 +11,8 @@
  * @module
  */
 
-export { FsError, type FsErrorKind } from "../core/fs_error.ts";
-export type { PathLike } from "../path/arguments.ts";
+export { FsError, type FsErrorKind } from "../internal/core/fs_error.ts";
+export type { PathLike } from "../internal/path/arguments.ts";
 export { realPath, realPathAlloc } from "./real_path.ts";
 export { realPaths } from "./real_paths.ts";
 export type { RealPathOptions } from "./resolve.ts";

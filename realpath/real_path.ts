@@ -8,7 +8,7 @@ import {
   deliver,
   orThrow,
   type PathLike,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import { missingModeOf, type RealPathOptions, RESOLVE, resolve } from "./resolve.ts";
 
 /**

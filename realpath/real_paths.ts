@@ -1,7 +1,7 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { ffiFirstBackend } from "../backends/detect.ts";
-import { FsError } from "../core/mod.ts";
-import { checkPathText, isBytes, pathError, type PathLike, wrongType } from "../path/mod.ts";
+import { FsError } from "../internal/core/mod.ts";
+import { checkPathText, isBytes, pathError, type PathLike, wrongType } from "../internal/path/mod.ts";
 import { resolveBatch } from "./batch.ts";
 import { missingModeOf, type RealPathOptions, RESOLVE } from "./resolve.ts";
 

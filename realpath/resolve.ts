@@ -17,8 +17,8 @@ import {
   unsupported,
   wait,
   WINDOWS,
-} from "../core/mod.ts";
-import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../internal/path/mod.ts";
 import { asOnDisk } from "./spelling.ts";
 import { type MissingMode, resolvedPathOf, walk } from "../backends/walk.ts";
 import { resolveOnWindows } from "./windows.ts";

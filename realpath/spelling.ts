@@ -1,8 +1,8 @@
 /** On macOS and Windows, names that differ in case or in Unicode form lead to the same file. */
 
 import type { Lookups } from "../backends/backend.ts";
-import { type Failure, isFailure, OS, type Task, wait, WINDOWS } from "../core/mod.ts";
-import { parentOf, relativePathBetween, resolveRelative } from "../path/mod.ts";
+import { type Failure, isFailure, OS, type Task, wait, WINDOWS } from "../internal/core/mod.ts";
+import { parentOf, relativePathBetween, resolveRelative } from "../internal/path/mod.ts";
 
 export const IGNORES_CASE: boolean = WINDOWS || OS === "darwin";
 

@@ -13,8 +13,8 @@ import {
   type Task,
   unsupported,
   wait,
-} from "../core/mod.ts";
-import { fullPath, join, ownedText, parentOf, rootOf } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { fullPath, join, ownedText, parentOf, rootOf } from "../internal/path/mod.ts";
 import type { MissingMode } from "../backends/walk.ts";
 
 /** The longest start of a path that exists and holds no link. */

@@ -1,11 +1,11 @@
 /** Turns a descriptor from libc into an open regular file that `node:fs` can read. */
 
-import type { Anchor } from "../anchor/anchor.ts";
+import type { Anchor } from "../internal/anchor/anchor.ts";
 import { runtime } from "../backends/detect.ts";
 import { rootIo } from "../backends/detect_root_io.ts";
 import type { Libc } from "../backends/libc/calls.ts";
 import { canUseProc } from "../backends/proc_fd.ts";
-import { AT_FDCWD, type Failure, isFailure } from "../core/mod.ts";
+import { AT_FDCWD, type Failure, isFailure } from "../internal/core/mod.ts";
 import { infoOf, keepIfRegular, type ReadableFile, whyNotRegular } from "./node_fs.ts";
 
 /**

@@ -6,9 +6,9 @@
 import type { WritableFile } from "../backends/root_io.ts";
 import { runtime } from "../backends/detect.ts";
 import { fdLink } from "../backends/proc_fd.ts";
-import { type Failure, isFailure, O_PATH, PLATFORM } from "../core/mod.ts";
-import { ownedText } from "../path/mod.ts";
-import { type Anchor, pinnedAt } from "../anchor/anchor.ts";
+import { type Failure, isFailure, O_PATH, PLATFORM } from "../internal/core/mod.ts";
+import { ownedText } from "../internal/path/mod.ts";
+import { type Anchor, pinnedAt } from "../internal/anchor/anchor.ts";
 import { Directory, isLinkOrFailure, type Link, type RootInfo } from "./directory.ts";
 import { fstat, infoOf, open, type ReadableFile } from "./node_fs.ts";
 import { type ChangeResult, type NewInfo, setInfo } from "./node_fs_write.ts";

@@ -1,9 +1,9 @@
 /** A directory inside a standalone program. It cannot change, so its paths cannot race. */
 
 import { runtime } from "../backends/detect.ts";
-import { AT_FDCWD, type Failure, isFailure, NOT_LINK } from "../core/mod.ts";
-import { ownedText } from "../path/mod.ts";
-import { type Anchor, embeddedAt } from "../anchor/anchor.ts";
+import { AT_FDCWD, type Failure, isFailure, NOT_LINK } from "../internal/core/mod.ts";
+import { ownedText } from "../internal/path/mod.ts";
+import { type Anchor, embeddedAt } from "../internal/anchor/anchor.ts";
 import { ByPath } from "./by_path.ts";
 import { isLinkOrFailure, type Link } from "./directory.ts";
 import { infoOf, type ReadableFile, whyNotRegular } from "./node_fs.ts";

@@ -1,7 +1,7 @@
 /** macOS without FFI: the walk ends with a path that is free of links, and the kernel opens it only if it still is. */
 
 import { runtime } from "../backends/detect.ts";
-import { failedWith, type Failure, isFailure, OS } from "../core/mod.ts";
+import { failedWith, type Failure, isFailure, OS } from "../internal/core/mod.ts";
 import { ByPath, openByPath } from "./by_path.ts";
 import { isLinkOrFailure, type Link } from "./directory.ts";
 import { fileFlags, fstat, infoOf, lstat, type ReadableFile } from "./node_fs.ts";

@@ -13,9 +13,9 @@ import {
   PLATFORM,
   TOO_LONG,
   WINDOWS,
-} from "../core/mod.ts";
-import { isTooLong, join, ownedText, parentOf } from "../path/mod.ts";
-import { type Anchor, checkedAt } from "../anchor/anchor.ts";
+} from "../internal/core/mod.ts";
+import { isTooLong, join, ownedText, parentOf } from "../internal/path/mod.ts";
+import { type Anchor, checkedAt } from "../internal/anchor/anchor.ts";
 import { Directory, isLinkOrFailure, Link, type RootInfo } from "./directory.ts";
 import { escape, readMayRace } from "./errors.ts";
 import { infoOf, lstat, open, type ReadableFile, whyNotRegular } from "./node_fs.ts";

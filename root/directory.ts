@@ -11,9 +11,9 @@ import type { WritableFile } from "../backends/root_io.ts";
 import { runtime } from "../backends/detect.ts";
 import { rootIo } from "../backends/detect_root_io.ts";
 import type { NodeFs, ToFsPath } from "../backends/runtime.ts";
-import { type Failure, isFailure, TOO_LONG } from "../core/mod.ts";
-import { isTooLong, join, separatorOf } from "../path/mod.ts";
-import type { Anchor } from "../anchor/anchor.ts";
+import { type Failure, isFailure, TOO_LONG } from "../internal/core/mod.ts";
+import { isTooLong, join, separatorOf } from "../internal/path/mod.ts";
+import type { Anchor } from "../internal/anchor/anchor.ts";
 import { infoOf, list, lstat, type ReadableFile, type Stats } from "./node_fs.ts";
 import {
   change,

@@ -1,6 +1,6 @@
 /** The directories from the root to where a walk is, so that `..` can go back without asking the OS. */
 
-import { type Failure, LOOP } from "../core/mod.ts";
+import { type Failure, LOOP } from "../internal/core/mod.ts";
 import { type Directory, isLinkOrFailure, Link } from "./directory.ts";
 
 /**

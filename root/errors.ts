@@ -10,7 +10,7 @@ import {
   toError,
   unsupported,
   WINDOWS,
-} from "../core/mod.ts";
+} from "../internal/core/mod.ts";
 
 export const OPEN_ROOT: Operation = ["open root", "open"];
 export const OPEN_FILE: Operation = ["open file", "open"];

@@ -4,7 +4,7 @@ import { waitFor } from "../backends/callbacks.ts";
 import { runtime } from "../backends/detect.ts";
 import { rootIo } from "../backends/detect_root_io.ts";
 import { disposable } from "../backends/handle.ts";
-import { attempt, type Failure, isFailure } from "../core/mod.ts";
+import { attempt, type Failure, isFailure } from "../internal/core/mod.ts";
 import { orThrowInside, READ_FILE, STAT } from "./errors.ts";
 import { fstat, infoOf, type ReadableFile } from "./node_fs.ts";
 import { checkOptionsOf, countOption } from "./options.ts";

@@ -5,8 +5,8 @@
 
 import { libcOf, runtime } from "../backends/detect.ts";
 import { canUseProc } from "../backends/proc_fd.ts";
-import { type Failure, PLATFORM, unsupported } from "../core/mod.ts";
-import type { Anchor } from "../anchor/anchor.ts";
+import { type Failure, PLATFORM, unsupported } from "../internal/core/mod.ts";
+import type { Anchor } from "../internal/anchor/anchor.ts";
 import { ByDescriptor } from "./by_descriptor.ts";
 import { ByEmbeddedPath } from "./by_embedded_path.ts";
 import { ByLibc } from "./by_libc.ts";

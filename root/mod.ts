@@ -12,8 +12,8 @@
  * @module
  */
 
-export { FsError, type FsErrorKind } from "../core/fs_error.ts";
-export type { PathLike } from "../path/arguments.ts";
+export { FsError, type FsErrorKind } from "../internal/core/fs_error.ts";
+export type { PathLike } from "../internal/path/arguments.ts";
 export type { RealPathOptions } from "../realpath/resolve.ts";
 export { openRoot } from "./open_root.ts";
 export { openWritableRoot } from "./open_writable_root.ts";

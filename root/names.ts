@@ -11,8 +11,8 @@ import {
   notFound,
   unsupported,
   WINDOWS,
-} from "../core/mod.ts";
-import { isRelative } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { isRelative } from "../internal/path/mod.ts";
 import type { Directory } from "./directory.ts";
 import { IS_DIRECTORY, type RootFailure } from "./errors.ts";
 import { infoOf } from "./node_fs.ts";

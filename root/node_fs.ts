@@ -11,8 +11,8 @@ import {
   PLATFORM,
   unsupported,
   WINDOWS,
-} from "../core/mod.ts";
-import { join, textOf } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { join, textOf } from "../internal/path/mod.ts";
 import { IS_DIRECTORY, IS_SPECIAL } from "./errors.ts";
 import type { DirEntry, FileInfo } from "./root.ts";
 

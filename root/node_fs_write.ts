@@ -16,7 +16,7 @@ import {
   isFailure,
   PLATFORM,
   WINDOWS,
-} from "../core/mod.ts";
+} from "../internal/core/mod.ts";
 import { fileFlags, fstat, keepIfRegular, lstat, type Stats } from "./node_fs.ts";
 
 /** The result of a change: `undefined` for success. */

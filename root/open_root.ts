@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { ffiFirstBackend } from "../backends/detect.ts";
-import type { PathLike } from "../path/mod.ts";
+import type { PathLike } from "../internal/path/mod.ts";
 import { rootOf } from "./read.ts";
 import type { Root, RootOptions } from "./root.ts";
 import { openState } from "./state.ts";

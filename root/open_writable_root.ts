@@ -1,7 +1,7 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { ffiFirstBackend } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
-import { isFailure, type Operation } from "../core/mod.ts";
+import { isFailure, type Operation } from "../internal/core/mod.ts";
 import {
   checkPathText,
   flagOption,
@@ -9,7 +9,7 @@ import {
   type PathLike,
   signalOption,
   wrongType,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import { OPEN_ROOT, orThrowInside, type RootFailure, WRITE_FILE } from "./errors.ts";
 import { createFile, link, makeDir, remove, type RemoveOptions, rename, symLink } from "./names.ts";
 import { closeWritten, flush } from "./node_fs_write.ts";

@@ -3,7 +3,7 @@
  * `Bun` take. To ignore one could lose data, as `append` would. A name that is not here is accepted.
  */
 
-import { checkOptions, signalOption, wrongType } from "../path/mod.ts";
+import { checkOptions, signalOption, wrongType } from "../internal/path/mod.ts";
 
 /** The method acts on this option, or checks it itself. */
 const HONOURED = "honoured";

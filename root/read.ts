@@ -1,8 +1,8 @@
 /** The methods of a `Root`. */
 
-import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK, runSync } from "../core/mod.ts";
-import { flagOption, relativePathBetween } from "../path/mod.ts";
-import { isLinked } from "../anchor/anchor.ts";
+import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK, runSync } from "../internal/core/mod.ts";
+import { flagOption, relativePathBetween } from "../internal/path/mod.ts";
+import { isLinked } from "../internal/anchor/anchor.ts";
 import { missingModeOf, RESOLVE } from "../realpath/resolve.ts";
 import { asOnDisk } from "../realpath/spelling.ts";
 import { isTolerated, type MissingMode } from "../backends/walk.ts";

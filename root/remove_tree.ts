@@ -1,7 +1,7 @@
 /** Removes a directory and all that is in it. It goes down by `enter`, which follows no link. */
 
-import { failedWith, type Failure, isFailure } from "../core/mod.ts";
-import { SEPARATOR } from "../path/mod.ts";
+import { failedWith, type Failure, isFailure } from "../internal/core/mod.ts";
+import { SEPARATOR } from "../internal/path/mod.ts";
 import { type Directory, Link } from "./directory.ts";
 import type { RootFailure } from "./errors.ts";
 import type { ChangeResult } from "./node_fs_write.ts";

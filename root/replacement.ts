@@ -3,7 +3,7 @@
 import type { WritableFile } from "../backends/root_io.ts";
 import { runtime } from "../backends/detect.ts";
 import { disposable } from "../backends/handle.ts";
-import { failedWith, type Failure, fileTypeOf, isFailure, WINDOWS } from "../core/mod.ts";
+import { failedWith, type Failure, fileTypeOf, isFailure, WINDOWS } from "../internal/core/mod.ts";
 import { type Directory, isLinkOrFailure, type Link } from "./directory.ts";
 import { fstat, type Stats, whyNotRegular } from "./node_fs.ts";
 import {

@@ -4,7 +4,7 @@ import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
 import { rootIo } from "../backends/detect_root_io.ts";
 import { isVirtual } from "../backends/embedded.ts";
-import { failedWith, type Failure, isFailure, notFound, type Operation } from "../core/mod.ts";
+import { failedWith, type Failure, isFailure, notFound, type Operation } from "../internal/core/mod.ts";
 import {
   checkOptions,
   checkPathText,
@@ -14,7 +14,7 @@ import {
   orThrow,
   type PathLike,
   relativePathBetween,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import {
   type Anchor,
   embeddedAt,
@@ -22,7 +22,7 @@ import {
   isLinked,
   openFrom,
   workingDirectory,
-} from "../anchor/anchor.ts";
+} from "../internal/anchor/anchor.ts";
 import type { Directory } from "./directory.ts";
 import { escape, LEADS_OUT, OPEN_ROOT, orThrowInside } from "./errors.ts";
 import { type DirectoryFactory, kindFor, type Purpose } from "./kinds.ts";

@@ -1,7 +1,7 @@
 /** Reads the source of a `writeStream`: a web stream, a stream of Node's, or any async iterable. */
 
 import { rootIo } from "../backends/detect_root_io.ts";
-import { wrongType } from "../path/mod.ts";
+import { wrongType } from "../internal/path/mod.ts";
 
 export type StreamSource = ReadableStream<unknown> | AsyncIterable<unknown>;
 

@@ -1,6 +1,6 @@
 /** Makes something under a temporary name, and renames it over another. */
 
-import { explained, failedWith, type Failure, WINDOWS } from "../core/mod.ts";
+import { explained, failedWith, type Failure, WINDOWS } from "../internal/core/mod.ts";
 import type { Directory } from "./directory.ts";
 import type { ChangeResult } from "./node_fs_write.ts";
 

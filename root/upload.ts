@@ -5,7 +5,7 @@
 
 import { rootIo } from "../backends/detect_root_io.ts";
 import type { Sink } from "../backends/root_io.ts";
-import { BAD_DESCRIPTOR, type Failure, isFailure } from "../core/mod.ts";
+import { BAD_DESCRIPTOR, type Failure, isFailure } from "../internal/core/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
 import { ByPath } from "./by_path.ts";
 import { type Directory, isLinkOrFailure, Link } from "./directory.ts";

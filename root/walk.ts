@@ -14,8 +14,8 @@ import {
   NOT_FOUND,
   PLATFORM,
   WINDOWS,
-} from "../core/mod.ts";
-import { isRelative, isSpecialOnWindows, namesOf } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { isRelative, isSpecialOnWindows, namesOf } from "../internal/path/mod.ts";
 import { isTolerated, type MissingMode } from "../backends/walk.ts";
 import { Directory, Link } from "./directory.ts";
 import { escape, LEADS_OUT } from "./errors.ts";

@@ -1,6 +1,6 @@
 /** What a {@linkcode WritableRoot} offers. */
 
-import type { PathLike } from "../path/mod.ts";
+import type { PathLike } from "../internal/path/mod.ts";
 import type { Root } from "./root.ts";
 
 /**

@@ -1,6 +1,6 @@
 /** Checks what is passed to a writable root. None of the caller's code runs after this, during a walk. */
 
-import { checkOptions, isBytes, wrongType } from "../path/mod.ts";
+import { checkOptions, isBytes, wrongType } from "../internal/path/mod.ts";
 import type { NewInfo } from "./node_fs_write.ts";
 
 /** A plain view of the same bytes, as a subclass could have a getter for its `length`. */

@@ -2,7 +2,7 @@
 
 import { rootIo } from "../backends/detect_root_io.ts";
 import type { WritableFile } from "../backends/root_io.ts";
-import { failedWith, type Failure, isFailure } from "../core/mod.ts";
+import { failedWith, type Failure, isFailure } from "../internal/core/mod.ts";
 import { type Directory, isLinkOrFailure, Link } from "./directory.ts";
 import { IS_DIRECTORY } from "./errors.ts";
 import { whyNotRegular } from "./node_fs.ts";

@@ -1,7 +1,7 @@
 /** Writes a stream to a file, whole or not at all, off the main thread. */
 
-import type { Failure } from "../core/mod.ts";
-import { checkPathText, type PathLike } from "../path/mod.ts";
+import type { Failure } from "../internal/core/mod.ts";
+import { checkPathText, type PathLike } from "../internal/path/mod.ts";
 import { orThrowInside, WRITE_FILE } from "./errors.ts";
 import type { ChangeResult } from "./node_fs_write.ts";
 import { type RootState, runChange } from "./state.ts";

@@ -2,7 +2,7 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
-import { isFailure } from "../core/mod.ts";
+import { isFailure } from "../internal/core/mod.ts";
 
 const answersOf = /* @__PURE__ */ new WeakMap<SystemBackend, Map<string, unknown>>();
 

@@ -8,8 +8,8 @@ import { fallbackFor, ffiFirstBackend, runtime } from "../backends/detect.ts";
 import type { OpenFile, OpenFlags } from "../backends/runtime.ts";
 import type { FileDetails } from "../backends/stat.ts";
 import { declare } from "../backends/libc/binding.ts";
-import { AT_FDCWD, attempt, type Failure, isFailure, PLATFORM } from "../core/mod.ts";
-import { encodePath, ownedText } from "../path/mod.ts";
+import { AT_FDCWD, attempt, type Failure, isFailure, PLATFORM } from "../internal/core/mod.ts";
+import { encodePath, ownedText } from "../internal/path/mod.ts";
 import { resolve } from "../realpath/resolve.ts";
 import type { MissingMode } from "../backends/walk.ts";
 

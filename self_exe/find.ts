@@ -9,7 +9,7 @@ import {
   LINUX,
   notFound,
   type Operation,
-} from "../core/mod.ts";
+} from "../internal/core/mod.ts";
 import { findByName } from "./by_name/find.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { inspect, readExeLink, SELF } from "./linux/exe_link.ts";

@@ -11,7 +11,7 @@
  * @module
  */
 
-export { FsError, type FsErrorKind } from "../core/fs_error.ts";
+export { FsError, type FsErrorKind } from "../internal/core/fs_error.ts";
 export type { ExeInfo } from "./exe_info.ts";
 export { openSelfExe } from "./open_self_exe.ts";
 export { processExeInfo } from "./process_exe_info.ts";

@@ -9,8 +9,8 @@ import {
   notFound,
   OS,
   unsupported,
-} from "../core/mod.ts";
-import { decodePath, orThrow, wrongType } from "../path/mod.ts";
+} from "../internal/core/mod.ts";
+import { decodePath, orThrow, wrongType } from "../internal/path/mod.ts";
 import { mechanisms } from "./by_name/find.ts";
 import { reading, realPathOf } from "./evidence.ts";
 import type { ExeInfo } from "./exe_info.ts";

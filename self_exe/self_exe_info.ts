@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend } from "../backends/detect.ts";
-import { orThrow } from "../path/mod.ts";
+import { orThrow } from "../internal/path/mod.ts";
 import type { ExeInfo } from "./exe_info.ts";
 import { FIND_EXE, findSelf } from "./find.ts";
 

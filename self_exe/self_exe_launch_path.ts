@@ -1,7 +1,7 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
-import { isExhausted, isFailure, LINUX, WINDOWS } from "../core/mod.ts";
-import { isAbsolute, parentOf } from "../path/mod.ts";
+import { isExhausted, isFailure, LINUX, WINDOWS } from "../internal/core/mod.ts";
+import { isAbsolute, parentOf } from "../internal/path/mod.ts";
 import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts";
 import { mechanisms } from "./by_name/find.ts";
 import { isScript, realPathOf } from "./evidence.ts";

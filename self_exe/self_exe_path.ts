@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend } from "../backends/detect.ts";
-import { allocate, checkBuffer, deliver, orThrow, parentOf } from "../path/mod.ts";
+import { allocate, checkBuffer, deliver, orThrow, parentOf } from "../internal/path/mod.ts";
 import { FIND_EXE, findSelfPath } from "./find.ts";
 
 /**

@@ -1,7 +1,7 @@
 /** Copies what is embedded in a standalone program into the cache. */
 
 import type { EmbeddedTree } from "../backends/runtime.ts";
-import { join, namesBelowTop, SEPARATOR } from "../path/mod.ts";
+import { join, namesBelowTop, SEPARATOR } from "../internal/path/mod.ts";
 import { entryOf } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
 import { keyOf, sha256, writeNewFile } from "./files.ts";

@@ -1,6 +1,6 @@
 /** Copies a file or directory of a JSR package into the cache. */
 
-import { join, parentOf, SEPARATOR } from "../path/mod.ts";
+import { join, parentOf, SEPARATOR } from "../internal/path/mod.ts";
 import { abandon, claim, publish } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
 import { keyOf, sha256, writeNewFile } from "./files.ts";

@@ -1,7 +1,7 @@
 /** Reads files from a JSR registry, by https://jsr.io/docs/api */
 
-import { WINDOWS } from "../core/mod.ts";
-import { isSpecialOnWindows } from "../path/mod.ts";
+import { WINDOWS } from "../internal/core/mod.ts";
+import { isSpecialOnWindows } from "../internal/path/mod.ts";
 import { cacheError, isSandboxRefusal } from "./cache_place.ts";
 import { sha256 } from "./files.ts";
 

@@ -12,6 +12,6 @@
  * @module
  */
 
-export { FsError, type FsErrorKind } from "../core/fs_error.ts";
-export type { PathLike } from "../path/arguments.ts";
+export { FsError, type FsErrorKind } from "../internal/core/fs_error.ts";
+export type { PathLike } from "../internal/path/arguments.ts";
 export { unpackAsset, type UnpackAssetOptions } from "./unpack_asset.ts";

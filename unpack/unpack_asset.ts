@@ -1,7 +1,7 @@
 import { findAssetOn } from "../assets/find_asset.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
 import { virtualTreeOf } from "../backends/embedded.ts";
-import { type Failure, isFailure, type Operation, toError, unsupported } from "../core/mod.ts";
+import { type Failure, isFailure, type Operation, toError, unsupported } from "../internal/core/mod.ts";
 import {
   checkOptions,
   checkPathText,
@@ -9,7 +9,7 @@ import {
   type PathLike,
   SEPARATOR,
   signalOption,
-} from "../path/mod.ts";
+} from "../internal/path/mod.ts";
 import { nodeFs } from "./cache_place.ts";
 import { unpackEmbedded } from "./from_program.ts";
 import { unpackPublished } from "./from_registry.ts";

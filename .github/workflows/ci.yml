@@ -45,7 +45,7 @@ jobs:
       - run: node scripts/setup.mjs suite bun
       - run: |
           mkdir suite
-          tools/bun/node_modules/.bin/bun -e 'import { bundleSuite } from "./scripts/suite.ts"; bundleSuite("suite");'
+          tools/bun/node_modules/.bin/bun -e 'import { bundleSuite } from "./tests/run/suite.ts"; bundleSuite("suite");'
           rm -rf node_modules tools/bun/node_modules
       - if: matrix.os == 'alpine'
         run: |

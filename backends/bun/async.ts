@@ -1,6 +1,6 @@
 /** The look-ups of the `node` backend on Bun, whose `realpath` is checked as in `./backend.ts`. */
 
-import { type Failure, isFailure, NO_SHORTCUT, NOT_FOUND, OS, WINDOWS } from "../../core/mod.ts";
+import { type Failure, isFailure, NO_SHORTCUT, NOT_FOUND, OS, WINDOWS } from "../../internal/core/mod.ts";
 import type { Lookups } from "../backend.ts";
 import { nodeLookups } from "../node/async.ts";
 import { isSameFile } from "../proc_fd.ts";

@@ -13,8 +13,8 @@ import {
   NO_SHORTCUT,
   NOT_FOUND,
   WINDOWS,
-} from "../../core/mod.ts";
-import { isAbsolute, ownedText } from "../../path/mod.ts";
+} from "../../internal/core/mod.ts";
+import { isAbsolute, ownedText } from "../../internal/path/mod.ts";
 import type { SystemBackend } from "../backend.ts";
 import { nodeBackend } from "../node/backend.ts";
 import { isSameFile } from "../proc_fd.ts";

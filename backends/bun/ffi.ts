@@ -1,7 +1,7 @@
 /** The adapter for `bun:ffi`. */
 
-import { LINUX, WINDOWS } from "../../core/mod.ts";
-import { isAbsolute } from "../../path/mod.ts";
+import { LINUX, WINDOWS } from "../../internal/core/mod.ts";
+import { isAbsolute } from "../../internal/path/mod.ts";
 import { type Ffi, translate } from "../libc/binding.ts";
 import { nodeFs } from "../node/fs.ts";
 

@@ -1,7 +1,7 @@
 /** Bun as a `Runtime`. Where it is as Node is, it takes Node's parts. */
 
-import { attempt, isFailure, LINUX, WINDOWS } from "../../core/mod.ts";
-import { isAbsolute, relativePathBetween } from "../../path/mod.ts";
+import { attempt, isFailure, LINUX, WINDOWS } from "../../internal/core/mod.ts";
+import { isAbsolute, relativePathBetween } from "../../internal/path/mod.ts";
 import { nodeFiles } from "../node/fs.ts";
 import { nodeProcess } from "../node/runtime.ts";
 import { DELETED_MARK } from "../proc_fd.ts";

@@ -1,6 +1,6 @@
 /** The look-ups of the Deno backends, off the main thread. */
 
-import { AT_FDCWD, attemptAsync, type Eventually, type Failure, runAsync } from "../../core/mod.ts";
+import { AT_FDCWD, attemptAsync, type Eventually, type Failure, runAsync } from "../../internal/core/mod.ts";
 import {
   climbsFromName,
   encodePath,
@@ -8,7 +8,7 @@ import {
   isWellFormed,
   ownedText,
   textOf,
-} from "../../path/mod.ts";
+} from "../../internal/path/mod.ts";
 import type { Backend, Lookups } from "../backend.ts";
 import type { DetectedBackends } from "../runtime.ts";
 import { declare } from "../libc/binding.ts";

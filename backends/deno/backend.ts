@@ -20,7 +20,7 @@ import {
   type Task,
   wait,
   WINDOWS,
-} from "../../core/mod.ts";
+} from "../../internal/core/mod.ts";
 import {
   climbsFromName,
   isAbsolute,
@@ -28,7 +28,7 @@ import {
   namesDirectory,
   textOf,
   withoutWindowsPrefix,
-} from "../../path/mod.ts";
+} from "../../internal/path/mod.ts";
 import type { Stat, SystemBackend } from "../backend.ts";
 import { NO_DESCRIPTOR_PATH, throughProc } from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";

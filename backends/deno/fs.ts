@@ -12,8 +12,8 @@ import {
   NOT_LINK,
   unsupported,
   WINDOWS,
-} from "../../core/mod.ts";
-import { isWellFormed } from "../../path/mod.ts";
+} from "../../internal/core/mod.ts";
+import { isWellFormed } from "../../internal/path/mod.ts";
 import { named, nodeFiles, nodeFs, openWithNodeFs } from "../node/fs.ts";
 import type { Files, NodeFs, OpenFile } from "../runtime.ts";
 import type { FileDetails } from "../stat.ts";

@@ -12,7 +12,7 @@ import {
   PLATFORM,
   unsupported,
   WINDOWS,
-} from "../../core/mod.ts";
+} from "../../internal/core/mod.ts";
 import type { Handle } from "../backend.ts";
 import { declare } from "../libc/binding.ts";
 import { nodeRootIo } from "../node/root_io.ts";

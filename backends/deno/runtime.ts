@@ -1,7 +1,7 @@
 /** Deno as a `Runtime`. */
 
-import { type Failure, isFailure, unsupported, WINDOWS } from "../../core/mod.ts";
-import { fileUrlToBytes, join, namesOf, ownedText, parentOf } from "../../path/mod.ts";
+import { type Failure, isFailure, unsupported, WINDOWS } from "../../internal/core/mod.ts";
+import { fileUrlToBytes, join, namesOf, ownedText, parentOf } from "../../internal/path/mod.ts";
 import { howToEmbed } from "../embedded.ts";
 import type { EmbeddedTree, ProcessInfo, ProgramInfo, Runtime } from "../runtime.ts";
 import type { DenoFileInfo } from "./api.ts";

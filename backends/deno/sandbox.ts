@@ -1,7 +1,7 @@
 /** The `Deno` global, and its permissions. */
 
-import { attempt, isFailure, LINUX, needsFlag, WINDOWS } from "../../core/mod.ts";
-import { isWellFormed } from "../../path/mod.ts";
+import { attempt, isFailure, LINUX, needsFlag, WINDOWS } from "../../internal/core/mod.ts";
+import { isWellFormed } from "../../internal/path/mod.ts";
 import type { Sandbox } from "../runtime.ts";
 import { grantablePart } from "../sandbox.ts";
 import type { DenoApi, DenoPermission } from "./api.ts";

@@ -20,7 +20,7 @@ import {
   runSync,
   wait,
   WINDOWS,
-} from "../../core/mod.ts";
+} from "../../internal/core/mod.ts";
 import {
   climbsFromName,
   decodeCString,
@@ -32,7 +32,7 @@ import {
   type RawPath,
   textOf,
   withStrictSlash,
-} from "../../path/mod.ts";
+} from "../../internal/path/mod.ts";
 import type { Stat, SystemBackend } from "../backend.ts";
 import { isVirtual } from "../embedded.ts";
 import type { Runtime } from "../runtime.ts";

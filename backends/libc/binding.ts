@@ -1,6 +1,6 @@
 /** The one binding under all three FFIs: how a C function is declared. */
 
-import { attempt, type Failure, isFailure, PLATFORM } from "../../core/mod.ts";
+import { attempt, type Failure, isFailure, PLATFORM } from "../../internal/core/mod.ts";
 
 /** What each C type is in JavaScript. */
 interface JsTypes {

@@ -12,8 +12,8 @@ import {
   OS,
   PLATFORM,
   TOO_LONG,
-} from "../../core/mod.ts";
-import { decodeCString, encodeInto, type RawPath } from "../../path/mod.ts";
+} from "../../internal/core/mod.ts";
+import { decodeCString, encodeInto, type RawPath } from "../../internal/path/mod.ts";
 import type { FileDetails, Stat } from "../stat.ts";
 import { confirmed, declare, type Ffi } from "./binding.ts";
 

@@ -9,8 +9,8 @@ import {
   LINUX,
   needsFlag,
   OS,
-} from "../../core/mod.ts";
-import { encodePath, textOf } from "../../path/mod.ts";
+} from "../../internal/core/mod.ts";
+import { encodePath, textOf } from "../../internal/path/mod.ts";
 import { declare, type Ffi } from "./binding.ts";
 import type { Libc } from "./calls.ts";
 

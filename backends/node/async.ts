@@ -1,7 +1,7 @@
 /** The look-ups of the `node` backend, on the runtime's thread pool. */
 
-import { attemptAsync, type Failure, NO_SHORTCUT, NOT_LINK, WINDOWS } from "../../core/mod.ts";
-import { withoutWindowsPrefix, withStrictSlash } from "../../path/mod.ts";
+import { attemptAsync, type Failure, NO_SHORTCUT, NOT_LINK, WINDOWS } from "../../internal/core/mod.ts";
+import { withoutWindowsPrefix, withStrictSlash } from "../../internal/path/mod.ts";
 import type { Lookups } from "../backend.ts";
 import type { DetectedBackends } from "../runtime.ts";
 import { AS_BYTES, hasShortcut, statOf } from "./backend.ts";

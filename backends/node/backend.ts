@@ -10,7 +10,7 @@ import {
   NOT_LINK,
   O_PATH,
   WINDOWS,
-} from "../../core/mod.ts";
+} from "../../internal/core/mod.ts";
 import {
   climbsFromName,
   isAbsolute,
@@ -20,7 +20,7 @@ import {
   textOf,
   withoutWindowsPrefix,
   withStrictSlash,
-} from "../../path/mod.ts";
+} from "../../internal/path/mod.ts";
 import type { Handle, Stat, SystemBackend } from "../backend.ts";
 import { canUseProc, fdLink, pathOfDescriptor, throughProc } from "../proc_fd.ts";
 import { nodeFiles, nodeFs, nodePath } from "./fs.ts";

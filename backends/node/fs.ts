@@ -9,8 +9,8 @@ import {
   OS,
   PLATFORM,
   WINDOWS,
-} from "../../core/mod.ts";
-import { encodePath, isWellFormed, type RawPath } from "../../path/mod.ts";
+} from "../../internal/core/mod.ts";
+import { encodePath, isWellFormed, type RawPath } from "../../internal/path/mod.ts";
 import type { Files, NodeFs, OpenFile, OpenFlags } from "../runtime.ts";
 
 let fs: NodeFs | undefined;

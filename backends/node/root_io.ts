@@ -1,6 +1,6 @@
 /** The `RootIo` of Node. Bun's and Deno's are built on it. */
 
-import { type Failure, isFailure, WINDOWS } from "../../core/mod.ts";
+import { type Failure, isFailure, WINDOWS } from "../../internal/core/mod.ts";
 import { waitFor } from "../callbacks.ts";
 import type { RootIo } from "../root_io.ts";
 import type { Files } from "../runtime.ts";

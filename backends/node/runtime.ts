@@ -1,6 +1,6 @@
 /** Node as a `Runtime`. Bun's is built on some of these parts. */
 
-import { attempt } from "../../core/mod.ts";
+import { attempt } from "../../internal/core/mod.ts";
 import { howToEmbed } from "../embedded.ts";
 import type { EmbeddedTree, ProcessInfo, ProgramInfo, Runtime } from "../runtime.ts";
 import { nodeBackend } from "./backend.ts";

@@ -1,6 +1,6 @@
 /** Node's permissions. Bun has none, and so allows everything here. */
 
-import { needsFlag } from "../../core/mod.ts";
+import { needsFlag } from "../../internal/core/mod.ts";
 import type { Sandbox } from "../runtime.ts";
 import { grantablePart } from "../sandbox.ts";
 

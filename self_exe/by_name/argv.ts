@@ -14,8 +14,8 @@ import {
   isExhausted,
   isFailure,
   notFound,
-} from "../../core/mod.ts";
-import { isAbsolute, join } from "../../path/mod.ts";
+} from "../../internal/core/mod.ts";
+import { isAbsolute, join } from "../../internal/path/mod.ts";
 import { contains, detailsOf, isIdle } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { checkName } from "./check_name.ts";

@@ -4,8 +4,8 @@
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { fileTypeOf, isFailure } from "../../core/mod.ts";
-import { isAbsolute, join, parentOf } from "../../path/mod.ts";
+import { fileTypeOf, isFailure } from "../../internal/core/mod.ts";
+import { isAbsolute, join, parentOf } from "../../internal/path/mod.ts";
 import { detailsOf, realPathOf, targetAt } from "../evidence.ts";
 
 /** Whether another file or link may have come to be at `path`; `undefined` if it cannot be seen. */

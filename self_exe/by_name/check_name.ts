@@ -1,6 +1,6 @@
 import type { SystemBackend } from "../../backends/backend.ts";
 import { runtime } from "../../backends/detect.ts";
-import { type Failure, isFailure, isMissing, notFound } from "../../core/mod.ts";
+import { type Failure, isFailure, isMissing, notFound } from "../../internal/core/mod.ts";
 import { realPathOf } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { isRelinked, isUnchanged } from "./changes.ts";

@@ -3,8 +3,8 @@
 import type { SystemBackend } from "../../backends/backend.ts";
 import { libcOf } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
-import { isFailure, MAX_PATH_BYTES } from "../../core/mod.ts";
-import { decodeCString } from "../../path/mod.ts";
+import { isFailure, MAX_PATH_BYTES } from "../../internal/core/mod.ts";
+import { decodeCString } from "../../internal/path/mod.ts";
 import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 const bindDyld = /* @__PURE__ */ declare({ _NSGetExecutablePath: ["int", "bytes", "bytes"] });

@@ -2,8 +2,8 @@
 
 import type { SystemBackend } from "../../backends/backend.ts";
 import { runtime } from "../../backends/detect.ts";
-import { failedWith, type Failure, isFailure, OS } from "../../core/mod.ts";
-import { isAbsolute } from "../../path/mod.ts";
+import { failedWith, type Failure, isFailure, OS } from "../../internal/core/mod.ts";
+import { isAbsolute } from "../../internal/path/mod.ts";
 import { fileAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { stateOfLost } from "../linux/exe_link.ts";

@@ -1,7 +1,7 @@
 /** The shape of an OS's own way to name an executable. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import type { Failure } from "../../core/mod.ts";
+import type { Failure } from "../../internal/core/mod.ts";
 
 /** An absolute path, or `undefined` if the FFI that it takes is missing. */
 export type ExePathResult = string | Failure | undefined;

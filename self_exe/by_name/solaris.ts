@@ -4,7 +4,7 @@
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { isFailure, OS } from "../../core/mod.ts";
+import { isFailure, OS } from "../../internal/core/mod.ts";
 import { targetAt } from "../evidence.ts";
 import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 

@@ -3,8 +3,8 @@
 import type { SystemBackend } from "../../backends/backend.ts";
 import { libcOf } from "../../backends/detect.ts";
 import { declare } from "../../backends/libc/binding.ts";
-import { isFailure, MAX_PATH_BYTES, NOT_FOUND, OS } from "../../core/mod.ts";
-import { decodeCString } from "../../path/mod.ts";
+import { isFailure, MAX_PATH_BYTES, NOT_FOUND, OS } from "../../internal/core/mod.ts";
+import { decodeCString } from "../../internal/path/mod.ts";
 import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 const bindSysctl = /* @__PURE__ */ declare({

@@ -2,8 +2,8 @@
 
 import type { SystemBackend } from "../../backends/backend.ts";
 import { confirmed, declare } from "../../backends/libc/binding.ts";
-import { type Failure, isFailure, notFound } from "../../core/mod.ts";
-import { withoutPrefix } from "../../path/mod.ts";
+import { type Failure, isFailure, notFound } from "../../internal/core/mod.ts";
+import { withoutPrefix } from "../../internal/path/mod.ts";
 import type { ExePathResult, Mechanisms } from "./mechanism.ts";
 
 const bindKernel32 = /* @__PURE__ */ declare({

@@ -2,8 +2,8 @@
 
 import type { SystemBackend } from "../../backends/backend.ts";
 import { declare } from "../../backends/libc/binding.ts";
-import { ARCH, isFailure, MAX_PATH_BYTES } from "../../core/mod.ts";
-import { decodeCString } from "../../path/mod.ts";
+import { ARCH, isFailure, MAX_PATH_BYTES } from "../../internal/core/mod.ts";
+import { decodeCString } from "../../internal/path/mod.ts";
 import { type ReadAt, reading } from "../evidence.ts";
 
 // From <elf.h>.

@@ -2,7 +2,7 @@
 
 import type { Stat, SystemBackend } from "../../backends/backend.ts";
 import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
-import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
+import { explained, failedWith, type Failure, isFailure, isMissing } from "../../internal/core/mod.ts";
 import { openDescriptor, targetAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { cached } from "../cached.ts";

@@ -5,7 +5,7 @@
 
 import type { SystemBackend } from "../../backends/backend.ts";
 import { runtime } from "../../backends/detect.ts";
-import { explained, failedWith, type Failure, isFailure, isMissing } from "../../core/mod.ts";
+import { explained, failedWith, type Failure, isFailure, isMissing } from "../../internal/core/mod.ts";
 import { checkName } from "../by_name/check_name.ts";
 import { fileAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";

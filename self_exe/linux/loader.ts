@@ -3,8 +3,8 @@
  * The kernel then takes the loader for the executable.
  */
 
-import { attempt, explained, type Failure, isFailure, notFound } from "../../core/mod.ts";
-import { decodePath } from "../../path/mod.ts";
+import { attempt, explained, type Failure, isFailure, notFound } from "../../internal/core/mod.ts";
+import { decodePath } from "../../internal/path/mod.ts";
 import { reading } from "../evidence.ts";
 import { parseElf } from "./elf.ts";
 

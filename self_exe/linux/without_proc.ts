@@ -1,8 +1,8 @@
 /** Linux without /proc, as in a bare chroot. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { type Failure, isExhausted, isFailure } from "../../core/mod.ts";
-import { isAbsolute } from "../../path/mod.ts";
+import { type Failure, isExhausted, isFailure } from "../../internal/core/mod.ts";
+import { isAbsolute } from "../../internal/path/mod.ts";
 import { absoluteForms, findAmong, findByArgv } from "../by_name/argv.ts";
 import { checkName } from "../by_name/check_name.ts";
 import { isScript } from "../evidence.ts";

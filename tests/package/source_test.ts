@@ -6,7 +6,7 @@ import { traverseFast } from "@babel/types";
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { transformSync } from "esbuild";
-import { OLDEST } from "../../scripts/install.ts";
+import { OLDEST } from "../run/install.ts";
 import { DENO, withTempDir } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
 import { LAYERS, MANIFEST, read, SOURCES } from "../support/sources.ts";
@@ -68,7 +68,7 @@ function violations(path, text) {
   const imports = specifiers.filter((name) => name.startsWith(".")).map((name) =>
     join(dirname(path), name)
   );
-  const layerOf = (file) => file.includes("/") ? LAYERS.indexOf(file.split("/")[0]) : LAYERS.length;
+  const layerOf = (file) => file.includes("/") ? LAYERS.findIndex((layer) => file.startsWith(`${layer}/`)) : LAYERS.length;
   const isPlugin = /^(plugin|cli)\//.test(path);
   // The cache also runs alone, inside the programs that the plugin builds.
   const isUnpack = path.startsWith("unpack/");
@@ -88,7 +88,7 @@ function violations(path, text) {
       layerOf(file) > layerOf(path) || !path.includes("/") && /^(cli|plugin|unpack)\//.test(file)
     ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
-    "touches the runtime": !choosesRuntime && path !== "core/platform.ts" &&
+    "touches the runtime": !choosesRuntime && path !== "internal/core/platform.ts" &&
       /\b(process\.|Buffer\.|globalThis|runtime\.name ===)/.test(bare),
   };
   return Object.keys(rules).filter((rule) => rules[rule]);

@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { decodePath, encodePath } from "@whence/fs";
 import fc from "fast-check";
-import { decode, encode } from "../../path/encoding.ts";
+import { decode, encode } from "../../internal/path/encoding.ts";
 import { assertFails, resizable, test, WINDOWS } from "../support/harness.ts";
 
 const SEEDED = { seed: 383, numRuns: 2000 };

@@ -5,8 +5,8 @@ import { existsSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from "n
 import { assertEquals } from "@std/assert";
 import { toFileUrl } from "@std/path";
 import * as promises from "@whence/fs/promises";
-import { fileUrlToBytes } from "../../path/arguments.ts";
-import { fullPath, withoutPrefix } from "../../path/syntax.ts";
+import { fileUrlToBytes } from "../../internal/path/arguments.ts";
+import { fullPath, withoutPrefix } from "../../internal/path/syntax.ts";
 import { withTempDir } from "../../scripts/toolchain.ts";
 import { assertFails, bytes, test, UNRESTRICTED, WINDOWS } from "../support/harness.ts";
 import { BACKENDS, fsNamed, ON_DISK } from "../support/subjects.ts";

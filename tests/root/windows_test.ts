@@ -4,7 +4,7 @@
 import { closeSync, openSync, readdirSync, rmdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { FsError } from "@whence/fs";
-import { isSpecialOnWindows } from "../../path/mod.ts";
+import { isSpecialOnWindows } from "../../internal/path/mod.ts";
 import { assertFails, bytes, test, UNRESTRICTED, WINDOWS } from "../support/harness.ts";
 import { changingOnDisk } from "../support/subjects.ts";
 

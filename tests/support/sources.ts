@@ -5,11 +5,11 @@ import { ROOT } from "../../scripts/toolchain.ts";
 
 /** The folders of the library. Each may import only those before it. */
 export const LAYERS = [
-  "core",
-  "path",
+  "internal/core",
+  "internal/path",
   "backends",
   "realpath",
-  "anchor",
+  "internal/anchor",
   "readlink",
   "root",
   "self_exe",

@@ -3,7 +3,7 @@
 import { cpSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
-import { OLDEST, runtimeAt } from "../../../scripts/install.ts";
+import { OLDEST, runtimeAt } from "../../run/install.ts";
 import { DENO } from "../../../scripts/toolchain.ts";
 import { COMMANDS, esm, found, inProject } from "../../support/launchers.ts";
 import { asCompiledByDeno } from "../../support/shipping.ts";

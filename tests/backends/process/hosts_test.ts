@@ -2,7 +2,7 @@
 
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { buildSync } from "esbuild";
-import { runtimeAt, TOO_OLD } from "../../../scripts/install.ts";
+import { runtimeAt, TOO_OLD } from "../../run/install.ts";
 import { BUN, DENO, installed, NODE, NODE_20 } from "../../../scripts/toolchain.ts";
 import { COMMANDS, inProject } from "../../support/launchers.ts";
 import { link, plant } from "../../support/trees.ts";

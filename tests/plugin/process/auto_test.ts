@@ -2,7 +2,7 @@
 
 import { readFileSync, symlinkSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
-import { runtimeAt } from "../../../scripts/install.ts";
+import { runtimeAt } from "../../run/install.ts";
 import { inProject } from "../../support/launchers.ts";
 import { needs, pkg, READS_DATA } from "../../support/packages.ts";
 import { assertRefused, AUTO, build, buildAndRun, BUILDS, warned } from "../../support/plugin.ts";

@@ -3,7 +3,7 @@
 import * as fs from "node:fs";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { dirname } from "@std/path";
-import { runtimeAt } from "../../../scripts/install.ts";
+import { runtimeAt } from "../../run/install.ts";
 import { BUN, capture, installed, NODE } from "../../../scripts/toolchain.ts";
 import { inProject } from "../../support/launchers.ts";
 import { needs, outcomeOf, pkg, READS_DATA, startGuard } from "../../support/packages.ts";

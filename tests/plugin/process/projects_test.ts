@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
-import { runtimeAt } from "../../../scripts/install.ts";
+import { runtimeAt } from "../../run/install.ts";
 import { BUN, capture, DENO, withTempDir } from "../../../scripts/toolchain.ts";
 import { inProject } from "../../support/launchers.ts";
 import { build, BUILDS, content, IMPORTS, listed, warned } from "../../support/plugin.ts";

@@ -3,7 +3,7 @@
 import { existsSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { bundleAssets } from "@whence/fs/plugin";
-import { runtimeAt } from "../../../scripts/install.ts";
+import { runtimeAt } from "../../run/install.ts";
 import { BUN } from "../../../scripts/toolchain.ts";
 import { test } from "../../support/harness.ts";
 import { inProject } from "../../support/launchers.ts";

@@ -1,5 +1,5 @@
 import { assertEquals, assertGreater } from "@std/assert";
-import { runtimeAt } from "../../../scripts/install.ts";
+import { runtimeAt } from "../../run/install.ts";
 import {
   afterMounting,
   blocking,

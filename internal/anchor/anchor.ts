@@ -3,10 +3,10 @@
  * is checked before each use.
  */
 
-import type { Handle, Lookups, SystemBackend } from "../backends/backend.ts";
-import { runtime } from "../backends/detect.ts";
-import { isVirtual } from "../backends/embedded.ts";
-import { DELETED_MARK, fdLink, isSameFile } from "../backends/proc_fd.ts";
+import type { Handle, Lookups, SystemBackend } from "../../backends/backend.ts";
+import { runtime } from "../../backends/detect.ts";
+import { isVirtual } from "../../backends/embedded.ts";
+import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
 import {
   AT_FDCWD,
   failedWith,
@@ -29,9 +29,9 @@ import {
   type RawPath,
   textOf,
 } from "../path/mod.ts";
-import { resolve } from "../realpath/resolve.ts";
-import { asOnDisk } from "../realpath/spelling.ts";
-import { type MissingMode, resolvedPathOf, walk } from "../backends/walk.ts";
+import { resolve } from "../../realpath/resolve.ts";
+import { asOnDisk } from "../../realpath/spelling.ts";
+import { type MissingMode, resolvedPathOf, walk } from "../../backends/walk.ts";
 
 /** The directory where relative paths start. */
 export interface Anchor {

@@ -1,11 +1,11 @@
 /** SIMULATED: runs the suite on Linux as if on macOS, over a file system that ignores case. That takes root. */
 
 import { writeFileSync } from "node:fs";
-import { simulatedLibc } from "../tests/support/simulated.ts";
+import { simulatedLibc } from "../support/simulated.ts";
 import { installDebianPackages, installTools } from "./install.ts";
 import { type Lane, runTests } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { BUN, NODE_20, ROOT, withTempDir } from "./toolchain.ts";
+import { BUN, NODE_20, ROOT, withTempDir } from "../../scripts/toolchain.ts";
 
 // The namespace of processes ends the file system's daemon when the tests end.
 const UNSHARE = ["unshare", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"];

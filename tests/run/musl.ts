@@ -4,7 +4,7 @@ import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { installDebianPackages, installTools, runtimeBuild } from "./install.ts";
 import { type Counts, type Lane, runTests } from "./lanes.ts";
 import { bunTest, SUITE, TEST_FILES } from "./suite.ts";
-import { capture, ROOT, withTempDir } from "./toolchain.ts";
+import { capture, ROOT, withTempDir } from "../../scripts/toolchain.ts";
 
 const CPU = process.arch === "arm64" ? "aarch64" : "x86_64";
 const SEARCH_PATH = `/etc/ld-musl-${CPU}.path`;

@@ -1,8 +1,8 @@
 /** Formatting and lint for all code; types and JSDoc for the source. */
 
-import config from "../deno.json" with { type: "json" };
+import config from "../../deno.json" with { type: "json" };
 import { runLanes } from "./lanes.ts";
-import { capture, DENO, TSC } from "./toolchain.ts";
+import { capture, DENO, TSC } from "../../scripts/toolchain.ts";
 
 const ENTRY_POINTS: string[] = Object.values(config.exports);
 

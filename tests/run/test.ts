@@ -1,11 +1,11 @@
 /** Runs every test, two lanes at a time. `npm test -- bun process` runs only those lanes. */
 
 import { existsSync } from "node:fs";
-import { isInstalled, SYSTEM_TOOLS } from "../tests/support/system_tools.ts";
+import { isInstalled, SYSTEM_TOOLS } from "../support/system_tools.ts";
 import { installTools, OLDEST, runtimeAt, TOO_OLD } from "./install.ts";
 import { type Counts, type Lane, runLanes, runTests } from "./lanes.ts";
 import { bundleSuite, bunTest, SUITE, TEST_FILES } from "./suite.ts";
-import { capture, DENO, NODE, NODE_20, pack, withTempDir } from "./toolchain.ts";
+import { capture, DENO, NODE, NODE_20, pack, withTempDir } from "../../scripts/toolchain.ts";
 
 /** The folders of tools/ that each module's process tests need, beyond the runtimes. */
 const PROCESS_TOOLS: Record<string, string[]> = {

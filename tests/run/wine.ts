@@ -13,8 +13,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { assertEquals, assertMatch, assertThrows } from "@std/assert";
-import { FULL_PROJECT, plantFullProject } from "../tests/support/full_project.ts";
-import { addRealPackages, REAL_PROGRAMS } from "../tests/support/real_packages.ts";
+import { FULL_PROJECT, plantFullProject } from "../support/full_project.ts";
+import { addRealPackages, REAL_PROGRAMS } from "../support/real_packages.ts";
 import { CACHE, installDebianPackages, installTools, runtimeBuild } from "./install.ts";
 import { countsIn, type Lane } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
@@ -28,7 +28,7 @@ import {
   ROOT,
   run,
   withTempDir,
-} from "./toolchain.ts";
+} from "../../scripts/toolchain.ts";
 
 const CHROOT = `${CACHE}/trixie`;
 /** The directory that Windows sees as `C:\test`. */

@@ -1,9 +1,9 @@
 /** Sets up and runs the other platforms. `npm run test:platforms -- musl` runs only that one. */
 
 import { runLanes } from "./lanes.ts";
-import { ARM64_LANES } from "./test_arm64.ts";
-import { MACOS_LANES } from "./test_macos.ts";
-import { MUSL_LANES } from "./test_musl.ts";
-import { WINDOWS_LANES } from "./test_wine.ts";
+import { ARM64_LANES } from "./arm64.ts";
+import { MACOS_LANES } from "./macos.ts";
+import { MUSL_LANES } from "./musl.ts";
+import { WINDOWS_LANES } from "./wine.ts";
 
 await runLanes([...MUSL_LANES, ...MACOS_LANES, ...ARM64_LANES, ...WINDOWS_LANES]);

@@ -2,7 +2,7 @@
 
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
-import { capture, ROOT, run } from "./toolchain.ts";
+import { capture, ROOT, run } from "../../scripts/toolchain.ts";
 
 export const CACHE: string = join(ROOT, ".cache");
 
@@ -52,5 +52,5 @@ export function runtimeAt(runtime: Runtime, version: string): string {
 
 /** Only the lanes of other platforms call this, as it needs the superuser. */
 export function installDebianPackages(...names: string[]): void {
-  run(["sh", join(ROOT, "scripts", "apt_install.sh"), ...names]);
+  run(["sh", join(ROOT, "tests", "run", "apt_install.sh"), ...names]);
 }

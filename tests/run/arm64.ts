@@ -3,7 +3,7 @@
 import { installDebianPackages, runtimeBuild } from "./install.ts";
 import { type Lane, runTests } from "./lanes.ts";
 import { bundleSuite } from "./suite.ts";
-import { withTempDir } from "./toolchain.ts";
+import { withTempDir } from "../../scripts/toolchain.ts";
 
 const LIBRARIES = ["libc6", "libstdc++6", "libgcc-s1", "libatomic1"];
 // The default CPU authenticates pointers, which qemu emulates slowly.

@@ -2,7 +2,7 @@
 
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { BUN, bundle, ROOT } from "./toolchain.ts";
+import { BUN, bundle, ROOT } from "../../scripts/toolchain.ts";
 
 export const TEST_FILES: string[] = readdirSync(join(ROOT, "tests"), { recursive: true })
   .map((name) => `./tests/${String(name).replaceAll("\\", "/")}`)
