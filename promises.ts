@@ -90,7 +90,7 @@ export async function readLink(path: PathLike, buffer?: Uint8Array): Promise<str
 export async function readLinkAlloc(
   path: PathLike,
   options?: AllocOptions,
-): Promise<ReturnType<Uint8Array["slice"]>> {
+): Promise<Uint8Array<ArrayBuffer>> {
   const nuls = nulCount(options);
   return allocate(await read(checkPathText(path, READ_LINK)), nuls);
 }

@@ -1,7 +1,15 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { builtInFirstBackend } from "../backends/detect.ts";
+import { program } from "../backends/detect_program.ts";
 import { type FsError, type Operation, toError } from "../internal/core/mod.ts";
-import { checkPathText, isRelative, join, namesOf, SEPARATOR, wrongType } from "../internal/path/mod.ts";
+import {
+  checkPathText,
+  isRelative,
+  join,
+  namesOf,
+  SEPARATOR,
+  wrongType,
+} from "../internal/path/mod.ts";
 import { appDirPathOn } from "./directory.ts";
 import { type Origin, wrongOrigin } from "./origin.ts";
 
@@ -22,7 +30,7 @@ const LOCATE_ASSET: Operation = ["locate asset", "realpath"];
  * ```
  */
 export function isStandalone(): boolean {
-  return runtime.program.isStandalone();
+  return program.isStandalone();
 }
 
 /**

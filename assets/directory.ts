@@ -1,9 +1,16 @@
 /** Finds the directory of a module, of the entry script, or of a standalone program. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { runtime } from "../backends/detect.ts";
+import { allowsShortcuts, runtime } from "../backends/detect.ts";
+import { program, thisProcess } from "../backends/detect_program.ts";
 import { embeddingOf } from "../backends/embedded.ts";
-import { type Failure, isFailure, isMissing, notFound, type Operation } from "../internal/core/mod.ts";
+import {
+  type Failure,
+  isFailure,
+  isMissing,
+  notFound,
+  type Operation,
+} from "../internal/core/mod.ts";
 import { checkPathText, isAbsolute, orThrow, parentOf } from "../internal/path/mod.ts";
 import { isRelinked } from "../self_exe/by_name/changes.ts";
 import { realPathOf } from "../self_exe/evidence.ts";
@@ -38,15 +45,15 @@ export function pathOfScript(script: string | URL): string | Failure {
 /** Follows the links to a script, unless they may have led elsewhere when it was loaded. */
 export function followScript(backend: SystemBackend, path: string): string | Failure {
   if (VIRTUAL_SCRIPT.test(path)) return notFound(NO_FILE);
-  if (backend.allowsShortcuts && runtime.program.isRealScript?.(path)) return path;
+  if (allowsShortcuts(backend) && program.isRealScript?.(path)) return path;
   const real = realPathOf(backend, path);
   if (isMissing(real)) {
     return notFound(
       `${path} has been moved or deleted, or is a source file that a bundler did not ship; for a bundle, ${USE_FIND_ASSET}`,
     );
   }
-  if (isFailure(real) || real === path || backend.isCustom) return real;
-  return isRelinked(backend, path, runtime.thisProcess.startTime() ?? performance.timeOrigin)
+  if (isFailure(real) || real === path || backend.host.os === "none") return real;
+  return isRelinked(backend, path, thisProcess.startTime() ?? performance.timeOrigin)
     ? notFound(
       `a link on the way to ${path} has changed since the start; call appDirPath(import.meta) at start-up, as the first answer is kept`,
     )
@@ -70,18 +77,18 @@ function programBehind(
   const real = realScript(backend, pathOfScript(script));
   const tool = isFailure(real) ? undefined : toolAt(real);
   if (!tool) return real;
-  const program = mayAskTool && tool.programVariable &&
-    runtime.thisProcess.env(tool.programVariable);
-  return program && isAbsolute(program) ? programBehind(backend, program, false) : notFound(
+  const named = mayAskTool && tool.programVariable &&
+    thisProcess.env(tool.programVariable);
+  return named && isAbsolute(named) ? programBehind(backend, named, false) : notFound(
     `the entry script, ${real}, is part of ${tool.name} and not of the program; ${ASK_FOR_ORIGIN}`,
   );
 }
 
 function entryFile(backend: SystemBackend): string | Failure {
   if (runtime.unusable) return runtime.unusable;
-  if (runtime.program.isStandalone()) return findSelfPath(backend);
+  if (program.isStandalone()) return findSelfPath(backend);
   return cached(backend, "entry", () => {
-    const entry = runtime.program.entry();
+    const entry = program.entry();
     if (entry === "no-file") return notFound(NO_FILE);
     return typeof entry === "string"
       ? notFound(`${WHY_NO_ENTRY[entry]}; ${ASK_FOR_ORIGIN}`)
@@ -93,10 +100,10 @@ function moduleFile(backend: SystemBackend, origin: Origin): string | Failure {
   const file = fileOf(origin);
   // A bundler empties the `import.meta` of a module that it bundles. In a standalone program, that
   // module is in the executable.
-  if (isFailure(file)) return runtime.program.isStandalone() ? findSelfPath(backend) : file;
+  if (isFailure(file)) return program.isStandalone() ? findSelfPath(backend) : file;
   const path = pathOfScript(file);
-  if (isFailure(path)) return runtime.program.isStandalone() ? findSelfPath(backend) : path;
-  const embedding = embeddingOf(runtime.program, path);
+  if (isFailure(path)) return program.isStandalone() ? findSelfPath(backend) : path;
+  const embedding = embeddingOf(program, path);
   if (isFailure(embedding)) return embedding;
   return embedding?.isInside ? findSelfPath(backend) : realScript(backend, path);
 }

@@ -1,27 +1,28 @@
-import type { Stat, SystemBackend } from "../backends/backend.ts";
-import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import type { SystemBackend } from "../backends/backend.ts";
+import { builtInFirstBackend } from "../backends/detect.ts";
+import { program, programOn } from "../backends/detect_program.ts";
 import { embeddingOf } from "../backends/embedded.ts";
-import type { EmbeddedTree } from "../backends/runtime.ts";
-import {
-  type Failure,
-  isFailure,
-  isMissing,
-  notFound,
-  type Operation,
-  WINDOWS,
-} from "../internal/core/mod.ts";
+import type { EmbeddedTree, ProgramInfo } from "../backends/program.ts";
+import { isFailure, notFound, WINDOWS } from "../internal/core/mod.ts";
 import {
   checkPathText,
   classOf,
   isAbsolute,
-  join,
   orThrow,
   pathError,
   type PathLike,
   SEPARATOR,
 } from "../internal/path/mod.ts";
-import { adviceFor, FOR_BROWSERS, INLINED, REMOTE, URL_AS_STRING, whyMissing } from "./advice.ts";
-import { farFromTree, nearTree, onDisk, type Probe } from "./places.ts";
+import {
+  FIND_ASSET,
+  FOR_BROWSERS,
+  INLINED,
+  notFoundError,
+  REMOTE,
+  URL_AS_STRING,
+} from "./advice.ts";
+import { findByLastNames, findInOrBesideTree, findOnDisk } from "./places.ts";
+import { Search } from "./search.ts";
 
 /**
  * Finds a file or a directory that ships with the program, however that is built.
@@ -31,7 +32,10 @@ import { farFromTree, nearTree, onDisk, type Probe } from "./places.ts";
  * It looks at the location itself, so an embedded file wins. Then it looks at the
  * same place beside the real executable, or beside the real script if Deno was
  * started through a link. A compiled Bun program has lost its modules' folders, so
- * there `../x` is also `x`. Nothing is cached between calls. Deno needs `--allow-read`.
+ * there `../x` is also `x`. An executable that is installed under a prefix, as `PREFIX/bin/NAME`
+ * is, also has its assets in `PREFIX/share/NAME`.
+ *
+ * Nothing is cached between calls. Deno needs `--allow-read`.
  *
  * @param location A `file:` URL or an absolute path.
  * @returns An absolute path that exists, for `node:fs` or {@linkcode openRoot}.
@@ -51,15 +55,13 @@ export function findAsset(location: PathLike): string {
   return findAssetOn(builtInFirstBackend, location);
 }
 
-const FIND_ASSET: Operation = ["find asset", "stat"];
-
 /**
  * A program that was compiled on another OS may hold URLs of that OS. This gives one that the
  * current OS can turn into a path.
  */
 function forThisSystem(url: URL): URL {
   const isForeign = WINDOWS ? !url.host && !/^\/[a-z]:/i.test(url.pathname) : url.host !== "";
-  if (!isForeign || treeThatLosesFolders()?.moduleUrls?.() !== "of-build") return url;
+  if (!isForeign || treeThatLosesFolders(program)?.moduleUrls?.() !== "of-build") return url;
   return new URL(`file://${WINDOWS ? "/B:" : ""}${url.pathname}`);
 }
 
@@ -78,51 +80,24 @@ function absolutePathOf(location: PathLike): string {
 }
 
 /** The embedded tree, if the compiler may have moved module URLs out of it, as Bun's does. */
-function treeThatLosesFolders(): EmbeddedTree | undefined {
-  const tree = runtime.program.treeFor(SEPARATOR);
+function treeThatLosesFolders(running: ProgramInfo): EmbeddedTree | undefined {
+  const tree = running.treeFor(SEPARATOR);
   return !isFailure(tree) && tree?.moduleUrls ? tree : undefined;
 }
 
 export function findAssetOn(backend: SystemBackend, location: PathLike): string {
   const path = absolutePathOf(location);
-  // The caller will read the file with the runtime's own API, so that API must find it. FFI cannot
-  // see embedded files.
-  const files = backend.isCustom ? backend : runtime.backend;
-  // Only the caller's own path may lead to a prompt.
-  const stat = (place: string): Stat | Failure =>
-    (place === path ? undefined : files.refusal?.(place)) ?? files.stat(place);
-
-  const tried: string[] = [];
-  let unknownPlace: Failure | undefined;
-  const probe: Probe = (candidate) => {
-    if (isFailure(candidate)) {
-      unknownPlace = candidate;
-      return undefined;
-    }
-    // A trailing slash stays, as the caller may append a name to it.
-    const place = path.endsWith(SEPARATOR) ? join(candidate, "") : candidate;
-    if (tried.includes(place)) return undefined;
-    tried.push(place);
-    const exists = files.exists?.(place) ?? !isFailure(stat(place));
-    return exists ? place : undefined;
-  };
-
-  const embedding = orThrow(embeddingOf(runtime.program, path), FIND_ASSET, path);
+  const isUrl = classOf(location) === "URL";
+  const embedding = orThrow(embeddingOf(program, path), FIND_ASSET, path);
   let tree = embedding?.tree;
-  if (!tree && classOf(location) === "URL" && !backend.isCustom) tree = treeThatLosesFolders();
-  let found: string | undefined;
-  if (embedding) found = nearTree(backend, path, embedding, probe);
-  else if (tree) found = farFromTree(backend, path, tree, probe);
-  else found = onDisk(backend, path, probe);
-  if (found) return found;
+  if (!tree && isUrl) tree = treeThatLosesFolders(programOn(backend.host));
 
-  if (unknownPlace) throw pathError(FIND_ASSET, path, unknownPlace);
-  // If a place failed for another reason than being missing, such as a permission, that is the
-  // error to report.
-  for (const place of tried) {
-    const seen = stat(place);
-    if (!isMissing(seen)) orThrow(seen, FIND_ASSET, place);
-  }
-  const advice = adviceFor(backend, path, tried, tree);
-  throw pathError(FIND_ASSET, path, notFound(whyMissing(path, tried, advice)));
+  const search = new Search(backend, path);
+  if (tree?.entry) search.ownFiles.push(tree.entry);
+  let found: string | undefined;
+  if (embedding) found = findInOrBesideTree(search, embedding);
+  else if (tree) found = findByLastNames(search, tree);
+  else found = findOnDisk(search, isUrl);
+  if (found) return found;
+  throw notFoundError(search, tree);
 }

@@ -58,7 +58,11 @@ export interface Handle {
 
 /**
  * A source of answers about a file system. Pass one to {@linkcode createFs}
- * to get every function of the library on top of it.
+ * to read links, resolve paths and find assets on top of it. It has no primitive for a file's
+ * content, so a root on it has only `realPath` and `readLink`, and the rest is `Unsupported`.
+ *
+ * It need only know absolute paths that have no link before their last name, and may fail with
+ * `ENOENT` for any other. The library then follows the links itself, and asks again.
  *
  * Paths arrive checked: they hold no NUL and fit the OS limit. Strings are
  * lossless, as {@linkcode decodePath} makes them. `dir` is
@@ -122,10 +126,21 @@ export interface Backend {
   realPath?(path: string): string | Failure;
 }
 
+/** What serves a backend's files. A custom backend's may have nothing to do with this machine. */
+export interface Host {
+  /** The system whose rules the files follow, as `process.platform` names it, or `"none"`. */
+  readonly os: string;
+  /** The runtime whose own API sees the same files. */
+  readonly runtime: "deno" | "bun" | "node" | "none";
+  /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
+  readonly whyNoDescriptors?: Failure;
+}
+
 /** A backend, with what only the library's own can offer. */
-export interface SystemBackend extends Backend {
-  /** Whether a user has supplied it. Its files may then have nothing to do with this system's. */
-  readonly isCustom?: boolean;
+export interface SystemBackend extends Omit<Backend, "realPath"> {
+  readonly host: Host;
+  /** Resolves a path in one step, or gives `undefined` for one that must be walked link by link. */
+  realPath?(path: string): string | Failure | undefined;
   /** See {@linkcode Sandbox.refusal}. */
   refusal?(path: string): Failure | undefined;
   /**
@@ -142,17 +157,13 @@ export interface SystemBackend extends Backend {
    * allowed.
    */
   ffi?(): Ffi | undefined;
-  /** Loading FFI prints a warning, so do it only when nothing else answers. */
-  readonly avoidsFfi?: boolean;
-  /** Whether the runtime may answer in its place. A backend that the caller has named must answer itself. */
-  readonly allowsShortcuts?: boolean;
 }
 
 /** The primitives that resolving needs, which `./promises` answers with promises. */
 export type Lookups =
-  & Pick<SystemBackend, "isCustom" | "refusal">
+  & Pick<SystemBackend, "host" | "refusal">
   & {
-    [Name in keyof Pick<Backend, "readLink" | "stat" | "dirPath" | "realPath">]: (
-      ...args: Parameters<Required<Backend>[Name]>
-    ) => Eventually<ReturnType<Required<Backend>[Name]>>;
+    [Name in keyof Pick<SystemBackend, "readLink" | "stat" | "dirPath" | "realPath">]: (
+      ...args: Parameters<Required<SystemBackend>[Name]>
+    ) => Eventually<ReturnType<Required<SystemBackend>[Name]>>;
   };

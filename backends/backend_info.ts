@@ -1,4 +1,4 @@
-import type { Backend, Capabilities } from "./backend.ts";
+import type { Capabilities, SystemBackend } from "./backend.ts";
 import { ffiFirstBackend } from "./detect.ts";
 
 /**
@@ -23,7 +23,7 @@ export function backendInfo(): { name: string; capabilities: Capabilities } {
 }
 
 export function backendInfoOn(
-  { name, capabilities }: Backend,
+  { name, capabilities }: SystemBackend,
 ): { name: string; capabilities: Capabilities } {
   return { name, capabilities: { ...capabilities } };
 }

@@ -5,7 +5,14 @@
  * `ffiFirstBackend()`. Every other call takes `builtInFirstBackend`, and so loads nothing.
  */
 
-import { attempt, failedWith, isFailure, toError, unsupported, WINDOWS } from "../internal/core/mod.ts";
+import {
+  asksForFfi,
+  attempt,
+  isFailure,
+  toError,
+  unsupported,
+  WINDOWS,
+} from "../internal/core/mod.ts";
 import type { BackendName, SystemBackend } from "./backend.ts";
 import { bun, bunRuntime } from "./bun/runtime.ts";
 import { denoRuntime } from "./deno/runtime.ts";
@@ -41,7 +48,7 @@ export function loadFfiBackend(): SystemBackend | undefined {
 
 /** The FFI backend, if `result` says that the runtime's own API had no answer. */
 export function fallbackFor(result: unknown): SystemBackend | undefined {
-  return failedWith(result, "ENOTSUP") ? loadFfiBackend() : undefined;
+  return asksForFfi(result) ? loadFfiBackend() : undefined;
 }
 
 /** The calls into libc, if `backend` may use FFI at this moment. */
@@ -64,6 +71,7 @@ function askPinned<T>(call: (backend: SystemBackend) => T): T {
 /** The runtime's own file API, which is the quicker to load, and FFI for what that cannot answer. */
 export const builtInFirstBackend: SystemBackend = {
   name: builtIn.name,
+  host: builtIn.host,
   get capabilities() {
     return askPinned((backend) => backend.capabilities);
   },
@@ -78,13 +86,26 @@ export const builtInFirstBackend: SystemBackend = {
   nonLinksAmong: builtIn.nonLinksAmong,
   refusal: builtIn.refusal,
   ffi: () => loadFfiBackend()?.ffi?.(),
-  avoidsFfi: builtIn.avoidsFfi,
-  allowsShortcuts: true,
 };
+
+/** Whether FFI is for last, when nothing else answers. Node prints a warning as it loads FFI. */
+export function avoidsFfi({ name, host }: SystemBackend): boolean {
+  return host.runtime === "node" && name === "node";
+}
+
+/** Whether the runtime may answer in a backend's place. One that the caller has named must answer itself. */
+export function allowsShortcuts(backend: SystemBackend): boolean {
+  return backend === builtInFirstBackend;
+}
+
+/** The backend whose files the caller will read: the runtime's own API, or a custom one itself. */
+export function readableThrough(backend: SystemBackend): SystemBackend {
+  return backend.host.runtime === "none" ? backend : builtIn;
+}
 
 /** The FFI backend, which is quicker per call, unless it is missing or would print a warning. */
 export function ffiFirstBackend(): SystemBackend {
-  if (builtIn.avoidsFfi) return builtInFirstBackend;
+  if (avoidsFfi(builtIn)) return builtInFirstBackend;
   return loadFfiBackend() ?? builtInFirstBackend;
 }
 

@@ -2,7 +2,7 @@
 
 import { type Failure, isFailure } from "../internal/core/mod.ts";
 import { isAbsolute, relativePathBetween, SEPARATOR } from "../internal/path/mod.ts";
-import type { EmbeddedTree, ProgramInfo } from "./runtime.ts";
+import type { EmbeddedTree, ProgramInfo } from "./program.ts";
 
 /** Where a path is, with respect to a standalone program's tree. */
 export interface Embedding {

@@ -1,31 +1,15 @@
-import type { Backend, Stat } from "./backend.ts";
+import type { Backend } from "./backend.ts";
 import {
   AT_FDCWD,
   attempt,
   type Failure,
   isFailure,
-  MAX_NAME_BYTES,
-  NOT_DIR,
-  NOT_FOUND,
   NOT_LINK,
-  runSync,
-  TOO_LONG,
   unsupported,
   WINDOWS,
 } from "../internal/core/mod.ts";
-import {
-  checkOptions,
-  encodePath,
-  isWellFormed,
-  join,
-  namesDirectory,
-  ownedText,
-  parentOf,
-  type RawPath,
-  textOf,
-  wrongType,
-} from "../internal/path/mod.ts";
-import { resolvedPathOf, walk } from "./walk.ts";
+import { checkOptions, isWellFormed, ownedText, textOf, wrongType } from "../internal/path/mod.ts";
+import { followingLinks } from "./link_free.ts";
 
 /**
  * The part of `node:fs` that {@linkcode backendFromFs} uses.
@@ -83,38 +67,24 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
   }
 
   function lstat(path: string): ReturnType<FsLike["lstatSync"]> | Failure {
-    if (!isWellFormed(path)) return NOT_UNICODE;
-    if (encodePath(path.slice(path.lastIndexOf("/") + 1)).length > MAX_NAME_BYTES) return TOO_LONG;
-    return attempt(() => fs.lstatSync(path, { bigint: true }));
+    return isWellFormed(path) ? attempt(() => fs.lstatSync(path, { bigint: true })) : NOT_UNICODE;
   }
 
-  /** Primitives that are right only for a path with no link before its last name. */
-  const direct = {
-    readLink(_dir: number, rawPath: RawPath): string | Failure {
-      const path = textOf(rawPath);
+  const tree = followingLinks({
+    readLink(path) {
       const stats = lstat(path);
-      if (isFailure(stats)) {
-        // Not every file system tells a missing name from a file in place of its directory.
-        const parent = lstat(parentOf(path));
-        return isFailure(parent) || parent.isDirectory() ? stats : NOT_DIR;
-      }
+      if (isFailure(stats)) return stats;
       return stats.isSymbolicLink()
         ? ownedText(attempt(() => fs.readlinkSync(path, { encoding: "buffer" })))
         : NOT_LINK;
     },
-    stat(path: string): Stat | Failure {
+    stat(path) {
       const stats = lstat(path);
       return isFailure(stats)
         ? stats
         : { dev: BigInt(stats.dev), ino: BigInt(stats.ino), isDirectory: stats.isDirectory() };
     },
-    dirPath: () => start,
-  };
-
-  function real(path: string): string | Failure {
-    const full = path[0] === "/" ? path : `${start}/${path}`;
-    return resolvedPathOf(runSync(walk(direct, { path: "/", links: 0 }, full, "none")));
-  }
+  }, () => start);
 
   const withSlashes = (path: string): string => WINDOWS ? path.replace(/\\/g, "/") : path;
 
@@ -123,22 +93,12 @@ export function backendFromFs(fs: FsLike, options?: { cwd?: string }): Backend {
     capabilities: { pinnedDirs: false, rawBytes: false },
     readLink(dir, rawPath) {
       const path = withSlashes(textOf(rawPath));
-      if (path === "") return NOT_FOUND;
-      if (dir !== AT_FDCWD && path[0] !== "/") {
-        return unsupported("this backend has no descriptors; pass a Dir");
-      }
-      // Every name is followed but the last, unless the path's ending says "directory".
-      const cut = namesDirectory(`/${path}`) ? path.length : path.lastIndexOf("/") + 1;
-      const directory = real(path.slice(0, cut));
-      if (isFailure(directory)) return directory;
-      return cut === path.length
-        ? NOT_LINK
-        : direct.readLink(dir, join(directory, path.slice(cut)));
+      const needsDescriptor = dir !== AT_FDCWD && path !== "" && path[0] !== "/";
+      return needsDescriptor
+        ? unsupported("this backend has no descriptors; pass a Dir")
+        : tree.readLink(path);
     },
-    stat(path) {
-      const found = real(withSlashes(path));
-      return isFailure(found) ? found : direct.stat(found);
-    },
-    dirPath: () => real("."),
+    stat: (path) => tree.stat(withSlashes(path)),
+    dirPath: () => tree.realPath("."),
   };
 }

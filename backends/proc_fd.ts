@@ -10,10 +10,10 @@ import {
   type Failure,
   isFailure,
   LINUX,
+  needsFfi,
   NOT_DIR,
   NOT_FOUND,
   notFound,
-  unsupported,
 } from "../internal/core/mod.ts";
 import { ownedText } from "../internal/path/mod.ts";
 import type { Backend, Stat } from "./backend.ts";
@@ -22,11 +22,11 @@ import type { Runtime } from "./runtime.ts";
 /** What Linux appends to the path of an open file that has lost its name. */
 export const DELETED_MARK = " (deleted)";
 
-export const NO_DESCRIPTOR_PATH: Failure = /* @__PURE__ */ unsupported(
+export const NO_DESCRIPTOR_PATH: Failure = /* @__PURE__ */ needsFfi(
   "finding the path of a descriptor needs Linux with /proc mounted",
 );
 
-const NEEDS_READLINKAT = /* @__PURE__ */ unsupported(
+const NEEDS_READLINKAT = /* @__PURE__ */ needsFfi(
   "this use of a descriptor needs a POSIX system's readlinkat, through Deno with --allow-ffi, Bun, or Node 26.9 or later",
 );
 

@@ -29,7 +29,7 @@ export interface RootIo {
   /** Takes over a descriptor from libc, and gives one for the same file that `node:fs` accepts. */
   adopt(fd: number, libc: Libc, root: OpenedIn): Handle | Failure;
   /** Memory to read into, which may still hold what the process had there before. */
-  unclearedBytes(size: number): ReturnType<Uint8Array["slice"]>;
+  unclearedBytes(size: number): Uint8Array<ArrayBuffer>;
   /** Whether anything has been read from a web stream. Asking does not change the stream. */
   hasBeenRead(stream: ReadableStream<unknown>): boolean;
   /** What a user could change so that a root reads, or writes, free of races on Linux. */

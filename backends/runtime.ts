@@ -1,18 +1,19 @@
 /**
  * The one interface to Deno, Bun and Node. A `Backend` answers questions about a file system, and a
  * `Runtime` answers the rest. Each of `deno/`, `bun/` and `node/` has one, and detect.ts picks it.
- * What only a root needs is in root_io.ts, so that other entry points do not load it.
+ * It has only what reading a link needs. The other parts of a runtime are in program.ts and
+ * root_io.ts, and are picked where they are used, so that a bundler can drop them.
  */
 
 import type { Failure } from "../internal/core/mod.ts";
-import type { Handle, SystemBackend } from "./backend.ts";
+import type { Handle, Host, SystemBackend } from "./backend.ts";
 import type { Ffi } from "./libc/binding.ts";
 import type { Libc } from "./libc/calls.ts";
 import type { FileDetails } from "./stat.ts";
 
 /** Nothing here prompts for a permission, but {@linkcode Sandbox.prompt}. */
 export interface Runtime {
-  readonly name: "deno" | "bun" | "node" | "none";
+  readonly name: Host["runtime"];
   /** Set where there is no runtime that the library can use. */
   readonly unusable?: Failure;
   /** The backend on the runtime's built-in file API. */
@@ -21,8 +22,11 @@ export interface Runtime {
   loadFfi(): Ffi | undefined;
   readonly sandbox: Sandbox;
   readonly files: Files;
-  readonly program: ProgramInfo;
-  readonly thisProcess: ProcessInfo;
+  /**
+   * Whether a path may be one of a standalone program's own files, which libc cannot see. It is
+   * absent if the program is known to be a script.
+   */
+  readonly mayBeEmbedded?: (path: string) => boolean;
 }
 
 /** The backends that detect.ts has made for this runtime, as each `async.ts` is given them. */
@@ -83,60 +87,4 @@ export interface Files {
   failureOf(thrown: unknown): Failure;
   /** Names an errno by the runtime's table. */
   errnoName(errno: number): string | undefined;
-  /** Set where the numbers from `node:fs` are the runtime's own, and not descriptors. */
-  readonly whyNoDescriptors?: Failure;
-}
-
-/** The code that the process runs. */
-export interface ProgramInfo {
-  /** Whether the program is one file with its runtime. */
-  isStandalone(): boolean;
-  /** The tree of a standalone program's own files. Some runtimes can name it only for a path near it. */
-  treeFor(path: string): EmbeddedTree | Failure | undefined;
-  /** The script that the runtime was started with, or why it is not known. */
-  entry(): { readonly script: string | URL } | "no-file" | "worker" | "edited" | "unrecorded";
-  /** Whether the runtime can prove, without loading `node:fs`, that a script's path is free of links. */
-  isRealScript?(path: string): boolean;
-  /** The modules that a standalone program has loaded from disk, where their URLs could pass for its own. */
-  modulesOnDisk?(): string[];
-}
-
-/** The directory that the URLs of a standalone program's modules point into. */
-export interface EmbeddedTree {
-  readonly root: string;
-  /** The entry module, where that may be below the root. */
-  readonly entry?: string;
-  /** Whether the files are seen only by the runtime, are unpacked on disk, or were left behind at the build. */
-  readonly kind: "virtual" | "extracted" | "absent";
-  /**
-   * What the compiler has made of each module's URL: it is at the top of the tree, whatever folder
-   * the module was in; it is in its place in the tree; or it is the path on the build machine.
-   * Absent for a compiler that always keeps the layout.
-   */
-  moduleUrls?(): "at-top" | "in-place" | "of-build";
-  /** Tells a user how to embed a file, given the names in its path from the root. */
-  howToEmbed(names: string[]): string;
-}
-
-/** The runtime's own path for its executable, unchecked. */
-export interface ExecPath {
-  readonly path: string;
-  /** Whether the kernel has just given it. Otherwise it is the path at the start of the process. */
-  readonly isCurrent: boolean;
-}
-
-/** This process, and the evidence by which its executable is found. */
-export interface ProcessInfo {
-  pid(): number;
-  /** When the process started, in the units of `Date.now()`, if this thread is told. */
-  startTime(): number | undefined;
-  execPath(): ExecPath | Failure;
-  /** The running executable's path on Linux, if the runtime can prove it without loading `node:fs`. */
-  provenExePath?(): string | undefined;
-  /** The first argument as it was at the start. A parent can pass anything. */
-  argv0(): string | undefined;
-  /** An environment variable, if reading it is allowed. */
-  env(variable: string): string | undefined;
-  /** Text that is in this runtime's executable, and not in other programs. */
-  signature(): string;
 }

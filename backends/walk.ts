@@ -28,6 +28,19 @@ export interface WalkPosition {
   readonly hidden?: Failure;
 }
 
+/** What a walk writes down for `tracePath`. */
+export interface WalkLog {
+  readonly links: { path: string; target: string }[];
+  /** The name that was looked at last. */
+  path: string;
+}
+
+/** The failure for a name that is missing. If a link led there, the caller has never seen that name. */
+export function failureAt(path: string, failure: Failure, links: number): Failure {
+  if (failure.code !== "ENOENT" || failure.reason || links === 0) return failure;
+  return { ...failure, reason: `no such file or directory: a link leads to ${path}` };
+}
+
 /** What `readlink -m` takes to mean that nothing is there. */
 const ABSENT = ["ENOENT", "ENOTDIR", "EACCES", "ENAMETOOLONG"];
 
@@ -57,6 +70,7 @@ export function* walk(
   start: WalkPosition,
   path: string,
   missing: MissingMode,
+  log?: WalkLog,
 ): Task<WalkPosition | Failure> {
   let { path: at, links, hidden } = start;
   if (path[0] === "/") at = "/";
@@ -70,6 +84,7 @@ export function* walk(
     }
     const parent = at;
     at = join(parent, name);
+    if (log) log.path = at;
     if (isTooLong(at)) return TOO_LONG;
 
     // A sandbox may grant a directory and hide its ancestors. Pass over those,
@@ -82,13 +97,16 @@ export function* walk(
     let failure: Failure | undefined;
     if (hidden) {
       const real = yield* wait(lookups.realPath!(at));
-      if (isFailure(real)) return missing === "none" ? real : hidden;
+      if (typeof real !== "string") return missing === "none" && real || hidden;
+      // The runtime has followed a link, and does not say which.
+      if (log && real !== at) return hidden;
       [at, hidden] = [real, undefined];
     } else {
       const result = yield* wait(lookups.readLink(AT_FDCWD, at, true));
       if (!isFailure(result)) {
         const target = textOf(result);
         if (++links > PLATFORM.MAXSYMLINKS) return LOOP;
+        log?.links.push({ path: at, target });
         if (target === "") return NOT_FOUND;
         at = target[0] === "/" ? "/" : parent;
         pending.push(...target.split("/").reverse());
@@ -100,7 +118,7 @@ export function* walk(
       const stat = lookups.refusal?.(at) ?? (yield* wait(lookups.stat(at)));
       failure = isFailure(stat) ? stat : stat.isDirectory ? undefined : NOT_DIR;
     }
-    if (failure && !isTolerated(failure, missing, pending)) return failure;
+    if (failure && !isTolerated(failure, missing, pending)) return failureAt(at, failure, links);
   }
   return { path: at, links, hidden };
 }

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, join, resolve } from "node:path";
 import process from "node:process";
-import { nativeCodeOf } from "../plugin/packages/binary_header.ts";
+import { nativeCodeOf } from "../plugin/packages/system.ts";
 import { findPackage } from "../plugin/packages/installed.ts";
 
 const BUN = process.platform === "win32" ? "bun.exe" : "bun";

@@ -2,7 +2,7 @@
 
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
-import { nativeCodeOf } from "../plugin/packages/binary_header.ts";
+import { nativeCodeOf } from "../plugin/packages/system.ts";
 import {
   findPackage,
   isWorkspace,

@@ -6,13 +6,11 @@
 //   cp -r examples/assets . && ./app ./next
 
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readFileSync, renameSync } from "node:fs";
-import { assetPath, isStandalone, selfExeInfo, selfExeLaunchPath, selfExePath } from "@whence/fs";
+import { readFileSync } from "node:fs";
+import { assetPath, selfExeInfo, selfExeLaunchPath, selfExePath } from "@whence/fs";
+import { replaceSelfExe } from "@whence/fs/update";
 
 declare const VERSION: string;
-
-// As a script, the executable is the runtime, which is not ours to replace.
-if (!isStandalone()) throw new Error("Compile this example first");
 
 function report(): void {
   const greeting = readFileSync(assetPath(import.meta, "assets", "greeting.txt"), "utf8").trim();
@@ -22,11 +20,9 @@ function report(): void {
 report();
 const update = process.argv[2];
 if (update) {
-  const binary = selfExePath();
-  const restartPath = selfExeLaunchPath() ?? binary;
-  // A rename is atomic, so no one ever starts half a binary.
-  copyFileSync(update, `${binary}.new`);
-  renameSync(`${binary}.new`, binary);
+  // Ask first: on Windows, the update gives the running file another name.
+  const restartPath = selfExeLaunchPath() ?? selfExePath();
+  replaceSelfExe(update);
   report();
   process.exit(spawnSync(restartPath, { stdio: "inherit" }).status ?? 1);
 }

@@ -27,7 +27,7 @@ export interface Dir {
   /** {@linkcode readLink} into a buffer, starting at this directory. */
   readLink(path: PathLike, buffer: Uint8Array): Uint8Array;
   /** {@linkcode readLinkAlloc}, starting at this directory. */
-  readLinkAlloc(path: PathLike, options?: AllocOptions): ReturnType<Uint8Array["slice"]>;
+  readLinkAlloc(path: PathLike, options?: AllocOptions): Uint8Array<ArrayBuffer>;
   /** {@linkcode realPath}, starting at this directory; by default, of it. */
   realPath(path?: PathLike, options?: RealPathOptions): string;
   /** {@linkcode openDir}, starting at this directory. Close the result too. */

@@ -81,7 +81,7 @@ export function readLink(path: PathLike, buffer?: Uint8Array): string | Uint8Arr
 export function readLinkAlloc(
   path: PathLike,
   options?: AllocOptions,
-): ReturnType<Uint8Array["slice"]> {
+): Uint8Array<ArrayBuffer> {
   return readLinkAtAllocOn(builtInFirstBackend, AT_FDCWD, path, options);
 }
 
@@ -243,7 +243,7 @@ export function readLinkAtAlloc(
   dir: Dir | number,
   path: PathLike,
   options?: AllocOptions,
-): ReturnType<Uint8Array["slice"]> {
+): Uint8Array<ArrayBuffer> {
   return readLinkAtAllocOn(builtInFirstBackend, dir, path, options);
 }
 
@@ -268,7 +268,7 @@ export function readLinkAtAllocOn(
   dir: Dir | number,
   path: PathLike,
   options?: AllocOptions,
-): ReturnType<Uint8Array["slice"]> {
+): Uint8Array<ArrayBuffer> {
   const nuls = nulCount(options);
   return allocate(readTarget(backend, dir, path), nuls);
 }

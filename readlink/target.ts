@@ -1,7 +1,6 @@
 /** The step that all the functions which read a link share. */
 
 import type { SystemBackend } from "../backends/backend.ts";
-import { runtime } from "../backends/detect.ts";
 import { AT_FDCWD, type Failure, type Operation } from "../internal/core/mod.ts";
 import {
   checkPath,
@@ -49,8 +48,8 @@ export function readFrom(
   probing: boolean,
 ): RawPath | Failure {
   if (typeof dir === "number" && dir === (dir | 0)) {
-    const usesDir = dir !== AT_FDCWD && !backend.isCustom && !isAbsolute(path);
-    return usesDir && runtime.files.whyNoDescriptors || backend.readLink(dir, path, probing);
+    const usesDir = dir !== AT_FDCWD && !isAbsolute(path);
+    return usesDir && backend.host.whyNoDescriptors || backend.readLink(dir, path, probing);
   }
   const reader = dir as LinkReader | undefined;
   if (!reader?.[READ_FROM]) throw wrongType("dir", "a Dir, a descriptor or AT_FDCWD", dir);

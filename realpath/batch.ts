@@ -1,10 +1,17 @@
 /** Resolves many paths, directory by directory. */
 
 import type { Lookups, SystemBackend } from "../backends/backend.ts";
-import { AT_FDCWD, failedWith, type Failure, isFailure, runSync, WINDOWS } from "../internal/core/mod.ts";
+import {
+  AT_FDCWD,
+  failedWith,
+  type Failure,
+  isFailure,
+  runSync,
+  WINDOWS,
+} from "../internal/core/mod.ts";
 import { isTooLong, join, ownedText, textOf } from "../internal/path/mod.ts";
 import { resolve, unlessEmbedded } from "./resolve.ts";
-import { asOnDisk, IGNORES_CASE } from "./spelling.ts";
+import { asOnDisk, ignoresCase } from "./spelling.ts";
 import { type MissingMode, resolvedPathOf, walk, type WalkPosition } from "../backends/walk.ts";
 
 /** With this many names in one directory, listing it is quicker than a look at each. */
@@ -38,6 +45,7 @@ function directoryFinder(
   const readLink = memoize((path: string) => ownedText(backend.readLink(AT_FDCWD, path, true)));
   const dirPath = memoize(backend.dirPath);
   const shared: Lookups = {
+    host: backend.host,
     readLink: (_dir, path) => readLink(textOf(path)),
     stat: memoize(backend.stat),
     dirPath,
@@ -105,6 +113,10 @@ export function resolveBatch(
     // tried again in one step.
     return result === undefined || failedWith(result, "EACCES")
       ? resolve(backend, path, missing)
-      : unlessEmbedded(backend, path, IGNORES_CASE ? runSync(asOnDisk(backend, result)) : result);
+      : unlessEmbedded(
+        backend,
+        path,
+        ignoresCase(backend.host) ? runSync(asOnDisk(backend, result)) : result,
+      );
   });
 }

@@ -16,3 +16,4 @@ export type { PathLike } from "../internal/path/arguments.ts";
 export { realPath, realPathAlloc } from "./real_path.ts";
 export { realPaths } from "./real_paths.ts";
 export type { RealPathOptions } from "./resolve.ts";
+export { type PathTrace, tracePath } from "./trace_path.ts";

@@ -82,7 +82,7 @@ export function realPath(
 export function realPathAlloc(
   path: PathLike,
   options?: RealPathOptions,
-): ReturnType<Uint8Array["slice"]> {
+): Uint8Array<ArrayBuffer> {
   return allocate(realPath(path, checkOptions(options)));
 }
 

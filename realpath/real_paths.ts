@@ -1,9 +1,9 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { ffiFirstBackend } from "../backends/detect.ts";
-import { FsError } from "../internal/core/mod.ts";
-import { checkPathText, isBytes, pathError, type PathLike, wrongType } from "../internal/path/mod.ts";
+import type { FsError } from "../internal/core/mod.ts";
+import { isBytes, pathError, type PathLike, wrongType } from "../internal/path/mod.ts";
 import { resolveBatch } from "./batch.ts";
-import { missingModeOf, type RealPathOptions, RESOLVE } from "./resolve.ts";
+import { checkOrError, missingModeOf, type RealPathOptions, RESOLVE } from "./resolve.ts";
 
 /**
  * Resolves many paths, looking at each directory and link that they share only
@@ -29,15 +29,6 @@ export function realPaths(
   options?: RealPathOptions,
 ): (string | FsError)[] {
   return realPathsOn(ffiFirstBackend(), paths, options);
-}
-
-function checkOrError(path: PathLike): string | FsError {
-  try {
-    return checkPathText(path, RESOLVE);
-  } catch (error) {
-    if (error instanceof FsError) return error;
-    throw error;
-  }
 }
 
 export function realPathsOn(

@@ -2,13 +2,17 @@
 
 import type { Lookups } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
+import { programOn } from "../backends/detect_program.ts";
 import { isVirtual } from "../backends/embedded.ts";
 import {
   AT_FDCWD,
   type Eventually,
+  failedWith,
   type Failure,
+  FsError,
   isFailure,
-  LINUX,
+  isLinux,
+  isMissing,
   NOT_FOUND,
   type Operation,
   runAsync,
@@ -18,9 +22,17 @@ import {
   wait,
   WINDOWS,
 } from "../internal/core/mod.ts";
-import { checkOptions, isAbsolute, isTooLong, join, rootOf } from "../internal/path/mod.ts";
+import {
+  checkOptions,
+  checkPathText,
+  isAbsolute,
+  isTooLong,
+  join,
+  type PathLike,
+  rootOf,
+} from "../internal/path/mod.ts";
 import { asOnDisk } from "./spelling.ts";
-import { type MissingMode, resolvedPathOf, walk } from "../backends/walk.ts";
+import { type MissingMode, resolvedPathOf, walk, type WalkLog } from "../backends/walk.ts";
 import { resolveOnWindows } from "./windows.ts";
 
 /**
@@ -50,15 +62,28 @@ export function missingModeOf(options: RealPathOptions | undefined): MissingMode
   throw new TypeError('The missing option must be "none", "last" or "any"');
 }
 
+/** A checked path, or the error that `realPath` would throw for it. A wrong type still throws. */
+export function checkOrError(path: PathLike): string | FsError {
+  try {
+    return checkPathText(path, RESOLVE);
+  } catch (error) {
+    if (error instanceof FsError) return error;
+    throw error;
+  }
+}
+
 /**
  * Asks the backend to resolve the whole path, which costs a fraction of a walk. windows.ts does
  * that for Windows.
  */
-function shortcut(lookups: Lookups, path: string): Eventually<string | Failure> | undefined {
+function shortcut(lookups: Lookups, path: string): Eventually<string | Failure | undefined> {
   if (WINDOWS || path === "" || isTooLong(path)) return undefined;
   // macOS's `realpath` follows one link more than its kernel. So outside Linux
   // the shortcut is taken only in a sandbox, which would hide part of a walk.
-  return LINUX || lookups.isCustom || lookups.refusal?.("/") ? lookups.realPath?.(path) : undefined;
+  const { os } = lookups.host;
+  return isLinux(os) || os === "none" || lookups.refusal?.("/")
+    ? lookups.realPath?.(path)
+    : undefined;
 }
 
 /**
@@ -69,22 +94,24 @@ function isAnswer(real: unknown): real is string {
   return typeof real === "string" && real[0] === "/" && real[1] !== "/";
 }
 
-function* resolveInSteps(
+/** Resolves a path link by link. */
+export function* resolveInSteps(
   lookups: Lookups,
   path: string,
   missing: MissingMode,
   base?: string,
+  log?: WalkLog,
 ): Task<string | Failure> {
   if (path === "") return NOT_FOUND;
   const start = isAbsolute(path) ? "/" : base ?? (yield* wait(lookups.dirPath(AT_FDCWD)));
   if (isFailure(start)) return start;
   // A custom backend may hold a POSIX tree on any system.
   const isPosix = !WINDOWS ||
-    lookups.isCustom && !lookups.realPath && !rootOf(path) && start[0] === "/";
-  if (!isPosix) return yield* resolveOnWindows(lookups, start, path, missing);
+    lookups.host.os !== "win32" && !lookups.realPath && !rootOf(path) && start[0] === "/";
+  if (!isPosix) return yield* resolveOnWindows(lookups, start, path, missing, log);
   return yield* asOnDisk(
     lookups,
-    resolvedPathOf(yield* walk(lookups, { path: start, links: 0 }, path, missing)),
+    resolvedPathOf(yield* walk(lookups, { path: start, links: 0 }, path, missing, log)),
   );
 }
 
@@ -94,13 +121,27 @@ export function unlessEmbedded(
   path: string,
   real: string | Failure,
 ): string | Failure {
-  const isThere = isFailure(real) && !lookups.isCustom && isVirtual(runtime.program, path) &&
+  const isThere = isFailure(real) && isVirtual(programOn(lookups.host), path) &&
     !isFailure(runtime.backend.stat(path));
   return isThere
     ? unsupported(
       "it is embedded in the executable, and has no place on disk; read it with openRoot or node:fs",
     )
     : real;
+}
+
+/**
+ * A sandbox may hide where a link leads, and still say of the whole path that nothing is there.
+ *
+ * @param inOneStep What the shortcut gave.
+ */
+function clearerOf(
+  walked: string | Failure,
+  inOneStep: unknown,
+  missing: MissingMode,
+): string | Failure {
+  const isAbsent = isMissing(inOneStep) && missing === "none";
+  return isAbsent && failedWith(walked, "EACCES") ? inOneStep as Failure : walked;
 }
 
 /**
@@ -116,9 +157,9 @@ export function resolve(
   base?: string,
 ): string | Failure {
   const real = shortcut(lookups, base && path && !isAbsolute(path) ? join(base, path) : path);
-  return isAnswer(real)
-    ? real
-    : unlessEmbedded(lookups, path, runSync(resolveInSteps(lookups, path, missing, base)));
+  if (isAnswer(real)) return real;
+  const walked = runSync(resolveInSteps(lookups, path, missing, base));
+  return unlessEmbedded(lookups, path, clearerOf(walked, real, missing));
 }
 
 /** {@linkcode resolve}, for look-ups that do not block. */
@@ -128,7 +169,7 @@ export async function resolveAsync(
   missing: MissingMode,
 ): Promise<string | Failure> {
   const real = await shortcut(lookups, path);
-  return isAnswer(real)
-    ? real
-    : unlessEmbedded(lookups, path, await runAsync(resolveInSteps(lookups, path, missing)));
+  if (isAnswer(real)) return real;
+  const walked = await runAsync(resolveInSteps(lookups, path, missing));
+  return unlessEmbedded(lookups, path, clearerOf(walked, real, missing));
 }

@@ -15,7 +15,7 @@ import {
   wait,
 } from "../internal/core/mod.ts";
 import { fullPath, join, ownedText, parentOf, rootOf } from "../internal/path/mod.ts";
-import type { MissingMode } from "../backends/walk.ts";
+import { failureAt, type MissingMode, type WalkLog } from "../backends/walk.ts";
 
 /** The longest start of a path that exists and holds no link. */
 interface ExistingPrefix {
@@ -51,9 +51,10 @@ export function* resolveOnWindows(
   base: string,
   path: string,
   missing: MissingMode,
+  log?: WalkLog,
 ): Task<string | Failure> {
   let full = fullPath(base, path);
-  let real = full ? yield* wait(lookups.realPath?.(full)) : undefined;
+  let real = full && !log ? yield* wait(lookups.realPath?.(full)) : undefined;
   let rest: string[] = [];
 
   // Something is missing, or the system cannot name the volume, as with RAM disks and virtual drives.
@@ -64,14 +65,18 @@ export function* resolveOnWindows(
     const { existing, next, hidden } = reach;
     const isTolerated = isMissing(next) &&
       (missing === "any" || missing === "last" && reach.rest.length === 1);
-    if (isFailure(next) && !isTolerated) return next;
+    const last = reach.rest.slice(0, 1).reduce(join, existing);
+    if (log) log.path = last;
+    if (isFailure(next) && !isTolerated) return failureAt(last, next, links);
     // Where it can, the system gives the case on disk, and sees what a sandbox hides.
     const named = lookups.refusal?.(existing)
       ? undefined
       : yield* wait(lookups.realPath?.(existing));
     const directory = typeof named === "string" ? named : hidden ?? existing;
     if (isFailure(directory)) return directory;
+    if (log && hidden && directory.toUpperCase() !== existing.toUpperCase()) return hidden;
     if (typeof next === "string") {
+      log?.links.push({ path: last, target: next });
       full = fullPath(directory, [next, ...reach.rest.slice(1)].join("\\"));
     } else [real, rest] = [directory, reach.rest];
   }

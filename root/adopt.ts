@@ -13,7 +13,8 @@ import { infoOf, keepIfRegular, type ReadableFile, whyNotRegular } from "./node_
  * again through /proc. That would block on a FIFO, so it needs `statx` to rule one out first.
  */
 export function canAdopt(libc: Libc): boolean {
-  return !runtime.files.whyNoDescriptors || canUseProc(runtime) && !!libc.statx(AT_FDCWD, "/");
+  return !runtime.backend.host.whyNoDescriptors ||
+    canUseProc(runtime) && !!libc.statx(AT_FDCWD, "/");
 }
 
 /** Takes over the result of an open by libc. Anything but a regular file is closed and refused. */

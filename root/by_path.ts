@@ -33,9 +33,9 @@ function whyElsewhere(
   directory: string,
   path: string,
 ): Failure | undefined {
-  const home = backend.realPath!(directory);
+  const home = backend.realPath!(directory)!;
   if (!isFailure(home)) {
-    const real = backend.realPath!(path);
+    const real = backend.realPath!(path)!;
     if (isFailure(real)) return real.code === "ENOENT" ? REDIRECTS : real;
     return parentOf(real) === home ? undefined : REDIRECTS;
   }
@@ -82,7 +82,7 @@ export class ByPath extends Directory {
     const path = join(directory, name);
     if (isTooLong(path)) return TOO_LONG;
     const target = ownedText(backend.readLink(AT_FDCWD, path, true));
-    const mayRedirect = WINDOWS && !backend.isCustom && name !== "." &&
+    const mayRedirect = backend.host.os === "win32" && name !== "." &&
       failedWith(target, "EINVAL");
     return mayRedirect ? whyElsewhere(backend, directory, path) ?? target : target;
   }

@@ -1,5 +1,6 @@
 /** Reads a regular file that is open: whole, or as a stream. */
 
+import type { Handle } from "../backends/backend.ts";
 import { waitFor } from "../backends/callbacks.ts";
 import { runtime } from "../backends/detect.ts";
 import { rootIo } from "../backends/detect_root_io.ts";
@@ -10,7 +11,7 @@ import { fstat, infoOf, type ReadableFile } from "./node_fs.ts";
 import { checkOptionsOf, countOption } from "./options.ts";
 import type { RootFile } from "./root.ts";
 
-type Bytes = ReturnType<Uint8Array["slice"]>;
+type Bytes = Uint8Array<ArrayBuffer>;
 
 /** No runtime reads 2 GiB in one call. */
 const MAX_READ = 0x40000000;
@@ -86,6 +87,19 @@ async function readAt(fd: number, position: number, length: number): Promise<Byt
   return isFailure(count) ? count : buffer.fill(0, count).subarray(0, count);
 }
 
+interface UnderlyingPuller {
+  pull(controller: { enqueue(chunk: Bytes): void; close(): void }): Promise<void>;
+  cancel(): Promise<void>;
+}
+
+let dropped: FinalizationRegistry<Handle> | undefined;
+
+/** Closes the file of a stream that is dropped. A stream holds its puller while anything can still read. */
+function closeWhenCollected(puller: UnderlyingPuller, file: Handle): void {
+  dropped ??= new FinalizationRegistry((handle) => attempt(handle.close));
+  dropped.register(puller, file);
+}
+
 /** Streams a range of a file, and closes it. */
 function streamOf(
   source: ReadableFile,
@@ -109,7 +123,7 @@ function streamOf(
       : new Uint8Array(content.subarray(position, position + length));
   }
 
-  return new ReadableStream({
+  const puller: UnderlyingPuller = {
     async pull(controller) {
       const chunk = await next();
       if (isCancelled) return;
@@ -127,7 +141,9 @@ function streamOf(
       await reading;
       file.close();
     },
-  }, { highWaterMark: 0 });
+  };
+  closeWhenCollected(puller, file);
+  return new ReadableStream(puller, { highWaterMark: 0 });
 }
 
 const CLOSED: Failure = { code: "EBADF", reason: "the file is closed, or has been streamed" };

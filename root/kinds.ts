@@ -48,7 +48,7 @@ function safeKindToRead(anchor: Anchor): DirectoryFactory | undefined {
 function safeKindToWrite(anchor: Anchor): DirectoryFactory | undefined {
   // A sandbox cannot tell where a path through /proc/self/fd leads, so it must allow everything.
   if (!runtime.sandbox.allowsEverything()) return undefined;
-  if (runtime.files.whyNoDescriptors || !canUseProc(runtime)) return undefined;
+  if (anchor.backend.host.whyNoDescriptors || !canUseProc(runtime)) return undefined;
   return heldKind(anchor);
 }
 
@@ -58,7 +58,7 @@ export function kindFor(
   use: Purpose,
   allowRaces: boolean,
 ): DirectoryFactory | Failure {
-  if (anchor.backend.isCustom) {
+  if (anchor.backend.host.runtime === "none") {
     if (use === "resolve") return byPath;
     return unsupported("a custom backend has only realPath and readLink inside a root");
   }

@@ -120,7 +120,7 @@ export function writeAll(fd: number, bytes: Uint8Array): ChangeResult {
  * descriptor. A sandboxed root has `allowRaces`, so a path will do.
  */
 const needsPath = (): boolean =>
-  !runtime.sandbox.allowsEverything() || !!runtime.files.whyNoDescriptors;
+  !runtime.sandbox.allowsEverything() || !!runtime.backend.host.whyNoDescriptors;
 
 export function setMode({ fd, path }: WritableFile, mode: number): ChangeResult {
   return change((fs, toFsPath) =>

@@ -1,6 +1,13 @@
 /** The methods of a `Root`. */
 
-import { failedWith, type Failure, isFailure, NOT_FOUND, NOT_LINK, runSync } from "../internal/core/mod.ts";
+import {
+  failedWith,
+  type Failure,
+  isFailure,
+  NOT_FOUND,
+  NOT_LINK,
+  runSync,
+} from "../internal/core/mod.ts";
 import { flagOption, relativePathBetween } from "../internal/path/mod.ts";
 import { isLinked } from "../internal/anchor/anchor.ts";
 import { missingModeOf, RESOLVE } from "../realpath/resolve.ts";
@@ -78,7 +85,7 @@ function readFile(
   state: RootState,
   path: string,
   maxBytes: number,
-): ReturnType<Uint8Array["slice"]> | Failure {
+): Uint8Array<ArrayBuffer> | Failure {
   const file = openFile(state, path);
   if (isFailure(file)) return file;
   const bytes = readAll(file, maxBytes);

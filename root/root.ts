@@ -37,7 +37,7 @@ export interface Root {
   /** Opens a regular file, read-only. Any other kind of file is `BadPathName`. */
   openFile(path: PathLike): RootFile;
   /** The whole of a regular file. One larger than `maxBytes` is `SystemResources`, with the code `EFBIG`. */
-  readFile(path: PathLike, options?: { maxBytes?: number }): ReturnType<Uint8Array["slice"]>;
+  readFile(path: PathLike, options?: { maxBytes?: number }): Uint8Array<ArrayBuffer>;
   /** Opens a directory as a root of its own, with the same options. Close the result too. */
   openRoot(path: PathLike): Root;
   /** Releases the directory. Files and roots that it opened stay open. A second call does nothing. */
@@ -135,7 +135,7 @@ export interface RootFile {
    * main thread and as they are pulled. The stream takes the file over: it closes it
    * at the end, on an error or when it is cancelled, and `close()` then does nothing.
    */
-  stream(range?: { start?: number; end?: number }): ReadableStream<ReturnType<Uint8Array["slice"]>>;
+  stream(range?: { start?: number; end?: number }): ReadableStream<Uint8Array<ArrayBuffer>>;
   /** Releases the file. A second call does nothing. */
   close(): void;
   /** The same as `close()`, for `using`. */

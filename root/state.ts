@@ -2,9 +2,18 @@
 
 import type { SystemBackend } from "../backends/backend.ts";
 import { runtime } from "../backends/detect.ts";
+import { resolve } from "../realpath/resolve.ts";
+import { programOn, thisProcess } from "../backends/detect_program.ts";
 import { rootIo } from "../backends/detect_root_io.ts";
 import { isVirtual } from "../backends/embedded.ts";
-import { failedWith, type Failure, isFailure, notFound, type Operation } from "../internal/core/mod.ts";
+import {
+  AT_FDCWD,
+  failedWith,
+  type Failure,
+  isFailure,
+  notFound,
+  type Operation,
+} from "../internal/core/mod.ts";
 import {
   checkOptions,
   checkPathText,
@@ -49,7 +58,16 @@ function stateAt(anchor: Anchor, options: RootState["options"], spellings: strin
 /** Bun cannot resolve an embedded path, and embeds no links. */
 function realIfKnown(path: string): string {
   const real = runtime.backend.realPath!(path);
-  return isFailure(real) ? path.replace(/[\\/]+$/, "") : real;
+  return typeof real === "string" ? real : path.replace(/[\\/]+$/, "");
+}
+
+/** Its real path, and the shell's name for it, which may have links. */
+function namesOfWorkingDirectory(backend: SystemBackend): string[] {
+  const real = backend.dirPath(AT_FDCWD);
+  if (isFailure(real)) return [];
+  const named = thisProcess.env("PWD");
+  if (!named || !isAbsolute(named) || backend.refusal?.(named)) return [real];
+  return resolve(backend, named, "none") === real ? [real, named] : [real];
 }
 
 export function openState(backend: SystemBackend, path: PathLike, given?: RootOptions): RootState {
@@ -59,11 +77,14 @@ export function openState(backend: SystemBackend, path: PathLike, given?: RootOp
     allowAbsolute: flagOption("allowAbsolute", allowAbsolute),
   };
   const text = checkPathText(path, OPEN_ROOT);
-  const isEmbedded = !backend.isCustom && isVirtual(runtime.program, text);
+  const isEmbedded = isVirtual(programOn(backend.host), text);
   const anchor = isEmbedded
     ? embeddedAt(realIfKnown(text))
     : openFrom(workingDirectory(backend), text);
-  return stateAt(orThrow(anchor, OPEN_ROOT, text), options, [text].filter(isAbsolute));
+  const opened = orThrow(anchor, OPEN_ROOT, text);
+  if (isAbsolute(text)) return stateAt(opened, options, [text]);
+  const starts = options.allowAbsolute ? namesOfWorkingDirectory(backend) : [];
+  return stateAt(opened, options, starts.map((start) => join(start, text)));
 }
 
 /** Opens a directory inside `parent` as a root of its own. */
@@ -155,10 +176,13 @@ function callIn<T>(state: RootState, call: () => T | Failure): T | Failure {
   return failedWith(result, "ENOENT") ? whyGone(state.anchor) ?? result : result;
 }
 
+function explainingChange<T>(result: T | Failure): T | Failure {
+  return isFailure(result) ? rootIo.explainChange(result) : result;
+}
+
 /** {@linkcode callIn}, for a change. */
 export function changeIn<T>(state: RootState, call: () => T | Failure): T | Failure {
-  const result = callIn(state, call);
-  return isFailure(result) ? rootIo.explainChange(result) : result;
+  return explainingChange(callIn(state, call));
 }
 
 /** Checks a path, makes a call with it, and throws the call's failure. */
@@ -179,6 +203,5 @@ export function runChange<T>(
   path: PathLike,
   call: (path: string) => T | Failure,
 ): T {
-  const text = checkPathText(path, operation);
-  return orThrowInside(changeIn(state, () => call(text)), operation, text);
+  return run(state, operation, path, (text) => explainingChange(call(text)));
 }

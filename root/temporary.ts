@@ -27,9 +27,9 @@ const IN_USE = ["EPERM", "EACCES", "EBUSY"];
 const PAUSES_MS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
 /** Windows will not replace a file that is open, and a scanner or a reader often has it open for a moment. */
-export function renameOver(directory: Directory, temporary: string, name: string): ChangeResult {
+export function retriedWhileInUse(rename: () => ChangeResult): ChangeResult {
   for (let tries = 0;; tries++) {
-    const failure = directory.rename(temporary, directory, name);
+    const failure = rename();
     if (!WINDOWS || !failure || failure.reason || !IN_USE.includes(failure.code)) return failure;
     if (tries === PAUSES_MS.length) {
       return explained(
@@ -39,4 +39,8 @@ export function renameOver(directory: Directory, temporary: string, name: string
     }
     pause(PAUSES_MS[tries]!);
   }
+}
+
+export function renameOver(directory: Directory, temporary: string, name: string): ChangeResult {
+  return retriedWhileInUse(() => directory.rename(temporary, directory, name));
 }

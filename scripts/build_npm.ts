@@ -45,8 +45,8 @@ await build({
   package: {
     name: manifest.name,
     version: manifest.version,
-    dependencies: manifest.dependencies,
-    devDependencies: { "@types/node": devDependencies["@types/node"] },
+    // dnt needs these to check the types. The package that is published depends on none.
+    devDependencies,
   },
 });
 

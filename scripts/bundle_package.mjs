@@ -4,15 +4,25 @@
 //   base.js     assets, the executable, links and real paths, which is all that most programs call
 //   rest.js     roots, the rest of the main entry point, and `./promises`
 //   unpack.js   `./unpack`
+//   update.js   `./update`
 //
-// The last two take what they share from base.js, so the library's state exists once. An entry
+// The others take what they share from base.js, so the library's state exists once. An entry
 // point only names its part of one of them. No entry point imports another, as a program's tests
 // may mock one.
 //
 // What runs at build time is apart, as no running program needs it: the plugin, the command, and the
-// loader that the plugin puts into programs.
+// code that the plugin puts into programs. The packages that those use are in dist/vendor/, once for
+// both formats and each with its licence, so that an install has no dependencies.
 
-import { mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
@@ -27,7 +37,7 @@ const IN_BASE = ["./assets", "./self-exe", "./readlink", "./realpath"];
 /** The file that holds an entry point's code. */
 function holderOf(subpath) {
   if (IN_BASE.includes(subpath)) return "base.js";
-  return subpath === "./unpack" ? "unpack.js" : "rest.js";
+  return { "./unpack": "unpack.js", "./update": "update.js" }[subpath] ?? "rest.js";
 }
 
 function write(path, text) {
@@ -139,7 +149,7 @@ async function bundleFormat(compiled, out, format, entries) {
   const input = (contents) => ({ contents, resolveDir: compiled });
 
   const base = contentsOf("base.js", entries);
-  const others = ["rest.js", "unpack.js"];
+  const others = ["rest.js", "unpack.js", "update.js"];
   const inputs = others.map((holder) => input(contentsOf(holder, entries)));
   const modules = await withNamesInUse(await modulesOfBase(options, input(base)), options, inputs);
   const internals = [...modules].map(([file, names]) => reExport(names, `./${file}`)).join("");
@@ -165,12 +175,48 @@ const SIBLINGS = {
   },
 };
 
+/** The packages that the build tools load, each with an `import()`. */
+const VENDORED = ["@babel/parser"];
+
+const vendorFileOf = (name) => `${name.replace("@", "").replace("/", "-")}.mjs`;
+
+async function copyVendored(dist) {
+  for (const name of VENDORED) {
+    const outfile = join(dist, "vendor", vendorFileOf(name));
+    const { default: exported } = await import(name);
+    const names = Object.keys(exported).filter((key) => /^[a-z]/.test(key) && key !== "default");
+    const contents =
+      `import all from "${name}"; export default all; export const { ${names} } = all;`;
+    const stdin = { contents, resolveDir: resolve() };
+    await build({
+      stdin,
+      outfile,
+      bundle: true,
+      format: "esm",
+      platform: "node",
+      minifyWhitespace: true,
+    });
+    const directory = join("node_modules", name);
+    const licence = readdirSync(directory).find((file) => /^licen[cs]e/i.test(file));
+    copyFileSync(join(directory, licence), outfile.replace(/mjs$/, "LICENSE"));
+  }
+}
+
+/** An esbuild plugin that points at dist/vendor/, for a file that is one folder below its format's. */
+const FROM_VENDOR = {
+  name: "from-vendor",
+  setup({ onResolve }) {
+    onResolve({ filter: new RegExp(`^(${VENDORED.join("|")})$`) }, ({ path }) => {
+      return { path: `../../vendor/${vendorFileOf(path)}`, external: true };
+    });
+  },
+};
+
 async function bundleBuildTools(libraryOptions, out) {
   const options = {
     ...libraryOptions,
     platform: "node",
-    packages: "external",
-    plugins: [SIBLINGS],
+    plugins: [SIBLINGS, FROM_VENDOR],
     outbase: ".",
     outdir: out,
   };
@@ -198,6 +244,7 @@ export async function bundlePackage(compiled, dist) {
   for (const format of ["esm", "cjs"]) {
     await bundleFormat(realpathSync(compiled), resolve(dist, format), format, entries);
   }
+  await copyVendored(dist);
 }
 
 /** Of the plugin and the command, a user's code sees only `bundleAssets`. */
@@ -208,7 +255,10 @@ function isOfBuildTools(name) {
 function copyDeclarations(from, to) {
   for (const name of readdirSync(from, { recursive: true })) {
     if (!name.endsWith(".d.ts") || isOfBuildTools(name)) continue;
-    const text = readFileSync(join(from, name), "utf8").replace(/("\.[^"]*)\.ts"/g, '$1.js"');
+    const text = readFileSync(join(from, name), "utf8")
+      .replace(/("\.[^"]*)\.ts"/g, '$1.js"')
+      // This is the same type, in a spelling that TypeScript 5.6 accepts too.
+      .replaceAll("Uint8Array<ArrayBuffer>", 'ReturnType<Uint8Array["slice"]>');
     // JSR forbids this directive in the source, and a consumer's `lib` may lack the symbol.
     const lib = text.includes("Symbol.dispose")
       ? '/// <reference lib="esnext.disposable" />\n'

@@ -108,6 +108,9 @@ export function contains(path: string, text: string): boolean | Failure {
  * Whether it is certain that no process runs this file. The kernel refuses to open a running
  * program for writing, so this tries that, and writes nothing. It is false where permissions
  * prevent the test.
+ *
+ * A watcher sees the open, and another process's `exec` can fail because of it. So it is only for
+ * systems that have no other evidence: OpenBSD, Haiku, and Linux without /proc.
  */
 export function isIdle(path: string): boolean {
   const file = runtime.sandbox.allowsAllReads() && open(path, "write");

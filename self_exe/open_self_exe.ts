@@ -1,5 +1,6 @@
 import type { Handle, SystemBackend } from "../backends/backend.ts";
-import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { builtInFirstBackend } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_program.ts";
 import { disposable } from "../backends/handle.ts";
 import { isSameFile } from "../backends/proc_fd.ts";
 import { type Failure, isExhausted, isFailure, LINUX, notFound } from "../internal/core/mod.ts";
@@ -49,7 +50,7 @@ function openInPlace(backend: SystemBackend, procFailure?: Failure): Handle | Fa
   const whyNot = procFailure ?? GONE;
   const before = findSelf(backend);
   if (isFailure(before)) return before;
-  if (before.state === "unknown" && !procFailure && runtime.thisProcess.startTime() === undefined) {
+  if (before.state === "unknown" && !procFailure && thisProcess.startTime() === undefined) {
     return UNPROVEN;
   }
   if (before.state !== "present") return whyNot;

@@ -1,5 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_program.ts";
 import {
   failedWith,
   type Failure,
@@ -75,7 +76,7 @@ function findElsewhere(backend: SystemBackend, pid: number): ExeInfo | Failure {
 
 function find(backend: SystemBackend, pid: number): ExeInfo | Failure {
   if (runtime.unusable) return runtime.unusable;
-  if (pid === runtime.thisProcess.pid()) return findSelf(backend);
+  if (pid === thisProcess.pid()) return findSelf(backend);
   if (pid > 0x7fffffff) return NO_PROCESS;
   const info = LINUX ? findOnLinux(backend, procOf(pid)) : findElsewhere(backend, pid);
   return failedWith(info, "ESRCH") ? NO_PROCESS : info;

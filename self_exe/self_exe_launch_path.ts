@@ -1,5 +1,6 @@
 import type { SystemBackend } from "../backends/backend.ts";
-import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { avoidsFfi, builtInFirstBackend } from "../backends/detect.ts";
+import { thisProcess } from "../backends/detect_program.ts";
 import { isExhausted, isFailure, LINUX, WINDOWS } from "../internal/core/mod.ts";
 import { isAbsolute, parentOf } from "../internal/path/mod.ts";
 import { absoluteForms, commandForms, startDirectories } from "./by_name/argv.ts";
@@ -91,7 +92,7 @@ function fromRecord(
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
-  const command = runtime.thisProcess.argv0();
+  const command = thisProcess.argv0();
   if (!command || !exe) return undefined;
   const forms = WINDOWS ? [command].filter(isAbsolute) : commandForms(backend, command);
   return forms.find((path) => !isMagic(path) && leadsTo(backend, path, exe));
@@ -103,7 +104,7 @@ function find(backend: SystemBackend): string | undefined {
   const noted = LINUX ? execNameFromProc() : undefined;
   // musl's loader leaves its own name there.
   const record = noted && isLoader(noted) ? undefined : noted;
-  if (record === undefined && backend.avoidsFfi) {
+  if (record === undefined && avoidsFfi(backend)) {
     return fromArgv(backend, exe) ?? fromRecord(backend, recordedByFfi(backend), exe);
   }
   return fromRecord(backend, record ?? recordedByFfi(backend), exe) ?? fromArgv(backend, exe);

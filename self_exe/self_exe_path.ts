@@ -57,7 +57,7 @@ export function selfExePath(buffer?: Uint8Array): string | Uint8Array {
  * assertEquals(decodePath(selfExePathAlloc()), selfExePath());
  * ```
  */
-export function selfExePathAlloc(): ReturnType<Uint8Array["slice"]> {
+export function selfExePathAlloc(): Uint8Array<ArrayBuffer> {
   return allocate(selfExePath());
 }
 
@@ -117,7 +117,7 @@ export function selfExeDirPath(buffer?: Uint8Array): string | Uint8Array {
  * assertEquals(decodePath(selfExeDirPathAlloc()), selfExeDirPath());
  * ```
  */
-export function selfExeDirPathAlloc(): ReturnType<Uint8Array["slice"]> {
+export function selfExeDirPathAlloc(): Uint8Array<ArrayBuffer> {
   return allocate(selfExeDirPath());
 }
 

@@ -1,6 +1,6 @@
 /** Copies what is embedded in a standalone program into the cache. */
 
-import type { EmbeddedTree } from "../backends/runtime.ts";
+import type { EmbeddedTree } from "../backends/program.ts";
 import { join, namesBelowTop, SEPARATOR } from "../internal/path/mod.ts";
 import { entryOf } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";

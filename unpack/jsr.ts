@@ -2,8 +2,9 @@
 
 import { WINDOWS } from "../internal/core/mod.ts";
 import { isSpecialOnWindows } from "../internal/path/mod.ts";
-import { cacheError, isSandboxRefusal } from "./cache_place.ts";
+import { cacheError } from "./cache_place.ts";
 import { sha256 } from "./files.ts";
+import { failedDownload, get } from "./http.ts";
 
 /** A file or directory in one version of a package. */
 export interface PackagePath {
@@ -46,42 +47,6 @@ export function packagePathOf({ protocol, origin, pathname }: URL): PackagePath 
 function isPlainName(name: string): boolean {
   if (name === "" || name === "." || name === ".." || name.includes("\0")) return false;
   return !WINDOWS || !isSpecialOnWindows(name) && !name.includes("\\");
-}
-
-function failedDownload(url: string, why: string): Error {
-  return cacheError("EIO", `${url} ${why}`);
-}
-
-/** The body of an answer, or `undefined` if the registry has nothing there. */
-async function get(
-  url: string,
-  limit: number,
-  signal: AbortSignal,
-): Promise<Uint8Array | undefined> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  let status: number;
-  try {
-    // A request that accepts HTML may get a page about the file.
-    const response = await fetch(url, { headers: { accept: "*/*" }, signal });
-    status = response.status;
-    const reader = response.body?.getReader();
-    while (reader && status === 200 && size <= limit) {
-      const { done, value } = await reader.read();
-      if (done) break;
-      chunks.push(value);
-      size += value.length;
-    }
-    await reader?.cancel();
-  } catch (error) {
-    if (signal.aborted || isSandboxRefusal(error)) throw error;
-    const { message, cause } = error as { message: string; cause?: { message?: string } };
-    throw failedDownload(url, `could not be read: ${cause?.message ?? message}`);
-  }
-  if (status === 404) return undefined;
-  if (status !== 200) throw failedDownload(url, `was answered with status ${status}`);
-  if (size > limit) throw failedDownload(url, `is longer than the ${limit} bytes expected`);
-  return process.getBuiltinModule("node:buffer").Buffer.concat(chunks);
 }
 
 const LARGEST_MANIFEST = 64 << 20;

@@ -1,7 +1,14 @@
 import { findAssetOn } from "../assets/find_asset.ts";
 import { builtInFirstBackend, runtime } from "../backends/detect.ts";
+import { program } from "../backends/detect_program.ts";
 import { virtualTreeOf } from "../backends/embedded.ts";
-import { type Failure, isFailure, type Operation, toError, unsupported } from "../internal/core/mod.ts";
+import {
+  type Failure,
+  isFailure,
+  type Operation,
+  toError,
+  unsupported,
+} from "../internal/core/mod.ts";
 import {
   checkOptions,
   checkPathText,
@@ -88,7 +95,7 @@ export async function unpackAsset(
   }
 
   const path = findAssetOn(builtInFirstBackend, location);
-  const tree = virtualTreeOf(runtime.program, path);
+  const tree = virtualTreeOf(program, path);
   if (!tree) return path;
   return await copying(path, signal, () => unpackEmbedded(path, tree, cacheDir));
 }

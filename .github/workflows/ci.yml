@@ -29,7 +29,8 @@ jobs:
         with: { node-version: 24 }
       # Windows's runner is an administrator, and so may make links.
       - run: npm start
-      - run: npm test -- deno bun node20 node
+      - run: npm test -- deno bun node20
+      - run: npm run test:full -- deno node
 
   # The pinned toolchain does not install on these, so they get the suite as a bundle.
   bundled:
@@ -100,4 +101,4 @@ jobs:
         with: { node-version: 24 }
       - run: npm run build:npm
       - run: echo "TARBALL=npm/$(cd npm && npm pack --silent)" >> "$GITHUB_ENV"
-      - run: npm test -- package
+      - run: npm test -- package && npm run test:full -- package

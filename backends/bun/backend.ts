@@ -10,21 +10,22 @@ import {
   type Failure,
   isFailure,
   LINUX,
-  NO_SHORTCUT,
   NOT_FOUND,
+  OS,
   WINDOWS,
 } from "../../internal/core/mod.ts";
 import { isAbsolute, ownedText } from "../../internal/path/mod.ts";
 import type { SystemBackend } from "../backend.ts";
-import { nodeBackend } from "../node/backend.ts";
+import { nativeRealPath, nodeBackend } from "../node/backend.ts";
 import { isSameFile } from "../proc_fd.ts";
+import { isInBunTree } from "./embedded_root.ts";
 
 /**
  * Whether Bun's `realpath` is worth asking. Only Linux and Windows can open a file without
  * reading it, and for an embedded file it fails, or gives the path back unresolved.
  */
 export function hasBunShortcut(path: string): boolean {
-  return WINDOWS || LINUX && isAbsolute(path) && !path.startsWith("/$bunfs/");
+  return WINDOWS || LINUX && isAbsolute(path) && !isInBunTree(path);
 }
 
 /** `name`, if it leads to the same file as `path`. */
@@ -35,6 +36,7 @@ function ifSameFile(name: string | Failure, path: string): string | Failure {
 
 export const bunBackend: SystemBackend = {
   name: "node",
+  host: { os: OS, runtime: "bun" },
   get capabilities() {
     return nodeBackend.capabilities;
   },
@@ -52,8 +54,7 @@ export const bunBackend: SystemBackend = {
     return path === remembered ? path : ifSameFile(isFailure(path) ? remembered : path, ".");
   },
   openDir: nodeBackend.openDir,
-  realPath: (path) =>
-    hasBunShortcut(path) ? ifSameFile(nodeBackend.realPath!(path), path) : NO_SHORTCUT,
+  realPath: (path) => hasBunShortcut(path) ? ifSameFile(nativeRealPath(path), path) : undefined,
   exists: nodeBackend.exists,
   nonLinksAmong: nodeBackend.nonLinksAmong,
 };

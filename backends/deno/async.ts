@@ -1,6 +1,12 @@
 /** The look-ups of the Deno backends, off the main thread. */
 
-import { AT_FDCWD, attemptAsync, type Eventually, type Failure, runAsync } from "../../internal/core/mod.ts";
+import {
+  AT_FDCWD,
+  attemptAsync,
+  type Eventually,
+  type Failure,
+  runAsync,
+} from "../../internal/core/mod.ts";
 import {
   climbsFromName,
   encodePath,
@@ -9,7 +15,7 @@ import {
   ownedText,
   textOf,
 } from "../../internal/path/mod.ts";
-import type { Backend, Lookups } from "../backend.ts";
+import type { Lookups, SystemBackend } from "../backend.ts";
 import type { DetectedBackends } from "../runtime.ts";
 import { declare } from "../libc/binding.ts";
 import { type DenoCalls, readLinkWith, realPathWith, statOf } from "./backend.ts";
@@ -41,7 +47,7 @@ export function denoLookups({ builtInFirst, fallbackFor }: DetectedBackends): Lo
   async function orWithFfi<T>(
     path: string,
     pending: Eventually<T | Failure>,
-    retry: (backend: Backend) => T | Failure,
+    retry: (backend: SystemBackend) => T | Failure,
   ): Promise<T | Failure> {
     const result = await pending;
     const backend = fallbackFor(result);
@@ -55,10 +61,11 @@ export function denoLookups({ builtInFirst, fallbackFor }: DetectedBackends): Lo
   }
 
   return {
+    host: builtInFirst.host,
     readLink(dir, rawPath, probing) {
       const path = textOf(rawPath);
       // The bytes from FFI are borrowed, and another call may run before they are used.
-      const retry = (backend: Backend): string | Failure =>
+      const retry = (backend: SystemBackend): string | Failure =>
         ownedText(backend.readLink(dir, path, probing));
       return orWithFfi(path, runAsync(readLinkWith(asyncCalls, path, probing)), retry);
     },

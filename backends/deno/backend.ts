@@ -12,7 +12,6 @@ import {
   type Failure,
   isFailure,
   LINUX,
-  NO_SHORTCUT,
   NOT_DIR,
   NOT_FOUND,
   NOT_LINK,
@@ -33,7 +32,7 @@ import type { Stat, SystemBackend } from "../backend.ts";
 import { NO_DESCRIPTOR_PATH, throughProc } from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";
 import type { DenoFileInfo } from "./api.ts";
-import { denoCall, denoFailure, denoFiles } from "./fs.ts";
+import { DENO_HOST, denoCall, denoFailure, denoFiles } from "./fs.ts";
 import { deno, denoSandbox } from "./sandbox.ts";
 
 /** The calls that reading and resolving make, blocking or not. */
@@ -110,8 +109,8 @@ export function statOf(info: DenoFileInfo | Failure): Stat | Failure {
   return { dev: BigInt(dev), ino: BigInt(ino ?? 0) | lostBits, isDirectory };
 }
 
-export function* realPathWith(calls: DenoCalls, path: string): Task<string | Failure> {
-  return isMisread(path) ? NO_SHORTCUT : withoutWindowsPrefix(yield* wait(calls.realPath(path)));
+export function* realPathWith(calls: DenoCalls, path: string): Task<string | Failure | undefined> {
+  return isMisread(path) ? undefined : withoutWindowsPrefix(yield* wait(calls.realPath(path)));
 }
 
 const syncCalls: DenoCalls = {
@@ -123,6 +122,7 @@ const syncCalls: DenoCalls = {
 
 export const denoBackend: SystemBackend = {
   name: "deno",
+  host: DENO_HOST,
   capabilities: { pinnedDirs: false, rawBytes: false },
   readLink(dir, path, probing) {
     // The everyday call does without a generator, which would add a tenth to it.

@@ -8,19 +8,23 @@ import {
   isExhausted,
   isFailure,
   LINUX,
+  needsFfi,
   needsFlag,
   NOT_LINK,
+  OS,
   unsupported,
   WINDOWS,
 } from "../../internal/core/mod.ts";
 import { isWellFormed } from "../../internal/path/mod.ts";
+import type { Host } from "../backend.ts";
 import { named, nodeFiles, nodeFs, openWithNodeFs } from "../node/fs.ts";
 import type { Files, NodeFs, OpenFile } from "../runtime.ts";
 import type { FileDetails } from "../stat.ts";
 import { deno, denoIsAtLeast, denoSandbox } from "./sandbox.ts";
 
-export const NOT_UNICODE: Failure & { isNotUnicode: true } = {
+export const NOT_UNICODE: Failure & { isNotUnicode: true; needsFfi: true } = {
   code: "ENOTSUP",
+  needsFfi: true,
   reason: WINDOWS
     ? "Deno cannot handle a name that is not valid Unicode; Node can"
     : "Deno reads a name that is not UTF-8 only through FFI; run again with --allow-ffi",
@@ -113,20 +117,25 @@ function roundedDetails(path: string): FileDetails | Failure {
   return { mode, mtimeMs, ctimeMs };
 }
 
+export const DENO_HOST: Host = {
+  os: OS,
+  runtime: "deno",
+  whyNoDescriptors: deno && !/* @__PURE__ */ denoIsAtLeast(2, 7, 12)
+    ? /* @__PURE__ */ unsupported("node:fs has real descriptors only from Deno 2.7.12")
+    : undefined,
+};
+
 export const denoFiles: Files = {
   withFs: (call) =>
     denoNodeFs()
       ? attempt(() => call(fs!, toFsPath), denoFailure)
-      : unsupported("Deno cannot load node:fs here; run again with --allow-ffi"),
+      : needsFfi("Deno cannot load node:fs here; run again with --allow-ffi"),
   open(path, how) {
     if (typeof how === "string") return openWithDeno(path, how === "write");
     // Before it had real descriptors, Deno read the flags by another system's numbers.
-    return openWithNodeFs(denoFiles, path, denoFiles.whyNoDescriptors ? { ...how, flags: 0 } : how);
+    return openWithNodeFs(denoFiles, path, DENO_HOST.whyNoDescriptors ? { ...how, flags: 0 } : how);
   },
   details: (path, libc) => libc()?.statx(AT_FDCWD, path) ?? roundedDetails(path),
   failureOf: denoFailure,
-  whyNoDescriptors: deno && !denoIsAtLeast(2, 7, 12)
-    ? unsupported("node:fs has real descriptors only from Deno 2.7.12")
-    : undefined,
   errnoName: (errno) => denoNodeFs() && nodeFiles.errnoName(errno),
 };

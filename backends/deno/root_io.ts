@@ -19,7 +19,7 @@ import { nodeRootIo } from "../node/root_io.ts";
 import { fdLink } from "../proc_fd.ts";
 import type { OpenedIn, RootIo, Sink } from "../root_io.ts";
 import { grantablePart } from "../sandbox.ts";
-import { denoCall, denoFailure, denoFiles, isNotUnicode } from "./fs.ts";
+import { DENO_HOST, denoCall, denoFailure, denoFiles, isNotUnicode } from "./fs.ts";
 import { deno, denoSandbox } from "./sandbox.ts";
 
 /** From `<sys/filio.h>` on macOS. */
@@ -43,7 +43,7 @@ function openAnything(root: OpenedIn): Handle | Failure {
 
 /** Deno's `node:fs` takes no descriptor but its own. So it opens something else, and `fd` is copied over that. */
 function copyForNodeFs(fd: number, root: OpenedIn): Handle | Failure {
-  if (denoFiles.whyNoDescriptors) return denoFiles.open(fdLink(fd), {});
+  if (DENO_HOST.whyNoDescriptors) return denoFiles.open(fdLink(fd), {});
   const file = openAnything(root);
   if (isFailure(file)) return file;
   const ffi = root.backend.ffi?.();
@@ -82,7 +82,7 @@ function atExit(cleanUp: () => void): () => void {
 }
 
 function remedyForRace(use: "read" | "write"): string | undefined {
-  const upgrade = denoFiles.whyNoDescriptors && "use Deno 2.7.12 or later";
+  const upgrade = DENO_HOST.whyNoDescriptors && "use Deno 2.7.12 or later";
   if (use === "read") return denoSandbox.mayUseFfi() ? upgrade : "add --allow-ffi";
   if (upgrade) return `${upgrade}, with --allow-all`;
   return denoSandbox.allowsEverything() ? "mount /proc" : "add --allow-all";

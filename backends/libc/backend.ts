@@ -4,20 +4,20 @@
  */
 
 import {
+  asksForFfi,
   AT_FDCWD,
-  failedWith,
   type Failure,
   fileTypeOf,
   isExhausted,
   isFailure,
   LINUX,
   MAX_PATH_BYTES,
-  NO_SHORTCUT,
   NOT_FOUND,
   O_PATH,
   OS,
   PLATFORM,
   runSync,
+  unsupported,
   wait,
   WINDOWS,
 } from "../../internal/core/mod.ts";
@@ -34,30 +34,37 @@ import {
   withStrictSlash,
 } from "../../internal/path/mod.ts";
 import type { Stat, SystemBackend } from "../backend.ts";
-import { isVirtual } from "../embedded.ts";
 import type { Runtime } from "../runtime.ts";
-import { DELETED_MARK, fdLink, isSameFile, pathOfDescriptor } from "../proc_fd.ts";
+import {
+  DELETED_MARK,
+  fdLink,
+  isSameFile,
+  NO_DESCRIPTOR_PATH,
+  pathOfDescriptor,
+} from "../proc_fd.ts";
 import { withoutDots } from "../sandbox.ts";
 import { declare, type Ffi } from "./binding.ts";
 import { bindLibc, RESOLVE_NO_MAGICLINKS } from "./calls.ts";
 
 const bindRealpath = /* @__PURE__ */ declare({ realpath: ["pointer", "bytes", "bytes"] });
 
+const UNCHECKABLE = /* @__PURE__ */ unsupported("the sandbox cannot tell where this path leads");
+
 /** Makes the backend, or returns `undefined` if libc will not load. */
 export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
   const adapter = runtime.loadFfi();
   if (!adapter) return undefined;
-  const { backend: own, sandbox, program } = runtime;
+  const { backend: own, sandbox, mayBeEmbedded } = runtime;
   const name = `${runtime.name}-ffi`;
   const ffi = (): Ffi | undefined => sandbox.mayUseFfi() ? adapter : undefined;
   // Windows has no `readlinkat`. FFI serves it only to find the executable.
-  if (WINDOWS) return { ...own, name, ffi, avoidsFfi: false };
+  if (WINDOWS) return { ...own, name, ffi };
   const libc = bindLibc(ffi, runtime.files.errnoName)!;
   if (!libc) return undefined;
 
   function stat(path: string): Stat | Failure {
     const found = libc.statx(AT_FDCWD, path, true) ?? own.stat(path);
-    if (!LINUX || !failedWith(found, "ENOTSUP")) return found;
+    if (!LINUX || !asksForFfi(found)) return found;
     // Deno cannot `stat` a name that is not UTF-8. So libc opens it, and Deno is given its link in
     // /proc.
     const fd = libc.open(AT_FDCWD, path, O_PATH);
@@ -70,16 +77,16 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
   function dirPath(dir: number): string | Failure {
     if (dir === AT_FDCWD) return libc.getcwd();
     const path = pathOfDescriptor({ readLink: libc.readLink, stat }, dir);
-    if (!failedWith(path, "ENOTSUP")) return path;
+    if (path !== NO_DESCRIPTOR_PATH) return path;
     const probe = libc.readLink(dir, ".") as Failure;
     return probe.code === "EBADF" || probe.code === "ENOTDIR" ? probe : path;
   }
 
   /** Bun's own `realpath` opens the file, and closing that drops the process's locks on it. */
-  function realPathOnDarwin(path: string): string | Failure {
+  function realPathOnDarwin(path: string): string | Failure | undefined {
     const darwin = bindRealpath(ffi());
     // macOS's `realpath` accepts `file/` and `file/..`, so those are left to the walk.
-    if (!darwin || namesDirectory(path) || climbsFromName(path)) return NO_SHORTCUT;
+    if (!darwin || namesDirectory(path) || climbsFromName(path)) return undefined;
     const [name, real] = [encodePath(`${path}\0`), new Uint8Array(MAX_PATH_BYTES)];
     const result = libc.checked(() => darwin.realpath(name, real) ? 0 : -1);
     return isFailure(result) ? result : decodeCString(real);
@@ -95,7 +102,7 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
    * if it was reached from the working directory or through one of /proc's own links.
    * So the path is made absolute, and where `openat2` cannot refuse such links the name is checked.
    */
-  function realPath(path: string): string | Failure {
+  function realPath(path: string): string | Failure | undefined {
     if (!LINUX) return OS === "darwin" ? realPathOnDarwin(path) : own.realPath!(path);
     if (path[0] !== "/") {
       const start = libc.getcwd();
@@ -119,7 +126,7 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
       withoutDots(
         start,
         path,
-        (directory) => wait(sandbox.refusal(directory) ?? realPath(directory)),
+        (directory) => wait(sandbox.refusal(directory) ?? realPath(directory) ?? UNCHECKABLE),
       ),
     );
     if (isFailure(location)) return location;
@@ -131,9 +138,7 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
   const forbids = (dir: number, path: RawPath): Failure | undefined =>
     sandbox.allowsAllReads() ? undefined : check(dir, textOf(path));
 
-  // libc cannot see the files inside a standalone program.
-  const isStandalone = program.isStandalone();
-  const isEmbedded = (path: RawPath): boolean => isStandalone && isVirtual(program, textOf(path));
+  const isEmbedded = (path: RawPath): boolean | undefined => mayBeEmbedded?.(textOf(path));
 
   /** Looks at each name from a descriptor, so that the kernel walks to the directory only once. */
   function nonLinksAmong(directory: string, names: readonly string[]): boolean[] {
@@ -149,6 +154,7 @@ export function ffiBackend(runtime: Runtime): SystemBackend | undefined {
 
   return {
     name,
+    host: own.host,
     get capabilities() {
       // A sandbox needs the path of a descriptor, to check what is read at it.
       const pinnedDirs = sandbox.allowsAllReads() ||

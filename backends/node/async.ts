@@ -1,6 +1,6 @@
 /** The look-ups of the `node` backend, on the runtime's thread pool. */
 
-import { attemptAsync, type Failure, NO_SHORTCUT, NOT_LINK, WINDOWS } from "../../internal/core/mod.ts";
+import { attemptAsync, type Failure, NOT_LINK, WINDOWS } from "../../internal/core/mod.ts";
 import { withoutWindowsPrefix, withStrictSlash } from "../../internal/path/mod.ts";
 import type { Lookups } from "../backend.ts";
 import type { DetectedBackends } from "../runtime.ts";
@@ -12,15 +12,16 @@ import { nodeSandbox } from "./sandbox.ts";
  * Only the callback API names the native `realpath`. Electron throws where no one
  * can catch it if that is asked for bytes, so a name that needs them is left to the walk.
  */
-async function nativeRealPath(path: string): Promise<string | Failure> {
+async function nativeRealPath(path: string): Promise<string | Failure | undefined> {
   const real = await new Promise<string>((resolve, reject) =>
     nodeFs().realpath.native(nodePath(path), (error, real) => error ? reject(error) : resolve(real))
   );
-  return real.includes("\ufffd") ? NO_SHORTCUT : withoutWindowsPrefix(real);
+  return real.includes("\ufffd") ? undefined : withoutWindowsPrefix(real);
 }
 
 export function nodeLookups({ builtInFirst }: DetectedBackends): Lookups {
   return {
+    host: builtInFirst.host,
     readLink: (_dir, path) =>
       attemptAsync(async () => {
         const { lstat, readlink } = nodeFs().promises;
@@ -35,7 +36,7 @@ export function nodeLookups({ builtInFirst }: DetectedBackends): Lookups {
     // The kernel knows the working directory without waiting for a disk.
     dirPath: (dir) => builtInFirst.dirPath(dir),
     realPath: (path) =>
-      hasShortcut(path) ? attemptAsync(() => nativeRealPath(path), nodeFailure) : NO_SHORTCUT,
+      hasShortcut(path) ? attemptAsync(() => nativeRealPath(path), nodeFailure) : undefined,
     refusal: (path) => nodeSandbox.refusal(path),
   };
 }

@@ -6,9 +6,9 @@ import {
   type Failure,
   isFailure,
   LINUX,
-  NO_SHORTCUT,
   NOT_LINK,
   O_PATH,
+  OS,
   WINDOWS,
 } from "../../internal/core/mod.ts";
 import {
@@ -77,7 +77,7 @@ function stat(path: string): Stat | Failure {
   return nodeFiles.withFs((fs) => statOf(fs.statSync(nodePath(path), { bigint: true })));
 }
 
-function nativeRealPath(path: string): string | Failure {
+export function nativeRealPath(path: string): string | Failure {
   const name = nodePath(path);
   return nodeFiles.withFs(({ realpathSync: { native } }) => {
     const real = native(name);
@@ -104,6 +104,7 @@ function nonLinksAmong(directory: string, names: readonly string[]): boolean[] {
 
 export const nodeBackend: SystemBackend = {
   name: "node",
+  host: { os: OS, runtime: "node" },
   get capabilities() {
     return { pinnedDirs: canUseProc(runtime), rawBytes: true };
   },
@@ -123,9 +124,8 @@ export const nodeBackend: SystemBackend = {
       ? openDirByPath(path)
       : at(dir, path, openDirByPath);
   },
-  realPath: (path) => hasShortcut(path) ? nativeRealPath(path) : NO_SHORTCUT,
+  realPath: (path) => hasShortcut(path) ? nativeRealPath(path) : undefined,
   exists: (path) => nodeFiles.withFs((fs) => fs.existsSync(nodePath(path))) === true,
   nonLinksAmong,
   refusal: nodeSandbox.refusal,
-  avoidsFfi: true,
 };

@@ -35,9 +35,9 @@ export function nodeRootIo(files: Files): RootIo {
     explainChange: (failure) => failure,
     symlink: (target, path, type) =>
       files.withFs((fs, toFsPath) => void fs.symlinkSync(toFsPath(target), toFsPath(path), type)),
-    // `access` goes by the real user, and on Windows overlooks the ACL.
+    // `access` goes by the real user, and on Windows overlooks the ACL. Android has neither id.
     isKnownWritable: (path) =>
-      !WINDOWS && process.getuid!() === process.geteuid!() &&
+      !WINDOWS && process.getuid?.() === process.geteuid?.() &&
       !isFailure(files.withFs((fs, toFsPath) => fs.accessSync(toFsPath(path), fs.constants.W_OK))),
     // The runtime ignores the signal for a file that is too large, so the write simply fails.
     checkSize: () => undefined,

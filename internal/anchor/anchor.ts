@@ -5,6 +5,7 @@
 
 import type { Handle, Lookups, SystemBackend } from "../../backends/backend.ts";
 import { runtime } from "../../backends/detect.ts";
+import { programOn } from "../../backends/detect_program.ts";
 import { isVirtual } from "../../backends/embedded.ts";
 import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
 import {
@@ -12,8 +13,8 @@ import {
   failedWith,
   type Failure,
   isFailure,
+  isLinux,
   isMissing,
-  LINUX,
   NOT_DIR,
   NOT_FOUND,
   runSync,
@@ -72,7 +73,7 @@ export function workingDirectory(backend: SystemBackend): Anchor {
  * something is mounted over it.
  */
 export function isLinked({ backend, fd }: Anchor): boolean {
-  if (!LINUX || fd === undefined || backend.isCustom) return false;
+  if (!isLinux(backend.host.os) || fd === undefined) return false;
   const name = ownedText((backend.libc ?? backend).readLink(AT_FDCWD, fdLink(fd), false));
   return !isFailure(name) && !name.endsWith(DELETED_MARK);
 }
@@ -103,6 +104,7 @@ function beneath(backend: SystemBackend, fd: number, directory: string): Lookups
     return backend.readLink(isAbsolute(name) ? AT_FDCWD : fd, name, probing);
   }
   return {
+    host: backend.host,
     readLink,
     stat(path) {
       if (isAbsolute(relative(path))) return backend.stat(path);
@@ -194,7 +196,7 @@ export function openFrom(parent: Anchor, path: string): Anchor | Failure {
   if (path === "") return NOT_FOUND;
   const { backend, fd } = parent;
   const realPath = (): string | Failure => resolveFrom(parent, path, "none");
-  if (!backend.isCustom && isVirtual(runtime.program, path)) return embeddedAt(realPath());
+  if (isVirtual(programOn(backend.host), path)) return embeddedAt(realPath());
   if (fd === undefined || !backend.capabilities.pinnedDirs) return checkedAt(backend, realPath());
   const handle = backend.openDir!(fd, path);
   return isFailure(handle) ? handle : pinnedAt(backend, handle, realPath);

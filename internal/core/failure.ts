@@ -31,10 +31,14 @@ export function unsupported(reason: string): Failure {
   return { code: "ENOTSUP", reason };
 }
 
-/** The failure by which a backend's `realPath` asks for the path to be walked link by link. */
-export const NO_SHORTCUT: Failure = /* @__PURE__ */ unsupported(
-  "the runtime would misread this path",
-);
+/** {@linkcode unsupported}, from a runtime's own API, for a call that libc may be able to answer. */
+export function needsFfi(reason: string): Failure & { needsFfi: true } {
+  return { code: "ENOTSUP", reason, needsFfi: true };
+}
+
+export function asksForFfi(result: unknown): boolean {
+  return typeof result === "object" && result !== null && "needsFfi" in result;
+}
 
 /** A "not found" that says what was not found. */
 export function notFound(reason: string): Failure {

@@ -16,7 +16,8 @@ const { os, arch = "" } = globals.Deno?.dlopen
 export const OS: string = { windows: "win32", solaris: "sunos", illumos: "sunos" }[os] ?? os;
 export const ARCH: string = arch;
 export const WINDOWS: boolean = OS === "win32";
-export const LINUX: boolean = OS === "linux" || OS === "android";
+export const isLinux = (os: string): boolean => os === "linux" || os === "android";
+export const LINUX: boolean = /* @__PURE__ */ isLinux(OS);
 
 /** Linux's `O_PATH`: names a file without opening it for reading. */
 export const O_PATH = 0x200000;

@@ -97,7 +97,7 @@ function encodeBeyondAscii(text: string, out: Uint8Array, wtf8: boolean): number
 }
 
 /** Text to bytes; `undefined` only for a surrogate that stands for no byte. */
-export function encode(text: string, wtf8: boolean): ReturnType<Uint8Array["slice"]> | undefined {
+export function encode(text: string, wtf8: boolean): Uint8Array<ArrayBuffer> | undefined {
   const bytes = new Uint8Array(text.length);
   const length = encodeInto(text, bytes, wtf8);
   if (length <= bytes.length) return length < 0 ? undefined : bytes;
@@ -148,7 +148,7 @@ export function decodePath(bytes: Uint8Array): string {
  * assertEquals(encodePath("f\udcffb"), Uint8Array.of(0x66, 0xff, 0x62));
  * ```
  */
-export function encodePath(text: string): ReturnType<Uint8Array["slice"]> {
+export function encodePath(text: string): Uint8Array<ArrayBuffer> {
   if (typeof text !== "string") throw new TypeError("The text must be a string");
   const bytes = encode(text, WINDOWS);
   if (bytes) return bytes;

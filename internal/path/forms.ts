@@ -24,7 +24,7 @@ export function deliver(
 }
 
 /** The result in memory of its own, followed by `nuls` NUL bytes. */
-export function allocate(result: RawPath, nuls = 0): ReturnType<Uint8Array["slice"]> {
+export function allocate(result: RawPath, nuls = 0): Uint8Array<ArrayBuffer> {
   const bytes = bytesOf(result);
   const copy = new Uint8Array(bytes.length + nuls);
   copy.set(bytes);

@@ -3,9 +3,9 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { pathsBelow } from "../patterns.ts";
-import { type NativeCode, nativeCodeOf } from "./binary_header.ts";
+import type { NativeCode } from "../../internal/native/header.ts";
 import { installedNameOf, manifestOf, type PackageJson } from "./installed.ts";
-import { type System, systemOfExecutable } from "./system.ts";
+import { nativeCodeOf, type System, systemOfExecutable } from "./system.ts";
 
 /** A field such as `["linux"]` or `["!win32"]`. */
 function allows(field: string | string[] | undefined, value: string | undefined): boolean {

@@ -1,7 +1,8 @@
 /** The system that a program is compiled for. */
 
+import { closeSync, openSync, readSync } from "node:fs";
 import process from "node:process";
-import { nativeCodeOf } from "./binary_header.ts";
+import { type NativeCode, readNativeCode } from "../../internal/native/header.ts";
 
 /** By the names that a package.json uses. */
 export interface System {
@@ -9,6 +10,16 @@ export interface System {
   readonly cpu: string;
   /** Linux only. */
   readonly libc?: string;
+}
+
+/** `undefined` for a file that is not ELF, Mach-O or PE. */
+export function nativeCodeOf(file: string): NativeCode | undefined {
+  const fd = openSync(file, "r");
+  try {
+    return readNativeCode((buffer, position) => readSync(fd, buffer, 0, buffer.length, position));
+  } finally {
+    closeSync(fd);
+  }
 }
 
 /** The system that a build of Bun runs on. By default, that is this machine's. */

@@ -5,7 +5,7 @@
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { runtime } from "../../backends/detect.ts";
+import { thisProcess } from "../../backends/detect_program.ts";
 import {
   AT_FDCWD,
   failedWith,
@@ -22,7 +22,7 @@ import { checkName } from "./check_name.ts";
 
 /** Where the process may have started: `PWD`, which `chdir` leaves alone, then the working directory. */
 export function startDirectories(backend: SystemBackend): string[] {
-  return [runtime.thisProcess.env("PWD"), backend.dirPath(AT_FDCWD)]
+  return [thisProcess.env("PWD"), backend.dirPath(AT_FDCWD)]
     .filter((path): path is string => typeof path === "string" && isAbsolute(path));
 }
 
@@ -36,9 +36,7 @@ export function absoluteForms(backend: SystemBackend, path: string): string[] {
 export function commandForms(backend: SystemBackend, command: string): string[] {
   const paths = command.includes("/")
     ? [command]
-    : runtime.thisProcess.env("PATH")?.split(":").map((directory) =>
-      join(directory || ".", command)
-    ) ??
+    : thisProcess.env("PATH")?.split(":").map((directory) => join(directory || ".", command)) ??
       [];
   return paths.flatMap((path) => absoluteForms(backend, path));
 }
@@ -63,7 +61,7 @@ function canBeRunning(path: string, behindLoader: boolean): boolean | Failure {
   if (isFailure(details) || !(isExecutable(details.mode) || behindLoader)) return false;
   const version = `${details.ctimeMs} ${path}`;
   if (version === lastVerified) return true;
-  const holdsRuntime = contains(path, runtime.thisProcess.signature());
+  const holdsRuntime = contains(path, thisProcess.signature());
   if (isExhausted(holdsRuntime)) return holdsRuntime;
   if (holdsRuntime !== true || !behindLoader && isIdle(path)) return false;
   lastVerified = version;
@@ -91,6 +89,6 @@ export function findAmong(
 }
 
 export function findByArgv(backend: SystemBackend): ExeInfo | Failure {
-  const command = runtime.thisProcess.argv0();
+  const command = thisProcess.argv0();
   return findAmong(backend, command ? commandForms(backend, command) : [], "argv");
 }

@@ -1,5 +1,5 @@
 import type { SystemBackend } from "../../backends/backend.ts";
-import { runtime } from "../../backends/detect.ts";
+import { thisProcess } from "../../backends/detect_program.ts";
 import { type Failure, isFailure, isMissing, notFound } from "../../internal/core/mod.ts";
 import { realPathOf } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
@@ -16,7 +16,7 @@ export function checkName(
   backend: SystemBackend,
   name: string,
   source: string,
-  since: number | undefined = runtime.thisProcess.startTime(),
+  since: number | undefined = thisProcess.startTime(),
 ): ExeInfo | Failure {
   const path = realPathOf(backend, name);
   if (isMissing(path)) {

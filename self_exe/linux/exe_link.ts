@@ -2,7 +2,13 @@
 
 import type { Stat, SystemBackend } from "../../backends/backend.ts";
 import { DELETED_MARK, fdLink, isSameFile } from "../../backends/proc_fd.ts";
-import { explained, failedWith, type Failure, isFailure, isMissing } from "../../internal/core/mod.ts";
+import {
+  explained,
+  failedWith,
+  type Failure,
+  isFailure,
+  isMissing,
+} from "../../internal/core/mod.ts";
 import { openDescriptor, targetAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { cached } from "../cached.ts";
@@ -10,9 +16,11 @@ import { hasInterpreter } from "./auxv.ts";
 import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
 
 export const procOf = (pid: number | "self"): string => `/proc/${pid}`;
+const exeLinkIn = (proc: string): string => `${proc}/exe`;
 
 // A file tracer such as nft would follow a constant that it can read, and ship the runtime.
 export const SELF: string = /* @__PURE__ */ procOf("self");
+export const SELF_EXE: string = /* @__PURE__ */ exeLinkIn(SELF);
 
 /** A link in /proc to the running program's file, and its target. */
 export interface ExeLink {
@@ -23,17 +31,22 @@ export interface ExeLink {
   readonly ino?: bigint;
 }
 
+/** The last target of this process's own link that was seen to be a program, and no loader. */
+let knownProgram: string | undefined;
+
 function runsLoader(backend: SystemBackend, proc: string, target: string): boolean {
-  const byContent = (): boolean | Failure => isLoaderFile(`${proc}/exe`);
+  if (proc === SELF && target === knownProgram) return false;
+  const byContent = (): boolean | Failure => isLoaderFile(exeLinkIn(proc));
   const isLoader = proc === SELF
     ? cached(backend, "loader", () => !hasInterpreter() && byContent())
     : byContent();
+  if (proc === SELF && isLoader === false) knownProgram = target;
   return isFailure(isLoader) ? hasLoaderName(target) : isLoader;
 }
 
 /** Reads the link to the program of the process whose directory is `proc`. */
 export function readExeLink(backend: SystemBackend, proc: string): ExeLink | Failure {
-  const link = `${proc}/exe`;
+  const link = proc === SELF ? SELF_EXE : exeLinkIn(proc);
   const target = targetAt(backend, link);
   if (isFailure(target)) return target;
   if (!runsLoader(backend, proc, target)) return { proc, link, target };

@@ -4,8 +4,14 @@
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";
-import { runtime } from "../../backends/detect.ts";
-import { explained, failedWith, type Failure, isFailure, isMissing } from "../../internal/core/mod.ts";
+import { thisProcess } from "../../backends/detect_program.ts";
+import {
+  explained,
+  failedWith,
+  type Failure,
+  isFailure,
+  isMissing,
+} from "../../internal/core/mod.ts";
 import { checkName } from "../by_name/check_name.ts";
 import { fileAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
@@ -16,7 +22,7 @@ const source = "runtime";
 
 /** @param refused Why /proc is closed, which names the flag that opens it. */
 export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo | Failure {
-  const exe = runtime.thisProcess.execPath();
+  const exe = thisProcess.execPath();
   if (failedWith(exe, "ENOTSUP")) return explained("its path is not UTF-8", refused);
   if (isFailure(exe)) return exe;
   const target = exe.path;

@@ -1,6 +1,7 @@
 /** Linux without /proc, as in a bare chroot. */
 
 import type { SystemBackend } from "../../backends/backend.ts";
+import { avoidsFfi } from "../../backends/detect.ts";
 import { type Failure, isExhausted, isFailure } from "../../internal/core/mod.ts";
 import { isAbsolute } from "../../internal/path/mod.ts";
 import { absoluteForms, findAmong, findByArgv } from "../by_name/argv.ts";
@@ -26,7 +27,7 @@ function findByExecName(backend: SystemBackend): ExeInfo | Failure | undefined {
 }
 
 export function findWithoutProc(backend: SystemBackend): ExeInfo | Failure {
-  const byArgv = backend.avoidsFfi ? findByArgv(backend) : undefined;
+  const byArgv = avoidsFfi(backend) ? findByArgv(backend) : undefined;
   if (byArgv && !isFailure(byArgv)) return byArgv;
   return findByExecName(backend) ?? byArgv ?? findByArgv(backend);
 }

@@ -6,6 +6,7 @@ import { capture, DENO, ROOT, withTempDir } from "../../scripts/toolchain.ts";
 import { test } from "../support/harness.ts";
 import { read, SOURCES } from "../support/sources.ts";
 import { link, plant } from "../support/trees.ts";
+import { slow } from "../support/width.ts";
 
 /** The directory that mod.ts says the examples run in. */
 const TREE = {
@@ -23,7 +24,7 @@ function examplesIn(path) {
   ) => [`${path.replace(/\W/g, "_")}_${i + 1}.ts`, code]);
 }
 
-test("every example in the documentation compiles and runs", () =>
+slow(test)("every example in the documentation compiles and runs", () =>
   withTempDir((cwd) => {
     plant(cwd, TREE);
     mkdirSync(`${cwd}/assets`);

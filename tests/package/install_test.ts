@@ -1,4 +1,4 @@
-// Runs the README's install commands as they are written, on the last commit.
+// Runs the README's install commands as they are written, on the working tree.
 
 import { copyFileSync, existsSync, mkdirSync } from "node:fs";
 import { assert, assertEquals, assertLess } from "@std/assert";
@@ -13,10 +13,11 @@ import {
   ROOT,
   withTempDir,
 } from "../../scripts/toolchain.ts";
-import { tarball, writeProgram, writeProject } from "../support/consumer.ts";
+import { cloneWorkingTree, tarball, writeProgram, writeProject } from "../support/consumer.ts";
 import { test } from "../support/harness.ts";
 import { read } from "../support/sources.ts";
 import { needing } from "../support/system_tools.ts";
+import { slow } from "../support/width.ts";
 
 const lineOf = (tool) => new RegExp(`^\\| ${tool} +\\| \`(.+?)\``, "m").exec(read("README.md"))[1];
 const fromGit = (tool) =>
@@ -49,7 +50,7 @@ for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
     () =>
       withTempDir((root) => {
         const [checkout, cwd] = [`${root}/checkout`, `${root}/project`];
-        capture(["git", "clone", "--quiet", ROOT, checkout]);
+        cloneWorkingTree(checkout);
         // This is what `npm pack` there would make.
         copyFileSync(tarball(), `${checkout}/${basename(tarball())}`);
         mkdirSync(cwd);
@@ -75,11 +76,11 @@ for (const [tool, [init, line, runtime]] of Object.entries(INSTALLS)) {
   );
 }
 
-needing(test, "git")(
+slow(needing(test, "git"))(
   "an install from git fetches what the build needs, and nothing of the suite",
   () =>
     withTempDir((cwd) => {
-      capture(["git", "clone", "--quiet", ROOT, cwd]);
+      cloneWorkingTree(cwd);
       // npm runs this in its clone, before it packs.
       capture(["npm", "install", "--force", "--include=dev"], { cwd, timeout: 150_000 });
       assert(existsSync(`${cwd}/dist/esm/mod.js`));

@@ -9,11 +9,12 @@ import { READS_DATA } from "../support/packages.ts";
 import { put } from "../support/shipping.ts";
 import { MANIFEST, SOURCES } from "../support/sources.ts";
 import { link, plant } from "../support/trees.ts";
+import { slow } from "../support/width.ts";
 
 // These must not block, as the registry runs in this process.
 const run = promisify(execFile);
 
-test("deno publish --dry-run passes, with no slow types", () => {
+slow(test)("deno publish --dry-run passes, with no slow types", () => {
   assertStringIncludes(
     capture([DENO, "publish", "--dry-run", "--allow-dirty"]).stderr,
     "Dry run complete",

@@ -4,7 +4,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { assert, assertEquals, assertGreater } from "@std/assert";
+import { assert, assertEquals, assertGreater, assertStringIncludes } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { openWritableRoot } from "@whence/fs";
 import { BUN, capture, DENO, NODE, NODE_20, ROOT } from "../../scripts/toolchain.ts";
@@ -140,4 +140,9 @@ inProject("on Bun, the node backend does without FFI", ({ write, run }) => {
       console.log([...loaded].join());`,
   });
   assertEquals(run([BUN, "main.mjs"]), "node:fs\n");
+});
+
+test("the backend that the manual shows is the one that the suite runs on", () => {
+  const [, tested] = read("tests/support/table_backend.ts").split("export ");
+  assertStringIncludes(codeOf("table.mjs"), tested);
 });

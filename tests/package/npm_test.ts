@@ -1,7 +1,14 @@
 // Uses the npm package from an empty project.
 
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { assert, assertEquals, assertMatch, assertStringIncludes, assertThrows } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertLess,
+  assertMatch,
+  assertStringIncludes,
+  assertThrows,
+} from "@std/assert";
 import { buildSync } from "esbuild";
 import {
   BUN,
@@ -17,6 +24,7 @@ import { test } from "../support/harness.ts";
 import { buildSea } from "../support/programs.ts";
 import { assertDoesMainJob, project, tarball } from "../support/consumer.ts";
 import { MANIFEST } from "../support/sources.ts";
+import { slow } from "../support/width.ts";
 
 const { name } = MANIFEST;
 
@@ -36,14 +44,13 @@ function bundled(contents, options) {
   return outputFiles[0].text;
 }
 
-test("the package installs nothing but the plugin's parser, and holds no shim", () => {
+test("the package installs alone, in less than 3 MB, and holds no shim", () => {
   const lock = JSON.parse(readFileSync(`${project()}/package-lock.json`, "utf8"));
-  const parser = ["helper-string-parser", "helper-validator-identifier", "parser", "types"];
-  assertEquals(Object.keys(lock.packages), [
-    "",
-    ...parser.map((part) => `node_modules/@babel/${part}`),
-    `node_modules/${name}`,
-  ]);
+  assertEquals(Object.keys(lock.packages), ["", `node_modules/${name}`]);
+  const directory = `${project()}/node_modules/${name}`;
+  assertLess(parseInt(capture(["du", "-sb", directory]).stdout), 3e6);
+  const vendored = readdirSync(`${directory}/dist/vendor`).sort();
+  assertEquals(vendored, ["babel-parser.LICENSE", "babel-parser.mjs"]);
   assertEquals(Object.values(lock.packages).filter(({ hasInstallScript }) => hasInstallScript), []);
   assertEquals(
     capture(["tar", "tzf", tarball()]).stdout.split("\n").filter((file) =>
@@ -137,18 +144,21 @@ test("esbuild bundles it, minified, with no externals and no warnings", () => {
   }
 });
 
-test("a compiled Bun program and a Node single executable find their asset through links", () => {
-  capture([BUN, "build", "--compile", "main.mjs", "--outfile=bun-app"], { cwd: project() });
-  writeFileSync(`${project()}/sea.cjs`, bundled('import "./main.mjs"', { format: "cjs" }));
-  buildSea(`${project()}/sea.cjs`, `${project()}/node-app`);
-  return withTempDir((bin) => {
-    for (const app of ["bun-app", "node-app"]) {
-      symlinkSync(`${project()}/${app}`, `${bin}/${app}-1.0`);
-      symlinkSync(`${app}-1.0`, `${bin}/${app}`);
-      assertDoesMainJob(`${bin}/${app}`);
-    }
-  });
-});
+slow(test)(
+  "a compiled Bun program and a Node single executable find their asset through links",
+  () => {
+    capture([BUN, "build", "--compile", "main.mjs", "--outfile=bun-app"], { cwd: project() });
+    writeFileSync(`${project()}/sea.cjs`, bundled('import "./main.mjs"', { format: "cjs" }));
+    buildSea(`${project()}/sea.cjs`, `${project()}/node-app`);
+    return withTempDir((bin) => {
+      for (const app of ["bun-app", "node-app"]) {
+        symlinkSync(`${project()}/${app}`, `${bin}/${app}-1.0`);
+        symlinkSync(`${app}-1.0`, `${bin}/${app}`);
+        assertDoesMainJob(`${bin}/${app}`);
+      }
+    });
+  },
+);
 
 test("a bundle holds only what is imported", () => {
   const marks = {
@@ -187,6 +197,7 @@ test("an entry point loads only the files that it needs", () => {
   // The parser is loaded only once a module needs it.
   assertEquals(filesOf("/plugin"), ["plugin/mod.js"]);
   assertEquals(filesOf("/unpack"), ["base.js", "unpack.js", "unpack/mod.js"]);
+  assertEquals(filesOf("/update"), ["base.js", "update.js", "update/mod.js"]);
 });
 
 test("the library's state, the plugin and the network are each in one file", () => {
@@ -198,7 +209,7 @@ test("the library's state, the plugin and the network are each in one file", () 
     assertEquals(filesWith("function loadFfiBackend("), ["base.js"]);
     assertEquals(filesWith("function bundleAssets("), ["plugin/mod.js"]);
     assertEquals(filesWith("fetch("), ["unpack.js"]);
-    assertEquals(filesWith("@babel/parser"), ["plugin/mod.js"]);
+    assertEquals(filesWith("babel-parser.mjs"), ["plugin/mod.js"]);
     for (
       const ofRoot of ["fsyncSync", "symlinkSync(toFsPath", "dup3", "readdir_r", "isDisturbed"]
     ) {
@@ -214,7 +225,7 @@ test("a bundle made for Bun runs on every runtime", () => {
   }
 });
 
-test("bun compile has nothing to warn of", () => {
+slow(test)("bun compile has nothing to warn of", () => {
   const { stdout, stderr } = capture([BUN, "compile", "main.mjs", "--outfile=ahead"], {
     cwd: project(),
   });
@@ -280,7 +291,7 @@ test("each entry point exports what its source does, and the same objects as the
     const error = await all[1].readLink("").catch((error) => error);
     console.log(JSON.stringify({
       names: all.map((module) => Object.keys(module).sort()),
-      isShared: all.slice(2, -2).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
+      isShared: all.slice(2, -3).every((module) => Object.keys(module).every((key) => module[key] === all[0][key])),
       hasOneError: error.constructor === all[0].FsError,
     }));
   })()`;

@@ -68,7 +68,8 @@ function violations(path, text) {
   const imports = specifiers.filter((name) => name.startsWith(".")).map((name) =>
     join(dirname(path), name)
   );
-  const layerOf = (file) => file.includes("/") ? LAYERS.findIndex((layer) => file.startsWith(`${layer}/`)) : LAYERS.length;
+  const layerOf = (file) =>
+    file.includes("/") ? LAYERS.findIndex((layer) => file.startsWith(`${layer}/`)) : LAYERS.length;
   const isPlugin = /^(plugin|cli)\//.test(path);
   // The cache also runs alone, inside the programs that the plugin builds.
   const isUnpack = path.startsWith("unpack/");
@@ -79,13 +80,17 @@ function violations(path, text) {
     "imports from outside": specifiers.some((name) => !allowedImportsOf(path).test(name)),
     // Only the plugin that Deno runs from `jsr:` loads unpack/mod.ts, to get its own loader.
     "takes the library into the plugin": isPlugin && path !== "plugin/loader_files.ts" &&
-      imports.some((file) => !/^(plugin\/|cli\/|unpack\/(cache|files|listing|shipped))/.test(file)),
+      imports.some((file) =>
+        !/^(plugin\/|cli\/|unpack\/(cache|files|listing|shipped)|internal\/native\/|backends\/bun\/embedded_root)/
+          .test(file)
+      ),
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
     "uses import.meta": bare.includes("import.meta") && !FIND_THEMSELVES.includes(path),
     "awaits at the top level": hasTopLevelAwait(text),
     "needs a polyfill": POLYFILLED.some((pattern) => pattern.test(bare)),
     "imports a later layer": imports.some((file) =>
-      layerOf(file) > layerOf(path) || !path.includes("/") && /^(cli|plugin|unpack)\//.test(file)
+      layerOf(file) > layerOf(path) ||
+      !path.includes("/") && /^(cli|plugin|unpack|update)\//.test(file)
     ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
     "touches the runtime": !choosesRuntime && path !== "internal/core/platform.ts" &&

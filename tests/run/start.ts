@@ -3,7 +3,16 @@
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { installTools } from "./install.ts";
-import { BUN, bundle, compile, DENO, NODE, ROOT, run, withTempDir } from "../../scripts/toolchain.ts";
+import {
+  BUN,
+  bundle,
+  compile,
+  DENO,
+  NODE,
+  ROOT,
+  run,
+  withTempDir,
+} from "../../scripts/toolchain.ts";
 
 installTools(".", "deno", "node");
 

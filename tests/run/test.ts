@@ -1,4 +1,7 @@
-/** Runs every test, two lanes at a time. `npm test -- bun process` runs only those lanes. */
+/**
+ * Runs the tests, two lanes at a time. `npm test -- bun process` runs only those lanes.
+ * With `--full` first, it runs the tests that it otherwise leaves out. See support/width.ts.
+ */
 
 import { existsSync } from "node:fs";
 import { isInstalled, SYSTEM_TOOLS } from "../support/system_tools.ts";
@@ -7,9 +10,12 @@ import { type Counts, type Lane, runLanes, runTests } from "./lanes.ts";
 import { bundleSuite, bunTest, SUITE, TEST_FILES } from "./suite.ts";
 import { capture, DENO, NODE, NODE_20, pack, withTempDir } from "../../scripts/toolchain.ts";
 
+const isFull = process.argv[2] === "--full";
+if (isFull) process.argv.splice(2, 1);
+
 /** The folders of tools/ that each module's process tests need, beyond the runtimes. */
 const PROCESS_TOOLS: Record<string, string[]> = {
-  assets: ["bundlers", "runners", "next"],
+  assets: isFull ? ["bundlers", "runners", "next"] : ["bundlers", "runners"],
   backends: ["runners"],
   cli: ["publishing"],
   plugin: ["publishing"],
@@ -71,31 +77,37 @@ await withTempDir((directory) => {
       process.env.PACKED ??= process.env.TARBALL ?? pack(directory);
     }
     const files = TEST_FILES.filter((file) => file.includes(folder));
-    return [name, () => runTests(bunTest(files)), prepare];
+    return [
+      name,
+      () => runTests(["env", `TEST_WIDTH=${isFull ? "full" : "quick"}`, ...bunTest(files)]),
+      prepare,
+    ];
   }
 
   const modules = new Set(TEST_FILES.flatMap((file) => /(\w+)\/process\//.exec(file)?.[1] ?? []));
-  // The long lanes come first.
-  return runLanes([
+  const ofRealPrograms = [
+    ofPrograms("packages", "/packages/", ["packages"]),
     ...[...modules].map((module) =>
       ofPrograms(`process:${module}`, `/${module}/process/`, PROCESS_TOOLS[module] ?? [], module)
     ),
     ofPrograms("package", "/package/", ["publishing", "runners"]),
-    ofPrograms("packages", "/packages/", ["packages"]),
-    onDeno("all", "--allow-all"),
+  ];
+  const units = TEST_FILES.filter((file) => file.includes("/unit/"));
+  const quickSuites: Lane[] = [
     onDeno("read", "--allow-read"),
-    onDeno("read+ffi", "--allow-read", "--allow-ffi"),
-    ["bun", () => runTests(bunTest(SUITE)), needing()],
-    [
-      "plugin",
-      () => runTests(bunTest(TEST_FILES.filter((file) => file.includes("/unit/")))),
-      needing(),
-    ],
     ["node20", () => onBundle(NODE_20, ...NODE_TEST), needing("node20")],
-    ["node", () => onBundle(NODE, ...NODE_TEST), needing("node")],
+    ["bun", () => runTests(bunTest(SUITE)), needing()],
+    ["unit", () => runTests(bunTest(units)), needing()],
+  ];
+  const otherSuites: Lane[] = [
+    onDeno("all", "--allow-all"),
     onOldest("deno", "deno", "test", "--no-config", "--no-check", "--allow-all"),
+    ["node", () => onBundle(NODE, ...NODE_TEST), needing("node")],
     onOldest("bun", "bun", "test"),
     // Without the flag, this Node can throw as it decides whether to warn of memfs's `new Buffer`.
     onOldest("node22", "node", "--pending-deprecation", ...NODE_TEST),
-  ], 2);
+    onDeno("read+ffi", "--allow-read", "--allow-ffi"),
+  ];
+  // The short lanes come last, so that the two cores end together.
+  return runLanes([...ofRealPrograms, ...isFull ? otherSuites : quickSuites], 2);
 });

@@ -8,7 +8,9 @@ import {
   existsSync,
   linkSync,
   mkdirSync,
+  readdirSync,
   readFileSync,
+  renameSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
@@ -295,6 +297,38 @@ async function testCommand(): Promise<void> {
   }
 }
 
+/** A program replaces itself while it runs, twice, and the next version removes what that left. */
+function testUpdate(): void {
+  stage();
+  const forWindows = ["--target=bun-windows-x64", `--compile-executable-path=${STAGE}/bun.exe`];
+  writeFileSync(
+    `${STAGE}/update.mjs`,
+    `import { replaceSelfExe } from "${ROOT}/update/mod.ts";
+    for (const path of process.argv.slice(2)) {
+      try { replaceSelfExe(path); } catch (error) { console.log(error.kind); }
+    }
+    console.log(VERSION);`,
+  );
+  const build = (version: string, path: string): string =>
+    compile(
+      `${STAGE}/update.mjs`,
+      `${STAGE}/${path}`,
+      `--define=VERSION="${version}"`,
+      ...forWindows,
+    );
+  build("old", "tool/tool.exe");
+  build("new", "next.exe");
+  const linesOf = (args: string): string[] => wine(`tool/tool.exe ${args}`).trim().split(/\r?\n/);
+  assertEquals(linesOf("update.mjs reparse_points.dll"), ["BadPathName", "BadPathName", "old"]);
+  assertEquals(linesOf("next.exe next.exe"), ["old"]);
+  const [leftover, ...rest] = readdirSync(`${STAGE}/tool`).sort();
+  assertEquals([leftover!.startsWith(".tool.exe.whence-old-"), rest], [true, ["tool.exe"]]);
+  // Wine gives a new process the id of the last one, so the leftover is made one of another.
+  const ofEnded = `${STAGE}/tool/.tool.exe.whence-old-99996-a`;
+  renameSync(`${STAGE}/tool/${leftover}`, ofEnded);
+  assertEquals([linesOf("next.exe"), existsSync(ofEnded)], [["new"], false]);
+}
+
 const suiteOn = (name: string, runner: string): Lane => [`windows:${name}`, () => {
   stage();
   return countsIn(wine(`with_links.exe ${runner} ./suite_test.mjs`));
@@ -305,6 +339,7 @@ export const WINDOWS_LANES: Lane[] = [
   suiteOn("bun", "bun.exe test"),
   suiteOn("node", "node.exe"),
   ["windows:starts", testStarts],
+  ["windows:update", testUpdate],
   ["windows:build", testBuild],
   ["windows:command", testCommand],
   ["windows:unpack", testUnpacking, () => installTools("packages")],

@@ -1,7 +1,7 @@
 // A project that uses the npm package. TARBALL names one to test, such as dnt's.
 // Without it, `npm pack` makes one, which `npm test` passes on as PACKED.
 
-import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { assertEquals } from "@std/assert";
 import { resolve } from "@std/path";
 import { capture, pack } from "../../scripts/toolchain.ts";
@@ -58,4 +58,16 @@ export function assertDoesMainJob(...command) {
     { stdout: "asset.txt found\n", stderr: "" },
     command.join(" "),
   );
+}
+
+/** Makes a repository at `path` whose one commit is the working tree as it is now, changes included. */
+export function cloneWorkingTree(path) {
+  const listed =
+    capture(["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]).stdout;
+  for (const file of listed.split("\0").filter((file) => file && existsSync(file))) {
+    cpSync(file, `${path}/${file}`);
+  }
+  const commit =
+    "git init -q && git add -A && git -c user.name=test -c user.email= commit -qm tree";
+  capture(["sh", "-c", commit], { cwd: path });
 }

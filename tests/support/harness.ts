@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { assertEquals, assertThrows } from "@std/assert";
 import { FsError } from "@whence/fs";
 import { isInstalled, toolsOfTest } from "./system_tools.ts";
+import { isInThisRun } from "./width.ts";
 
 const granted = (name) =>
   !globalThis.Deno || Deno.permissions.querySync({ name }).state === "granted";
@@ -43,6 +44,7 @@ const nodeTest = !globalThis.Bun && (await import("node:test")).test;
 
 /** Declares a test, which is skipped unless `condition` holds and its system tools are installed. */
 export function test(name, body, condition = true, timeout = EMULATED ? 600_000 : 60_000) {
+  if (!isInThisRun(name)) return;
   const tools = toolsOfTest.declared;
   const when = condition && tools.every(isInstalled);
   async function run() {

@@ -21,6 +21,7 @@ import {
 } from "../../scripts/toolchain.ts";
 import { LINUX, O_ACCMODE, O_CLOEXEC, openFlags, test } from "./harness.ts";
 import { assertDeclared } from "./system_tools.ts";
+import { rotated } from "./width.ts";
 
 export const IS_ROOT = process.getuid?.() === 0;
 
@@ -224,7 +225,7 @@ class Puppet {
  * to copy the program there, and `start` to run a command that ends in it.
  */
 export function scenario(title, programs, body, when = true, timeout) {
-  for (const program of programs) {
+  for (const program of rotated(programs)) {
     test(
       `${title} [${program.name}]`,
       () =>

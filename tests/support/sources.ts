@@ -7,6 +7,7 @@ import { ROOT } from "../../scripts/toolchain.ts";
 export const LAYERS = [
   "internal/core",
   "internal/path",
+  "internal/native",
   "backends",
   "realpath",
   "internal/anchor",
@@ -15,6 +16,7 @@ export const LAYERS = [
   "self_exe",
   "assets",
   "unpack",
+  "update",
   "plugin",
   "cli",
 ];

@@ -6,6 +6,7 @@ import * as whence from "@whence/fs";
 import { MemoryBackend } from "../../examples/memory_backend.ts";
 import { withTempDir } from "../../scripts/toolchain.ts";
 import { MAY_USE_FFI, test, UNRESTRICTED, WINDOWS } from "./harness.ts";
+import { tableBackend } from "./table_backend.ts";
 import { plant } from "./trees.ts";
 
 function expectedBackends() {
@@ -34,6 +35,34 @@ function inExample(root, tree) {
   return { fs: whence.createFs(backend), root, add, rename };
 }
 
+function inTable(root, tree) {
+  let table = { "/": "dir" };
+  let backend;
+  function add(more) {
+    for (const [name, kind] of Object.entries(more)) {
+      const names = `${root}/${name}`.split("/");
+      for (let depth = 2; depth < names.length; depth++) {
+        table[names.slice(0, depth).join("/")] ??= "dir";
+      }
+      table[names.join("/")] = kind;
+    }
+    backend = tableBackend(table);
+  }
+  function rename(from, to) {
+    const moved = (path) => `${path}/`.replace(`${root}/${from}/`, `${root}/${to}/`).slice(0, -1);
+    const entries = Object.entries(table).filter(([path]) => path !== `${root}/${to}`);
+    table = Object.fromEntries(entries.map(([path, kind]) => [moved(path), kind]));
+    backend = tableBackend(table);
+  }
+  add(tree);
+  const current = {
+    ...backend,
+    readLink: (...args) => backend.readLink(...args),
+    stat: (path) => backend.stat(path),
+  };
+  return { fs: whence.createFs(current), root, add, rename };
+}
+
 /** Importing it takes permissions that the read-only runs lack. */
 export const memfs = UNRESTRICTED && (await import("memfs")).default;
 
@@ -54,8 +83,8 @@ function inMemfs(root, tree) {
   return { fs: whence.createFs(whence.backendFromFs(volume)), root, add, rename };
 }
 
-/** Ways to hold a tree in memory: the example backend, and real memfs. Neither takes Windows's paths. */
-export const IN_MEMORY = { memory: inExample, ...memfs && { memfs: inMemfs } };
+/** Ways to hold a tree in memory: the two example backends, and real memfs. None takes Windows's paths. */
+export const IN_MEMORY = { memory: inExample, table: inTable, ...memfs && { memfs: inMemfs } };
 
 /**
  * Declares a test for each backend on disk, and for those in memory.

@@ -5,6 +5,7 @@ import { existsSync } from "node:fs";
 
 export const SYSTEM_TOOLS = [
   "cc",
+  "dpkg-deb",
   "git",
   "mkfs.btrfs",
   "mkfs.exfat",

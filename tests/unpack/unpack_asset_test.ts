@@ -211,3 +211,25 @@ withRegistry("an abort rejects with its reason while the registry stalls", async
   assertEquals(fs.readdirSync(cacheDir), []);
   assert(await assertRejects(() => unpack("./mod.ts", { signal })) === reason);
 });
+
+withRegistry("a busy registry is asked again, after the pause that it names", async (context) => {
+  const { registry, unpack, assertFails } = context;
+  const route = "/@me/app/1.0.0/site/index.html";
+  const answer = (status, after) => (response) =>
+    response.writeHead(status, { "retry-after": after }).end();
+
+  registry.routes.set(route, answer(429, "3600"));
+  await assertFails("./site", "FileSystem", "status 429; try again in 3600 seconds");
+  registry.requests.length = 0;
+  registry.routes.set(route, answer(503, new Date(0).toUTCString()));
+  await assertFails("./site", "FileSystem", "status 503");
+  assertEquals(registry.requests.filter((path) => path === route).length, 4);
+
+  const times = [];
+  registry.routes.set(route, (response) => {
+    if (times.push(performance.now()) === 1) answer(429, "1")(response);
+    else response.end("index");
+  });
+  assertEquals(read(await unpack("./site"), "index.html"), "index");
+  assert(times[1] - times[0] > 900);
+});

@@ -5,6 +5,7 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { BUN, capture, withTempDir } from "../../../scripts/toolchain.ts";
 import { inProject } from "../../support/launchers.ts";
 import { put } from "../../support/shipping.ts";
+import { slow } from "../../support/width.ts";
 
 const BUILDS = {
   "plain": ["build", "--compile"],
@@ -173,7 +174,7 @@ inProject(
     }),
 );
 
-inProject("bun compile keeps the layout, so ../x is not the embedded x", async (context) => {
+slow(inProject)("bun compile keeps the layout, so ../x is not the embedded x", async (context) => {
   context.write({ "app.js": printing("../drizzle"), "drizzle/1.sql": "another" });
   const printed = await runAlone(context, ...BUILDS["bun compile"], "app.js", "--asset=drizzle");
   assert(printed.startsWith("FileNotFound"), printed);

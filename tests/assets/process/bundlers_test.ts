@@ -5,6 +5,7 @@ import { BUN, NODE } from "../../../scripts/toolchain.ts";
 import { BUNDLERS, pkg } from "../../support/bundlers.ts";
 import { cjs, COMMANDS, esm, found, inProject } from "../../support/launchers.ts";
 import { buildSea } from "../../support/programs.ts";
+import { slow } from "../../support/width.ts";
 
 const SOURCES = {
   "src/main.mjs": esm(),
@@ -111,7 +112,7 @@ inProject("Bun's CommonJS output keeps import.meta, which Node refuses", (contex
   assertThrows(() => context.run([NODE, "dist/app.cjs"]), Error, "import.meta");
 });
 
-inProject("a snapshot answers for the run, and not for the build", (context) => {
+slow(inProject)("a snapshot answers for the run, and not for the build", (context) => {
   const { root, write, run } = context;
   write({
     "src/assets/g.txt": "at the build",

@@ -2,12 +2,12 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { setTimeout } from "node:timers/promises";
 import { assertEquals, assertMatch } from "@std/assert";
 import { installed, NODE } from "../../../scripts/toolchain.ts";
 import { assertAsksForOrigin, inProject } from "../../support/launchers.ts";
 import { shipped } from "../../support/shipping.ts";
+import { slow } from "../../support/width.ts";
 
 const NEXT = [NODE, "node_modules/next/dist/bin/next"];
 const env = { PATH: process.env.PATH, NEXT_TELEMETRY_DISABLED: "1" };
@@ -48,14 +48,6 @@ function build({ write, run }, ...flags) {
   run([...NEXT, "build", ...flags], { env, timeout: 240_000 });
 }
 
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
 async function ask([command, ...args], cwd) {
   const PORT = await freePort();
   const server = spawn(command, args, {
@@ -80,7 +72,7 @@ async function ask([command, ...args], cwd) {
 
 const START = [...NEXT, "start", "--hostname=127.0.0.1"];
 
-inProject("Next ships the assets of the application and of a dependency", async (context) => {
+slow(inProject)("Next ships the assets of the application and of a dependency", async (context) => {
   build(context);
   const inPlace = await ask(START, context.root);
   assertEquals([inPlace.own, inPlace.theirs], ["own", "theirs"]);
@@ -96,7 +88,11 @@ inProject("Next ships the assets of the application and of a dependency", async 
   }, ".next/standalone");
 }, 300_000);
 
-inProject("Next with webpack makes a URL for browsers, and the error says so", async (context) => {
-  build(context, "--webpack");
-  assertMatch((await ask(START, context.root)).own, /^FileNotFound: .*for browsers.*Turbopack/);
-}, 300_000);
+slow(inProject)(
+  "Next with webpack makes a URL for browsers, and the error says so",
+  async (context) => {
+    build(context, "--webpack");
+    assertMatch((await ask(START, context.root)).own, /^FileNotFound: .*for browsers.*Turbopack/);
+  },
+  300_000,
+);

@@ -4,11 +4,12 @@ import { existsSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { capture, installed, NODE, ROOT, withTempDir } from "../../../scripts/toolchain.ts";
-import { tarball } from "../../support/consumer.ts";
+import { cloneWorkingTree, tarball } from "../../support/consumer.ts";
 import { FULL_PROJECT, plantFullProject } from "../../support/full_project.ts";
 import { LINUX, test } from "../../support/harness.ts";
 import { shipped } from "../../support/shipping.ts";
 import { needing } from "../../support/system_tools.ts";
+import { slow } from "../../support/width.ts";
 
 const COMPILE = `compile ${FULL_PROJECT.entries.join(" ")} --outfile dist/app`;
 
@@ -47,9 +48,13 @@ for (const [name, commands] of Object.entries(STARTS)) {
   );
 }
 
-needing(test, "git")(
+slow(needing(test, "git"))(
   "the command works when the package is installed from a git URL",
-  () => withTempDir((root) => assertCompiles(root, `git+file://${ROOT}`, STARTS.npx)),
+  () =>
+    withTempDir((checkout) => {
+      cloneWorkingTree(checkout);
+      return withTempDir((root) => assertCompiles(root, `git+file://${checkout}`, STARTS.npx));
+    }),
   LINUX && !process.env.TARBALL && existsSync(`${ROOT}/.git`),
   300_000,
 );

@@ -3,10 +3,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { assertEquals, assertMatch } from "@std/assert";
 import { BUN, capture, installed, ROOT } from "../../../scripts/toolchain.ts";
 import { compileCommand } from "../../support/command.ts";
+import { freePort } from "../../support/free_port.ts";
 import { inProject } from "../../support/launchers.ts";
 import { linkTree } from "../../support/link_tree.ts";
 import { outcomeOf, startGuard } from "../../support/packages.ts";
@@ -14,6 +14,7 @@ import { build, ESM_BUILDS, naming } from "../../support/plugin.ts";
 import { REAL_COMMANDS } from "../../support/real_commands.ts";
 import { addRealPackages } from "../../support/real_packages.ts";
 import { put, shipped } from "../../support/shipping.ts";
+import { slow } from "../../support/width.ts";
 
 const { esbuild: _onNode20, ...WAYS } = ESM_BUILDS;
 
@@ -31,7 +32,8 @@ function assertWorks(command, home, { user, args, ending = 0, prints, installed:
 
 for (const [name, command] of Object.entries(REAL_COMMANDS)) {
   for (const flags of [[], ["--bytecode", "--minify"]]) {
-    inProject(`compile --bin ${[name, ...flags].join(" ")}`, (context) => {
+    const isEveryday = name === "prettier" && flags.length === 0;
+    slow(inProject, !isEveryday)(`compile --bin ${[name, ...flags].join(" ")}`, (context) => {
       addRealPackages(context.root, name);
       // A command that started itself again would run this again.
       const script = `node_modules/${command.script}`;
@@ -57,14 +59,6 @@ function buildImporting(context, how, name, script) {
 
 const commandOf = ({ start: [file, ...runtime] }, home) => [...runtime, `${home}/${file}`];
 
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
 async function assertServes([command, ...args], home) {
   const [cwd, port] = [`${home}/../user`, await freePort()];
   put(`${cwd}/public/index.html`, "served");
@@ -89,7 +83,7 @@ async function assertServes([command, ...args], home) {
 
 for (const [way, how] of Object.entries(WAYS)) {
   for (const name of ["prettier", "mocha", "markdownlint-cli2"]) {
-    inProject(`an import of ${name}'s command runs it [${way}]`, (context) => {
+    slow(inProject)(`an import of ${name}'s command runs it [${way}]`, (context) => {
       const command = REAL_COMMANDS[name];
       buildImporting(
         context,
@@ -110,7 +104,7 @@ for (const [way, how] of Object.entries(WAYS)) {
     }, 120_000);
   }
 
-  inProject(
+  slow(inProject)(
     `an import of http-server's command, which has no extension, serves [${way}]`,
     (context) => {
       buildImporting(context, how, "http-server", "http-server/bin/http-server");

@@ -22,6 +22,7 @@ import {
 import { buildSea } from "../../support/programs.ts";
 import { addRealPackages, REAL_PROGRAMS } from "../../support/real_packages.ts";
 import { put, shipped } from "../../support/shipping.ts";
+import { slow } from "../../support/width.ts";
 
 // Some of these packages need a later Node than 20.
 const WAYS = {
@@ -34,6 +35,9 @@ const WAYS = {
     start: ["main.mjs", NODE],
   },
 };
+
+/** One with an addon, one with a Worker, one that loads by name, and one that forks. */
+const EVERYDAY = ["sharp", "pino", "express", "tinypool"];
 
 for (const [name, program] of Object.entries(REAL_PROGRAMS)) {
   const { code, prints, files, also = [], bundled = [], byName = [] } = program;
@@ -54,23 +58,28 @@ for (const [name, program] of Object.entries(REAL_PROGRAMS)) {
     JSON.stringify(Object.fromEntries(choices))
   } })`;
 
-  inProject(`${name} gets a warning that says what to add`, (context) => {
+  slow(inProject)(`${name} gets a warning that says what to add`, (context) => {
     plant(context);
     // Bun bundles jsonc-parser's ES modules, and only esbuild its UMD. A package that ink imports
-    // is not installed, so ink cannot be bundled at all.
-    const { stderr } = tryBuild(context, name === "jsonc-parser" ? WAYS.esbuild : BUILDS.compiled);
-    assertStringIncludes(stderr, name === "ink" ? "react-devtools-core" : `{ "${name}": true }`);
+    // is not installed, so ink can be bundled only if that is left out.
+    const options = name === "ink" ? { external: ["react-devtools-core"] } : {};
+    const how = name === "jsonc-parser" ? WAYS.esbuild : BUILDS.compiled;
+    assertStringIncludes(tryBuild(context, how, { options }).stderr, `{ "${name}": true }`);
   });
 
   for (const way of ["compiled", "esbuild"]) {
-    inProject(`${name} works with no list [${way}]`, async (context) => {
-      plant(context);
-      assertEquals(await buildAndRun(context, WAYS[way], AUTO), prints);
-    }, 120_000);
+    slow(inProject, !EVERYDAY.includes(name))(
+      `${name} works with no list [${way}]`,
+      async (context) => {
+        plant(context);
+        assertEquals(await buildAndRun(context, WAYS[way], AUTO), prints);
+      },
+      120_000,
+    );
   }
 
   for (const [way, how] of Object.entries(WAYS)) {
-    inProject(`${name} works once it is named [${way}]`, async (context) => {
+    slow(inProject)(`${name} works once it is named [${way}]`, async (context) => {
       plant(context);
       assertEquals(await buildAndRun(context, how, { plugins }), prints);
     }, 120_000);
@@ -78,7 +87,7 @@ for (const [name, program] of Object.entries(REAL_PROGRAMS)) {
 }
 
 for (const way of ["compiled", "esbuild"]) {
-  inProject(`zod, commander, chalk and hono bring no warning [${way}]`, async (context) => {
+  slow(inProject)(`zod, commander, chalk and hono bring no warning [${way}]`, async (context) => {
     addRealPackages(context.root, "zod", "commander", "chalk", "hono");
     context.write({
       "src/main.ts":
@@ -135,7 +144,7 @@ const PUBLISHED = {
 
 for (const [name, { code, prints, names }] of Object.entries(PUBLISHED)) {
   for (const way of ["Bun bundle", "esbuild"]) {
-    inProject(
+    slow(inProject)(
       `a bundle with ${name} is published, and runs from node_modules [${way}]`,
       (context) => {
         addRealPackages(context.root, ...names);
@@ -163,7 +172,7 @@ for (const [name, { code, prints, names }] of Object.entries(PUBLISHED)) {
   }
 }
 
-inProject("a Node single executable loads sharp from whence-assets beside it", (context) => {
+slow(inProject)("a Node single executable loads sharp from whence-assets beside it", (context) => {
   addRealPackages(context.root, "sharp");
   context.write({ "src/main.ts": REAL_PROGRAMS.sharp.code });
   build(context, WAYS.esbuild, naming("sharp"));
@@ -173,7 +182,7 @@ inProject("a Node single executable loads sharp from whence-assets beside it", (
 }, 120_000);
 
 for (const name of ["bytecode", "esbuild"]) {
-  inProject(`PGlite and web-tree-sitter load their own files [${name}]`, (context) => {
+  slow(inProject)(`PGlite and web-tree-sitter load their own files [${name}]`, (context) => {
     addRealPackages(context.root);
     context.write({
       "src/main.ts":
@@ -192,7 +201,7 @@ for (const name of ["bytecode", "esbuild"]) {
 const MAIN = { "src/main.ts": `${IMPORTS} console.log(${content("../a.txt")});`, "a.txt": "ok" };
 
 for (const tool of ["tsup", "tsdown"]) {
-  inProject(
+  slow(inProject)(
     `what ${tool} makes of the call is shipped, or as CommonJS is warned of`,
     async (context) => {
       addRealPackages(context.root, "@whence/fs");

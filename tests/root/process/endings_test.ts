@@ -9,7 +9,9 @@ import {
   AS_USER,
   built,
   HAS_LOOP_DEVICES,
+  IS_ROOT,
   onDiskWithoutTypes,
+  PROGRAMS,
   RUNTIMES,
   scenario,
 } from "../../support/programs.ts";
@@ -211,5 +213,78 @@ scenario(
       return root.writeStream("other/f", root.openFile("f").stream());
     });
     assertMatch(capture(["ls", `/proc/${app.child.pid}/cwd/other`]).stdout, /^f\n$/);
+  },
+);
+
+scenario(
+  "a stream that is dropped closes its file, and one that is kept does not",
+  RUNTIMES,
+  async (context) => {
+    const { root, program, start } = context;
+    writeFileSync(`${root}/f`, new Uint8Array(2e6));
+    const args = program.args().toSpliced(
+      -1,
+      0,
+      program.name.startsWith("Deno") ? "--v8-flags=--expose-gc" : "--expose-gc",
+    );
+    const app = await start(undefined, { args });
+    const [open, keptLength] = await app.run(async (fs, path) => {
+      const root = fs.openRoot(path);
+      const kept = new Response(root.openFile("f").stream());
+      await (async () => {
+        for (let i = 0; i < 200; i++) {
+          const stream = root.openFile("f").stream();
+          if (i % 2) await stream.getReader().read();
+        }
+      })();
+      const count = () =>
+        process.getBuiltinModule("fs").readdirSync("/proc/self/fd")
+          .filter((fd) => fs.tryReadLink(`/proc/self/fd/${fd}`) === `${path}/f`).length;
+      // An engine may hold on to the last few.
+      for (let tries = 0; tries < 100 && count() > 5; tries++) {
+        gc();
+        await new Promise((resolve) => setTimeout(resolve, 20));
+      }
+      return [count(), (await kept.arrayBuffer()).byteLength];
+    }, root);
+    assertEquals([open <= 5, keptLength], [true, 2e6], `${open} are open`);
+  },
+);
+
+scenario(
+  "simulated Android, where Node has no ids: a file is replaced",
+  [PROGRAMS.node],
+  (context) => {
+    plant(context.root, { "in": "dir", "in/f": "file" });
+    // Only a file that its owner may not write makes the library ask who this is.
+    chmodSync(`${context.root}/in/f`, 0o444);
+    const { stdout } = runProgram(
+      context,
+      `delete process.getuid; delete process.geteuid;
+    try { root.writeFile("f", "new"); console.log("written"); } catch (error) { console.log(error.kind); }`,
+    );
+    assertEquals(stdout, IS_ROOT ? "written\n" : "AccessDenied\n");
+  },
+);
+
+scenario(
+  "allowAbsolute knows a root by the relative name that opened it",
+  RUNTIMES,
+  async ({ root, start }) => {
+    plant(root, {
+      "real/t": "dir",
+      "real/t/x": "file",
+      "real/tl": { target: "t" },
+      "here": { target: "real" },
+    });
+    const app = await start(undefined, { cwd: `${root}/here` });
+    const resolved = await app.run(
+      (fs, paths) =>
+        paths.map((path) =>
+          outcome(() => fs.openRoot("tl", { allowAbsolute: true }).realPath(path))
+        ),
+      [`${root}/real/tl/x`, `${root}/here/tl/x`, `${root}/here/tl/../x`],
+    );
+    assertEquals(resolved, [`${root}/real/t/x`, `${root}/real/t/x`, "EXDEV"]);
   },
 );

@@ -25,6 +25,7 @@ import {
 } from "../../support/programs.ts";
 import { plant } from "../../support/trees.ts";
 import { needing } from "../../support/system_tools.ts";
+import { slow } from "../../support/width.ts";
 
 /** Overwrites `f` in both ways. Gives each answer, then the content and the directory's names. */
 async function overwrite(fs, directory, size = 3) {
@@ -126,7 +127,7 @@ needing(scenario, "mkfs.btrfs")(
   HAS_LOOP_DEVICES && readFileSync("/proc/filesystems", "utf8").includes("btrfs"),
 );
 
-scenario(
+slow(scenario)(
   "a file of more than 2 GiB is written once",
   [PROGRAMS.deno, PROGRAMS.node20],
   async ({ program, start }) => {

@@ -19,6 +19,7 @@ import {
 } from "../../support/programs.ts";
 import { link, plant } from "../../support/trees.ts";
 import { needing } from "../../support/system_tools.ts";
+import { slow } from "../../support/width.ts";
 
 /** Makes a call with 0 to 7 free descriptors. Gives each answer, and how many descriptors it kept. */
 function withFewFree(_fs, fillSource, callSource) {
@@ -135,7 +136,7 @@ scenario("a file too large for the runtime is EFBIG", RUNTIMES, async ({ root, s
   await app.assertFails("SystemResources", "EFBIG", (fs) => fs.openRoot(".").readFile("huge"));
 });
 
-scenario(
+slow(scenario)(
   "a file of more than 2 GiB is read whole",
   [PROGRAMS.deno, PROGRAMS.bun, PROGRAMS.node20],
   async ({ program, start }) => {
@@ -147,7 +148,7 @@ scenario(
   },
 );
 
-scenario(
+slow(scenario)(
   "a tree that is 900 deep, and a crowded directory, are removed",
   RUNTIMES,
   async ({ program, start }) => {

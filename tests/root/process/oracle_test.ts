@@ -17,6 +17,7 @@ import { asUtf8, randomTrees } from "../../support/random_trees.ts";
 import { startOn, WITH_FFI } from "../../support/simulated.ts";
 import { plant, quote, shell } from "../../support/trees.ts";
 import { needing } from "../../support/system_tools.ts";
+import { slow } from "../../support/width.ts";
 
 let planted;
 
@@ -128,7 +129,7 @@ needing(scenario, "cc")("every backend agrees with openat2", [
   denoWith("--allow-read", "--allow-ffi"),
 ], async ({ start }) => assertAgrees(await start()));
 
-needing(scenario, "cc")(
+slow(needing(scenario, "cc"))(
   "every backend agrees with openat2 when that is blocked",
   WITH_FFI,
   async ({ program, start }) =>

@@ -26,6 +26,7 @@ import {
 } from "../../support/programs.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
 import { needing } from "../../support/system_tools.ts";
+import { slow } from "../../support/width.ts";
 
 /** `d` is being swapped with a link to a directory outside, and `g` with one to a file there. */
 async function writeInRace(fs, count) {
@@ -67,7 +68,7 @@ function writeAfterChecking(_fs, home) {
 }
 
 // In memory, so that no flush waits for a disk.
-needing(scenario, "cc")(
+slow(needing(scenario, "cc"))(
   "100,000 writes in a race change nothing outside, and the usual check does",
   RUNTIMES,
   async ({ start }) => {
