@@ -3,7 +3,19 @@
 import { execFileSync } from "node:child_process";
 import { readlinkSync, realpathSync } from "node:fs";
 import * as library from "@whence/fs";
-import { openDir, readLink, readLinkAt, realPath, realPaths, tryReadLink } from "@whence/fs";
+import {
+  openDir,
+  readLink,
+  readLinkAt,
+  realPath,
+  realPaths,
+  selfExePath,
+  tracePath,
+  tryReadLink,
+} from "@whence/fs";
+import { ffiFirstBackend } from "../backends/detect.ts";
+import { runSync } from "../internal/core/task.ts";
+import { resolveInSteps } from "../realpath/resolve.ts";
 import { floors } from "./floors.ts";
 import { type Contestant, interleave, printHeader, printRow, timed } from "./interleave.ts";
 import { importPaths, packageNames } from "./tree.ts";
@@ -71,6 +83,13 @@ report(
   inC("readlink", names, 15),
 );
 report("`readLink(path)`", timed(links, 15, (path) => readLink(path)), readBuiltin, readC);
+const ownLink = Array(200).fill("/proc/self/exe");
+report(
+  "`selfExePath()`",
+  timed(ownLink, 15, () => selfExePath()),
+  timed(ownLink, 15, (path) => builtinReadLink(path)),
+  inC("readlink", ownLink, 15),
+);
 report(
   "`tryReadLink`, a plain file",
   timed(files, 4, (path) => tryReadLink(path)),
@@ -90,6 +109,15 @@ report(
   timed(tree, 1, (path) => builtinRealPath(path)),
   inC("realpath", tree, 1),
   21,
+);
+
+const walking = timed(files, 1, (path) => runSync(resolveInSteps(ffiFirstBackend(), path, "none")));
+const [traceTime, overWalk] = interleave(101, timed(files, 1, tracePath), walking);
+printRow(
+  "`tracePath`",
+  traceTime!.toFixed(0),
+  `${overWalk!.toFixed(2)}× the walk of \`realPath\``,
+  "",
 );
 
 if (deno || "Bun" in globalThis) {

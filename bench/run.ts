@@ -49,6 +49,7 @@ await withTempDir((directory) => {
     run([...runtime, script("root"), modules, ...earlier]);
     run([...runtime, script("write"), modules, ...earlier]);
     run([...runtime, script("growth"), modules]);
+    if (name === "deno") run([DENO, "run", "--allow-read", script("sandboxed"), modules]);
   }];
   return runLanes([
     ["load", () => benchLoad(directory, checkout)],

@@ -2,7 +2,8 @@
 // byte that it parses, so each format gets the library as few files:
 //
 //   base.js     assets, the executable, links and real paths, which is all that most programs call
-//   rest.js     roots, the rest of the main entry point, and `./promises`
+//   rest.js     roots, and the rest of the main entry point
+//   async.js    `./promises`
 //   unpack.js   `./unpack`
 //   update.js   `./update`
 //
@@ -34,10 +35,12 @@ const compiledName = (subpath) => ENTRY_POINTS[subpath].replace(/\.ts$/, ".js");
 
 const IN_BASE = ["./assets", "./self-exe", "./readlink", "./realpath"];
 
+const APART = { "./promises": "async.js", "./unpack": "unpack.js", "./update": "update.js" };
+
 /** The file that holds an entry point's code. */
 function holderOf(subpath) {
   if (IN_BASE.includes(subpath)) return "base.js";
-  return { "./unpack": "unpack.js", "./update": "update.js" }[subpath] ?? "rest.js";
+  return APART[subpath] ?? "rest.js";
 }
 
 function write(path, text) {
@@ -60,14 +63,12 @@ function reExport(pairs, file) {
   return `export { ${names.join(", ")} } from "${file}";\n`;
 }
 
-/** Each entry point of the library, with pairs of a name in its source and that in its holder. */
+/** Each entry point of the library, with its names, and the file that holds their code. */
 async function entriesIn(compiled) {
   const subpaths = Object.keys(ENTRY_POINTS).filter((subpath) => subpath !== "./plugin");
   return await Promise.all(subpaths.map(async (subpath) => {
     const file = compiledName(subpath);
-    // Only `./promises` gives a name another meaning.
-    const suffix = subpath === "./promises" ? "Async" : "";
-    const names = (await exportsOf(join(compiled, file))).map((name) => [name, name + suffix]);
+    const names = await exportsOf(join(compiled, file));
     return { file, names, holder: holderOf(subpath) };
   }));
 }
@@ -77,8 +78,8 @@ function contentsOf(holder, entries) {
   const exported = new Set();
   let contents = "";
   for (const { file, names } of entries.filter((entry) => entry.holder === holder)) {
-    contents += reExport(names.filter(([, inner]) => !exported.has(inner)), file);
-    for (const [, inner] of names) exported.add(inner);
+    contents += `export { ${names.filter((name) => !exported.has(name))} } from "${file}";\n`;
+    for (const name of names) exported.add(name);
   }
   return contents;
 }
@@ -131,10 +132,10 @@ async function withNamesInUse(modules, options, inputs) {
 
 function entryPointCode({ file, names, holder }, format) {
   const path = `${posix.relative(posix.dirname(file), ".") || "."}/${holder}`;
-  if (format === "esm") return reExport(names.map((pair) => pair.toReversed()), path);
+  if (format === "esm") return `export { ${names.join(", ")} } from "${path}";\n`;
   return `"use strict";\nconst library = require("${path}");\n` +
     'Object.defineProperty(exports, "__esModule", { value: true });\n' +
-    names.map(([name, inner]) => `exports.${name} = library.${inner};\n`).join("");
+    names.map((name) => `exports.${name} = library.${name};\n`).join("");
 }
 
 async function bundleFormat(compiled, out, format, entries) {
@@ -149,7 +150,7 @@ async function bundleFormat(compiled, out, format, entries) {
   const input = (contents) => ({ contents, resolveDir: compiled });
 
   const base = contentsOf("base.js", entries);
-  const others = ["rest.js", "unpack.js", "update.js"];
+  const others = ["rest.js", ...Object.values(APART)];
   const inputs = others.map((holder) => input(contentsOf(holder, entries)));
   const modules = await withNamesInUse(await modulesOfBase(options, input(base)), options, inputs);
   const internals = [...modules].map(([file, names]) => reExport(names, `./${file}`)).join("");
@@ -186,7 +187,7 @@ async function copyVendored(dist) {
     const { default: exported } = await import(name);
     const names = Object.keys(exported).filter((key) => /^[a-z]/.test(key) && key !== "default");
     const contents =
-      `import all from "${name}"; export default all; export const { ${names} } = all;`;
+      `const all = require("${name}"); export default all; export const { ${names} } = all;`;
     const stdin = { contents, resolveDir: resolve() };
     await build({
       stdin,

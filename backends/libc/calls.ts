@@ -59,19 +59,33 @@ const STATX_BASIC_STATS = 0x7ff;
 const AT_SYMLINK_NOFOLLOW = 0x100;
 const AT_EMPTY_PATH = 0x1000;
 
-/** Unlike `struct stat`, `struct statx` has one layout on every CPU. It is read as 32-bit words. */
+// Where `struct statx` and `struct open_how` have their fields, in 32-bit words. Unlike
+// `struct stat`, they have one layout on every CPU.
+const STX_MODE = 7;
+const STX_INO = 8;
+const STX_SIZE = 10;
+const STX_CTIME = 24;
+const STX_MTIME = 28;
+const STX_DEV_MAJOR = 34;
+const STX_DEV_MINOR = 35;
+const STATX_WORDS = 64;
+const HOW_RESOLVE = 4;
+const HOW_WORDS = 6;
+
 function parseStatx(words: Uint32Array): Stat & FileDetails & { size: number } {
   const wide = (at: number): number => words[at]! + (words[at + 1]! | 0) * 2 ** 32;
-  const [mode, major, minor] = [words[7]! & 0xffff, words[34]!, words[35]!];
+  const timeAt = (at: number): number => wide(at) * 1000 + words[at + 2]! / 1e6;
+  const mode = words[STX_MODE]! & 0xffff;
+  const [major, minor] = [words[STX_DEV_MAJOR]!, words[STX_DEV_MINOR]!];
   return {
     // `makedev` of <sys/sysmacros.h>, for the kernel's 12-bit majors and 20-bit minors.
     dev: BigInt((major << 8 | minor & 0xff | minor >> 8 << 20) >>> 0),
-    ino: BigInt(words[9]!) << 32n | BigInt(words[8]!),
+    ino: BigInt(words[STX_INO + 1]!) << 32n | BigInt(words[STX_INO]!),
     isDirectory: fileTypeOf(mode) === "directory",
     mode,
-    size: wide(10),
-    ctimeMs: wide(24) * 1000 + words[26]! / 1e6,
-    mtimeMs: wide(28) * 1000 + words[30]! / 1e6,
+    size: wide(STX_SIZE),
+    ctimeMs: timeAt(STX_CTIME),
+    mtimeMs: timeAt(STX_MTIME),
   };
 }
 
@@ -96,8 +110,9 @@ export function bindLibc(
 
   // C is given only these buffers, so a failed call cannot leave a caller's buffer half written.
   const input = new Uint8Array(MAX_PATH_BYTES);
-  const struct = new Uint32Array(new ArrayBuffer(256));
-  const openHow = new Uint32Array(new ArrayBuffer(24));
+  const struct = new Uint32Array(new ArrayBuffer(STATX_WORDS * 4));
+  const openHow = new Uint32Array(new ArrayBuffer(HOW_WORDS * 4));
+  const howSize = BigInt(openHow.byteLength);
   let output = new Uint8Array(MAX_PATH_BYTES);
   let outputSize = BigInt(output.length);
   /** The front of `output` for each length seen, so a read allocates nothing. */
@@ -151,9 +166,9 @@ export function bindLibc(
       if (!linux) return undefined;
       // These are the low halves of 64-bit fields. A big-endian kernel refuses them as invalid.
       openHow[0] = flags | PLATFORM.O_CLOEXEC;
-      openHow[4] = resolve;
+      openHow[HOW_RESOLVE] = resolve;
       if (!setInput(path)) return TOO_LONG;
-      return unlessBlocked(checked(() => linux.syscall(SYS_OPENAT2, dir, input, openHow, 24n)));
+      return unlessBlocked(checked(() => linux.syscall(SYS_OPENAT2, dir, input, openHow, howSize)));
     },
     close: (fd) => void close(fd),
     statx(dir, path, follow) {

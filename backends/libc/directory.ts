@@ -39,6 +39,12 @@ const bindClosedir = /* @__PURE__ */ declare({ closedir: ["int", "pointer"] });
 /** From `<sys/fcntl.h>` on macOS. */
 const AT_SYMLINK_NOFOLLOW = 0x20;
 
+// Where macOS's `struct stat` of <sys/stat.h> has its fields, in bytes.
+const ST_MODE = 4;
+const ST_MTIME = 48;
+const ST_SIZE = 96;
+const STAT_BYTES = 144;
+
 /** Describes a name, or for `""` the directory, without following a link. `undefined` if the call is blocked. */
 export function statAt(
   libc: Libc,
@@ -49,18 +55,28 @@ export function statAt(
   if (LINUX) return libc.statx(dir, name);
   const darwin = bindStat(ffi);
   if (!darwin) return undefined;
-  const [path, struct] = [encodePath(`${name || "."}\0`), new BigInt64Array(18)];
-  const result = libc.checked(() => darwin.fstatat(dir, path, struct, AT_SYMLINK_NOFOLLOW));
-  // `struct stat` of <sys/stat.h> has `st_mode` at byte 4, `st_mtimespec` at 48 and `st_size` at 96.
-  return isFailure(result) ? result : {
-    mode: Number(struct[0]! >> 32n & 0xffffn),
-    size: Number(struct[12]),
-    mtimeMs: Number(struct[6]) * 1000 + Number(struct[7]) / 1e6,
+  const [path, struct] = [
+    encodePath(`${name || "."}\0`),
+    new DataView(new ArrayBuffer(STAT_BYTES)),
+  ];
+  const result = libc.checked(() =>
+    darwin.fstatat(dir, path, new Uint8Array(struct.buffer), AT_SYMLINK_NOFOLLOW)
+  );
+  if (isFailure(result)) return result;
+  const wide = (at: number): number => Number(struct.getBigInt64(at, true));
+  return {
+    mode: struct.getUint16(ST_MODE, true),
+    size: wide(ST_SIZE),
+    mtimeMs: wide(ST_MTIME) * 1000 + wide(ST_MTIME + 8) / 1e6,
   };
 }
 
-/** Where `struct dirent` of `<dirent.h>` has `d_type`, which `d_name` follows. */
-const TYPE_OFFSET = LINUX ? 18 : 20;
+// Where `struct dirent` of <dirent.h> has `d_type`, which `d_name` follows.
+const LINUX_D_TYPE = 18;
+const DARWIN_D_TYPE = 20;
+const TYPE_OFFSET = LINUX ? LINUX_D_TYPE : DARWIN_D_TYPE;
+/** At least the size of that struct. */
+const DIRENT_BYTES = 2048;
 
 /** An entry has no kind on a file system that does not list it. */
 type RawDirEntry = { name: string; kind?: ReturnType<typeof fileTypeOf> };
@@ -88,7 +104,7 @@ export function entriesAt<T>(
   }
   try {
     const entries: RawDirEntry[] = [];
-    const entry = dirent ??= new Uint8Array(2048);
+    const entry = dirent ??= new Uint8Array(DIRENT_BYTES);
     // The call sets this pointer to null after the last entry.
     const next = new Uint32Array(entry.buffer, entry.length - 8);
     for (;;) {

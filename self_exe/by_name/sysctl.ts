@@ -14,13 +14,18 @@ const bindSysctl = /* @__PURE__ */ declare({
 // From <sys/sysctl.h>.
 const CTL_KERN = 1;
 const KERN_PROC = 14;
+const FREEBSD_KERN_PROC_PATHNAME = 12;
+const DRAGONFLY_KERN_PROC_PATHNAME = 9;
 const NETBSD_KERN_PROC_ARGS = 48;
+const NETBSD_KERN_PROC_PATHNAME = 5;
 const THIS_PROCESS = -1;
 
 function mibFor(pid: number): Int32Array {
-  return OS === "netbsd"
-    ? Int32Array.of(CTL_KERN, NETBSD_KERN_PROC_ARGS, pid, 5)
-    : Int32Array.of(CTL_KERN, KERN_PROC, OS === "dragonfly" ? 9 : 12, pid);
+  if (OS === "netbsd") {
+    return Int32Array.of(CTL_KERN, NETBSD_KERN_PROC_ARGS, pid, NETBSD_KERN_PROC_PATHNAME);
+  }
+  const name = OS === "dragonfly" ? DRAGONFLY_KERN_PROC_PATHNAME : FREEBSD_KERN_PROC_PATHNAME;
+  return Int32Array.of(CTL_KERN, KERN_PROC, name, pid);
 }
 
 function ask(backend: SystemBackend, pid = THIS_PROCESS): ExePathResult {

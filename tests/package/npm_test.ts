@@ -193,7 +193,7 @@ test("an entry point loads only the files that it needs", () => {
   assertEquals(filesOf("/readlink"), ["base.js", "readlink/mod.js"]);
   assertEquals(filesOf("/realpath"), ["base.js", "realpath/mod.js"]);
   assertEquals(filesOf("/root"), ["base.js", "rest.js", "root/mod.js"]);
-  assertEquals(filesOf("/promises"), ["base.js", "promises.js", "rest.js"]);
+  assertEquals(filesOf("/promises"), ["async.js", "base.js", "promises.js"]);
   // The parser is loaded only once a module needs it.
   assertEquals(filesOf("/plugin"), ["plugin/mod.js"]);
   assertEquals(filesOf("/unpack"), ["base.js", "unpack.js", "unpack/mod.js"]);

@@ -1,7 +1,8 @@
-/** Formatting and lint for all code; types and JSDoc for the source. */
+/** Formatting and lint for all code; types, JSDoc and sizes for the source. */
 
 import config from "../../deno.json" with { type: "json" };
 import { runLanes } from "./lanes.ts";
+import { checkSizes } from "./sizes.ts";
 import { capture, DENO, TSC } from "../../scripts/toolchain.ts";
 
 const ENTRY_POINTS: string[] = Object.values(config.exports);
@@ -15,6 +16,7 @@ await runLanes([
   ["lint", () => run([DENO, "lint"])],
   ["deno-types", () => run([DENO, "check", ...ENTRY_POINTS, "tests/types/deno.ts"])],
   ["bun-and-node-types", () => run([...TSC, "-p", "tests/types"])],
+  ["sizes", checkSizes],
   // With package.json in view, `deno doc` warns about the inside of @types/node.
   [
     "jsdoc",

@@ -87,12 +87,15 @@ export async function runLanes(lanes: Lane[], atOnce = 1): Promise<void> {
     const report = (verdict: string, detail = ""): void => {
       const seconds = `${((performance.now() - start) / 1000).toFixed(0)} s`;
       console.log(
-        `${verdict.padEnd(7)}${lane.padEnd(20)}${seconds.padStart(6)}  ${detail}`.trimEnd(),
+        `${verdict.padEnd(8)}${lane.padEnd(22)}${seconds.padStart(6)}  ${detail}`.trimEnd(),
       );
     };
     try {
       const counts = await run();
-      report("ok", counts ? `${counts.passed} passed, ${counts.skipped} skipped` : "");
+      report(
+        counts?.passed === 0 ? "skipped" : "ok",
+        counts ? `${counts.passed} passed, ${counts.skipped} skipped` : "",
+      );
       total.passed += counts?.passed ?? 0;
       total.skipped += counts?.skipped ?? 0;
     } catch (error) {

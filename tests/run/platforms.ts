@@ -2,8 +2,9 @@
 
 import { runLanes } from "./lanes.ts";
 import { ARM64_LANES } from "./arm64.ts";
+import { HEADER_LANES } from "./headers/lanes.ts";
 import { MACOS_LANES } from "./macos.ts";
 import { MUSL_LANES } from "./musl.ts";
 import { WINDOWS_LANES } from "./wine.ts";
 
-await runLanes([...MUSL_LANES, ...MACOS_LANES, ...ARM64_LANES, ...WINDOWS_LANES]);
+await runLanes([...HEADER_LANES, ...MUSL_LANES, ...MACOS_LANES, ...ARM64_LANES, ...WINDOWS_LANES]);
