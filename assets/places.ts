@@ -79,6 +79,7 @@ export function findInOrBesideTree(
   // On disk, the executable's directory takes the place of the tree's root, or of the entry
   // module's directory.
   const paths = [fromRoot];
+  if (tree.project) paths.push(relativePathBetween(tree.project, path));
   const fromEntry = tree.entry && relativePathBetween(parentOf(tree.entry), path);
   if (fromEntry && fromEntry.up <= 1) paths.push(fromEntry);
   if (inProject) paths.push(inProject);

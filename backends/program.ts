@@ -22,6 +22,8 @@ export interface ProgramInfo {
 /** The directory that the URLs of a standalone program's modules point into. */
 export interface EmbeddedTree {
   readonly root: string;
+  /** The folder of the project's package.json, where that may be below the root. */
+  readonly project?: string;
   /** The entry module, where that may be below the root. */
   readonly entry?: string;
   /** Whether the files are seen only by the runtime, are unpacked on disk, or were left behind at the build. */

@@ -18,7 +18,9 @@ interface Folders {
 
 function compile({ project, built }: Folders, name: string, ...args: string[]): string {
   const outfile = `${built}/${name}`;
-  capture([BUN, `${ROOT}/cli/main.ts`, "compile", ...args, "--outfile", outfile], { cwd: project });
+  capture([BUN, `${ROOT}/compile/cli/main.ts`, "compile", ...args, "--outfile", outfile], {
+    cwd: project,
+  });
   return outfile;
 }
 

@@ -95,7 +95,7 @@ async function benchModules(src: string, checkout?: string): Promise<void> {
     name: "idle",
     setup: (build) => build.onLoad({ filter: /\.[jt]s$/ }, () => undefined),
   };
-  const earlier = checkout && (await import(`${checkout}/plugin/mod.ts`)).bundleAssets;
+  const earlier = checkout && (await import(pluginOf(checkout))).bundleAssets;
 
   const more = checkout ? [`over ${process.env.AGAINST}`] : [];
   printHeader("Build", "ms", "over no plugin", "over an idle one", ...more);
@@ -162,7 +162,7 @@ async function benchFolder(src: string): Promise<void> {
 
 /** Each build is a process of its own, whose peak memory is held against that for an empty file. */
 function benchLargeFile(src: string): void {
-  const plugin = bundle(`${ROOT}/plugin/mod.ts`, `${src}/plugin.mjs`);
+  const plugin = bundle(`${ROOT}/compile/plugin/mod.ts`, `${src}/plugin.mjs`);
   const options = `outdir: "${src}/built", format: "esm", plugins: [bundleAssets({ quiet: true })]`;
   const entry = naming(src, "large");
   const builds = {
@@ -200,4 +200,8 @@ export async function benchPlugin(directory: string, checkout?: string): Promise
   await benchAutoPackages(src);
   await benchFolder(src);
   benchLargeFile(src);
+}
+
+function pluginOf(checkout: string): string {
+  return `${checkout}/${require(`${checkout}/deno.json`).exports["./plugin"]}`;
 }

@@ -2,7 +2,7 @@
 
 import { cpSync } from "node:fs";
 import manifest from "../package.json" with { type: "json" };
-import { bundlePackage, COMMAND_FILES, ENTRY_POINTS, LOADER_FILES } from "./bundle_package.mjs";
+import { BOOTSTRAP_FILES, bundlePackage, COMMAND_FILES, ENTRY_POINTS } from "./bundle_package.mjs";
 
 // It is not in deno.json, as `deno install` would then fail wherever JSR cannot be reached.
 // deno-lint-ignore no-import-prefix
@@ -24,7 +24,7 @@ const {
 const compiled = ".cache/dnt";
 
 // No entry point imports these. What dnt calls them is lost, as package.json is written below.
-const others = [...COMMAND_FILES, ...LOADER_FILES.map((name: string) => `plugin/loader/${name}`)]
+const others = [...COMMAND_FILES, ...BOOTSTRAP_FILES]
   .map((name) => [`./${name}`, `./${name}.ts`]);
 
 await emptyDir(compiled);

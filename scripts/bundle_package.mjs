@@ -164,20 +164,31 @@ async function bundleFormat(compiled, out, format, entries) {
   copyDeclarations(compiled, out);
 }
 
-/** The files of plugin/loader/ that run on their own. Each gets all that it imports. */
-export const LOADER_FILES = ["fallback", "in_bundle", "in_child", "in_program"];
-export const COMMAND_FILES = ["cli/main", "cli/build"];
+/** The files of compile/ that no entry point imports. Each gets all that it imports. */
+export const BOOTSTRAP_FILES = [
+  "fallback",
+  "in_bundle",
+  "in_child",
+  "in_program",
+  "in_project",
+  "launcher",
+]
+  .map((name) => `compile/bootstrap/${name}`);
+export const COMMAND_FILES = ["compile/cli/main", "compile/cli/build"];
 
-/** An esbuild plugin that leaves the imports of other entry points as they are, as dist/ has the same paths. */
+/** An esbuild plugin that leaves `./unpack` as an import. In dist/, the folders of compile/ are at the top. */
 const SIBLINGS = {
   name: "siblings",
   setup({ onResolve }) {
-    onResolve({ filter: /^\.\.\/(plugin|unpack)\/mod\.js$/ }, () => ({ external: true }));
+    onResolve(
+      { filter: /\/unpack\/mod\.js$/ },
+      () => ({ path: "../unpack/mod.js", external: true }),
+    );
   },
 };
 
 /** The packages that the build tools load, each with an `import()`. */
-const VENDORED = ["@babel/parser"];
+const VENDORED = ["@babel/parser", "ignore"];
 
 const vendorFileOf = (name) => `${name.replace("@", "").replace("/", "-")}.mjs`;
 
@@ -185,7 +196,7 @@ async function copyVendored(dist) {
   for (const name of VENDORED) {
     const outfile = join(dist, "vendor", vendorFileOf(name));
     const { default: exported } = await import(name);
-    const names = Object.keys(exported).filter((key) => /^[a-z]/.test(key) && key !== "default");
+    const names = Object.keys(exported).filter((key) => key !== "default");
     const contents =
       `const all = require("${name}"); export default all; export const { ${names} } = all;`;
     const stdin = { contents, resolveDir: resolve() };
@@ -218,19 +229,19 @@ async function bundleBuildTools(libraryOptions, out) {
     ...libraryOptions,
     platform: "node",
     plugins: [SIBLINGS, FROM_VENDOR],
-    outbase: ".",
+    outbase: "compile",
     outdir: out,
   };
   const plugin = compiledName("./plugin");
   if (options.format === "cjs") {
-    // The loader's files are ES modules, so this copy of the plugin uses those beside the other.
+    // The bootstrap's files are ES modules, so this copy of the plugin uses those beside the other.
     const url = 'require("node:url").pathToFileURL(__dirname + "/../../esm/plugin/mod.js").href';
     const banner = { js: `"use strict";\nconst urlOfEsModule = ${url};` };
     const define = { "import.meta.url": "urlOfEsModule" };
     return await build({ ...options, entryPoints: [plugin], banner, define });
   }
   await build({ ...options, entryPoints: [plugin, ...COMMAND_FILES.map((name) => `${name}.js`)] });
-  const entryPoints = LOADER_FILES.map((name) => `plugin/loader/${name}.js`);
+  const entryPoints = BOOTSTRAP_FILES.map((name) => `${name}.js`);
   await build({ ...options, entryPoints, outExtension: { ".js": ".mjs" } });
 }
 
@@ -250,7 +261,7 @@ export async function bundlePackage(compiled, dist) {
 
 /** Of the plugin and the command, a user's code sees only `bundleAssets`. */
 function isOfBuildTools(name) {
-  return /^(cli|plugin)[\\/]/.test(name) && !/^plugin.(mod|bundle_assets)\./.test(name);
+  return /^compile[\\/]/.test(name) && !/^compile.plugin.(mod|bundle_assets)\./.test(name);
 }
 
 function copyDeclarations(from, to) {
@@ -264,6 +275,6 @@ function copyDeclarations(from, to) {
     const lib = text.includes("Symbol.dispose")
       ? '/// <reference lib="esnext.disposable" />\n'
       : "";
-    write(join(to, name), lib + text);
+    write(join(to, name.replace(/^compile./, "")), lib + text);
   }
 }

@@ -2,17 +2,11 @@
  * The cache: a directory of entries. Each appears whole, and no file in it is ever replaced.
  * An entry that has lost files, as to a cleaner of old ones, gets them back before it is used.
  *
- * The plugin's loader bundles this file into programs, so it imports nothing outside this folder.
+ * The compiler's bootstrap takes this file into programs, so it imports nothing outside this folder.
  */
 
-import {
-  cacheError,
-  isSandboxRefusal,
-  nodeFs,
-  prepareCache,
-  temporaryCache,
-  userCache,
-} from "./cache_place.ts";
+import { isSandboxRefusal } from "../backends/permissions.ts";
+import { cacheError, nodeFs, prepareCache, temporaryCache, userCache } from "./cache_place.ts";
 import { isPresent } from "./listing.ts";
 
 /** Which entry is wanted. */
@@ -20,12 +14,14 @@ export interface EntryRequest {
   readonly key: string;
   /** The cache to use, in place of the default ones. */
   readonly cacheDir?: string;
+  /** Whether it may hold addons or executables, which cannot run from every disk. */
+  readonly holdsPrograms?: boolean;
   /** Whether the entry at this path has all of its files. */
   isComplete(entry: string): boolean;
 }
 
 /** Where an entry is. If it is missing or incomplete, `draft` is an empty directory to fill. */
-export interface Slot {
+export interface EntryPaths {
   readonly entry: string;
   readonly draft?: string;
 }
@@ -35,23 +31,65 @@ function removeOldDrafts(cache: string): void {
   const fs = nodeFs();
   for (const name of fs.readdirSync(cache)) {
     if (!name.startsWith(".whence-draft-")) continue;
-    const stats = fs.statSync(`${cache}/${name}`, { throwIfNoEntry: false });
-    if (stats && Date.now() - stats.mtimeMs > 86_400_000) discard(`${cache}/${name}`);
+    try {
+      if (Date.now() - fs.statSync(`${cache}/${name}`).mtimeMs > 86_400_000) {
+        discard(`${cache}/${name}`);
+      }
+    } catch {
+      // It only takes up room, and a later start may do better.
+    }
   }
 }
 
-function slotIn(directory: string, request: EntryRequest, isChosen: boolean): Slot {
+/** Whether files in an empty directory could be run. Linux refuses that on a `noexec` mount, even to the superuser. */
+function allowsPrograms(directory: string): boolean {
+  if (process.platform !== "linux") return true;
+  const fs = nodeFs();
+  const probe = `${directory}/probe`;
+  fs.writeFileSync(probe, "", { mode: 0o700 });
+  try {
+    fs.accessSync(probe, fs.constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  } finally {
+    fs.rmSync(probe);
+  }
+}
+
+/** An entry that cannot be mended. Another cache would not be the answer to it. */
+class DamagedEntry extends Error {
+  readonly code = "ENOTDIR";
+  readonly reason: string = this.message;
+}
+
+function isUsable(entry: string, request: EntryRequest): boolean {
+  try {
+    return request.isComplete(entry);
+  } catch (error) {
+    const { code, path = entry } = error as { code?: string; path?: string };
+    if (code !== "ENOTDIR") throw error;
+    throw new DamagedEntry(
+      `in the cache, ${path} is a file where a folder should be; delete ${entry}`,
+    );
+  }
+}
+
+function pathsIn(directory: string, request: EntryRequest, isChosen: boolean): EntryPaths {
   const { join, resolve } = process.getBuiltinModule("node:path");
   const cache = resolve(directory);
   prepareCache(cache, isChosen);
   const entry = join(cache, request.key);
-  if (nodeFs().existsSync(entry) && request.isComplete(entry)) return { entry };
   removeOldDrafts(cache);
-  return { entry, draft: nodeFs().mkdtempSync(join(cache, ".whence-draft-")) };
+  if (nodeFs().existsSync(entry) && isUsable(entry, request)) return { entry };
+  const draft = nodeFs().mkdtempSync(join(cache, ".whence-draft-"));
+  if (!request.holdsPrograms || allowsPrograms(draft)) return { entry, draft };
+  discard(draft);
+  throw cacheError("EACCES", `${cache} is on a file system that is mounted noexec`);
 }
 
 /** Finds the entry, or starts a draft of it, in the first cache that will serve. */
-export function claim(request: EntryRequest): Slot {
+export function claim(request: EntryRequest): EntryPaths {
   const { cacheDir } = request;
   const chosen = cacheDir ?? process.env.WHENCE_CACHE_DIR;
   const places = chosen ? [() => chosen] : [userCache, temporaryCache];
@@ -60,9 +98,9 @@ export function claim(request: EntryRequest): Slot {
   for (const place of places) {
     try {
       const cache = place();
-      if (cache) return slotIn(cache, request, !!chosen);
+      if (cache) return pathsIn(cache, request, !!chosen);
     } catch (error) {
-      if (isSandboxRefusal(error)) throw error;
+      if (isSandboxRefusal(error) || error instanceof DamagedEntry) throw error;
       reasons.push((error as Error).message);
       code = (error as { code?: string }).code ?? code;
     }

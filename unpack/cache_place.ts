@@ -1,5 +1,6 @@
 /** Where the cache is, and whether it can be trusted: programs run what is in it. */
 
+import { isWithheld } from "../backends/permissions.ts";
 import type { NodeFs } from "../backends/runtime.ts";
 
 export function nodeFs(): NodeFs {
@@ -11,22 +12,9 @@ export function cacheError(code: string, reason: string): Error {
   return Object.assign(new Error(reason), { code, reason });
 }
 
-/** Whether it was Deno's or Node's permissions that refused a call, and not the OS. */
-export function isSandboxRefusal(error: unknown): boolean {
-  const { name, code } = Object(error) as { name?: string; code?: string };
-  return name === "NotCapable" || code === "ERR_ACCESS_DENIED";
-}
-
-/** Whether Deno would refuse, or prompt for, something that the cache can do without. */
-function denoWithholds(permission: object): boolean {
-  type Permissions = { querySync?(permission: object): { state: string } };
-  const permissions = (globalThis as { Deno?: { permissions?: Permissions } }).Deno?.permissions;
-  return (permissions?.querySync?.(permission).state ?? "granted") !== "granted";
-}
-
 /** This user's id, which Deno gives only with `--allow-sys`. */
 function userId(): number | undefined {
-  return denoWithholds({ name: "sys", kind: "uid" }) ? undefined : process.geteuid?.();
+  return isWithheld({ name: "sys", kind: "uid" }) ? undefined : process.geteuid?.();
 }
 
 /** This user's id, as told by a file that is made for a moment. */
@@ -60,10 +48,17 @@ function nearestAbove(
   path: string,
 ): { path: string; uid: number; mode: number } | undefined {
   const parent = process.getBuiltinModule("node:path").dirname(path);
-  if (denoWithholds({ name: "read", path: parent })) return undefined;
-  if (process.permission?.has("fs.read", parent) === false) return undefined;
+  if (isWithheld({ name: "read", path: parent })) return undefined;
   const stats = nodeFs().statSync(parent, { throwIfNoEntry: false });
   return stats ? { path: parent, uid: stats.uid, mode: stats.mode } : nearestAbove(parent);
+}
+
+/**
+ * In a user namespace, the superuser has no id of its own, and shares 65534 with every other user
+ * from outside. So that id counts only where there is more reason to trust the directory.
+ */
+function ownsTopOfDisk(uid: number): boolean {
+  return !isWithheld({ name: "read", path: "/" }) && nodeFs().statSync("/").uid === uid;
 }
 
 /**
@@ -75,10 +70,12 @@ function nearestAbove(
 function checkAbove(cache: string, user: number, isChosen: boolean): void {
   const above = nearestAbove(cache);
   if (!above) return;
-  if (above.uid !== user && above.uid !== 0) {
+  // In a sticky directory, such as /tmp, only an entry's owner can move it.
+  const isSticky = (above.mode & 0o1000) !== 0;
+  const isOfSystem = above.uid === 0 || (isSticky || isChosen) && ownsTopOfDisk(above.uid);
+  if (above.uid !== user && !isOfSystem) {
     throw cacheError("EACCES", `${above.path} belongs to another user`);
   }
-  // In a sticky directory, such as /tmp, only an entry's owner can move it.
   const isOpenToAll = (above.mode & 0o1002) === 0o0002;
   if (isOpenToAll && !isChosen) throw cacheError("EACCES", `other users may write ${above.path}`);
 }

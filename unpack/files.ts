@@ -30,7 +30,17 @@ export function sha256(): Hash {
   return process.getBuiltinModule("node:crypto").createHash("sha256");
 }
 
-/** The name of an entry in the cache. Windows limits a path's length, so it is half of the hash. */
-export function keyOf(hash: Hash): string {
+/** For the name of an entry in the cache. Windows limits a path's length, so it is half of the hash. */
+export function shortHashOf(hash: Hash): string {
   return hash.digest("hex").slice(0, 32);
+}
+
+/** A name that is safe in any folder on any system. */
+export function plainName(name: string): string {
+  return name.replace(/[^\w.-]+/g, "-").replace(/^[.-]+/, "").slice(0, 40) || "program";
+}
+
+/** The name of the running executable, by which a person can tell its entries in the cache. */
+export function programName(): string {
+  return plainName(process.execPath.split(/[\\/]/).at(-1)!.replace(/\.exe$/i, ""));
 }

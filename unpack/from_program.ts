@@ -4,7 +4,7 @@ import type { EmbeddedTree } from "../backends/program.ts";
 import { join, namesBelowTop, SEPARATOR } from "../internal/path/mod.ts";
 import { entryOf } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
-import { keyOf, sha256, writeNewFile } from "./files.ts";
+import { programName, sha256, shortHashOf, writeNewFile } from "./files.ts";
 import { isComplete, listingOf } from "./listing.ts";
 import { shippedAssetAt } from "./shipped.ts";
 
@@ -54,7 +54,7 @@ function contentKeyOf(name: string, items: EmbeddedItem[]): string {
     const content = nodeFs().readFileSync(from);
     hash.update(`${content.length}\0`).update(content);
   }
-  return keyOf(hash);
+  return shortHashOf(hash);
 }
 
 function copyItems(items: EmbeddedItem[], to: string): void {
@@ -66,9 +66,10 @@ function copyItems(items: EmbeddedItem[], to: string): void {
   }
 }
 
-/** Returns the path of the copy of these items, which is called `name`, in the entry `key`. */
-function copyOf(items: EmbeddedItem[], name: string, key: string, cacheDir?: string): string {
+/** Returns the path of the copy of these items, which is called `name`, in this program's entry for `hash`. */
+function copyOf(items: EmbeddedItem[], name: string, hash: string, cacheDir?: string): string {
   const listing = listingOf(items.map(({ below }) => `/${name}${below}`));
+  const key = `${programName()}-${hash}`;
   const request = { key, cacheDir, isComplete: (entry: string) => isComplete(entry, listing) };
   const entry = entryOf(request, (draft) => copyItems(items, join(draft, name)));
   return join(entry, name);
@@ -83,7 +84,7 @@ export function unpackEmbedded(
   const shipped = shippedAssetAt(path.slice(tree.root.length + 1));
   if (shipped) {
     // The plugin has hashed the content already, so a later call reads none of the files.
-    const asset = tree.root + SEPARATOR + shipped.place;
+    const asset = tree.root + SEPARATOR + shipped.destination;
     return copyOf(itemsOf(asset), shipped.name, shipped.hash, cacheDir) + path.slice(asset.length);
   }
 

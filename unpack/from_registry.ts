@@ -3,7 +3,7 @@
 import { join, parentOf, SEPARATOR } from "../internal/path/mod.ts";
 import { abandon, claim, publish } from "./cache.ts";
 import { nodeFs } from "./cache_place.ts";
-import { keyOf, sha256, writeNewFile } from "./files.ts";
+import { sha256, shortHashOf, writeNewFile } from "./files.ts";
 import { download, filesAt, type PackagePath } from "./jsr.ts";
 import { isComplete, listingOf } from "./listing.ts";
 
@@ -53,7 +53,7 @@ export async function unpackPublished(
   cacheDir: string | undefined,
   signal: AbortSignal | undefined,
 ): Promise<string> {
-  const key = keyOf(sha256().update(JSON.stringify([source.version, ...source.names])));
+  const key = shortHashOf(sha256().update(JSON.stringify([source.version, ...source.names])));
   const { entry, draft } = claim({ key: `jsr-${key}`, cacheDir, isComplete: matchesListing });
   const copyIn = (directory: string): string => join(join(directory, FILES), source.name);
   if (draft !== undefined) {

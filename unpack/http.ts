@@ -1,6 +1,7 @@
 /** Fetches one URL. It asks a busy server again, and gives up on a silent one. */
 
-import { cacheError, isSandboxRefusal } from "./cache_place.ts";
+import { isSandboxRefusal } from "../backends/permissions.ts";
+import { cacheError } from "./cache_place.ts";
 
 /** How long a server may send nothing. */
 const STALL_MS = 30_000;

@@ -9,7 +9,9 @@ export function bunRootOn(windows: boolean): string {
   return windows ? "B:\\~BUN\\root" : "/$bunfs/root";
 }
 
-/** Whether a path or a URL, as any system spells it, leads into that tree. */
+/** Matches a path or a URL that leads into that tree, as any system spells it. */
+export const IN_BUN_TREE = /\/\$bunfs\/|B:[\\/](~|%7E)BUN[\\/]/;
+
 export function isInBunTree(path: string): boolean {
-  return /\/\$bunfs\/|B:[\\/](~|%7E)BUN[\\/]/.test(path);
+  return IN_BUN_TREE.test(path);
 }

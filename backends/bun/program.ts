@@ -16,8 +16,14 @@ function mainFile(): string {
   return WINDOWS ? bun.main.replaceAll("/", "\\") : bun.main;
 }
 
-const isStandalone = (): boolean =>
+const isCompiled = (): boolean =>
   bun.isStandaloneExecutable ?? mainFile().startsWith(EMBEDDED_ROOT);
+
+/** What `whence-fs compile --whole-project` says of the files that it has unpacked. It must keep this shape. */
+const wholeProject = (): Pick<EmbeddedTree, "root" | "project" | "entry"> | undefined =>
+  Reflect.get(globalThis, Symbol.for("whence.project"));
+
+const isStandalone = (): boolean => isCompiled() || wholeProject() !== undefined;
 
 /**
  * Undocumented: only CommonJS output, which `--bytecode` implies, has a `process.mainModule`. Only
@@ -36,7 +42,15 @@ function howToEmbed(names: string[]): string {
 }
 
 function treeFor(): EmbeddedTree | undefined {
-  return isStandalone()
+  const unpacked = wholeProject();
+  if (unpacked) {
+    return {
+      ...unpacked,
+      kind: "extracted",
+      howToEmbed: () => "ship it with --include",
+    };
+  }
+  return isCompiled()
     ? { root: EMBEDDED_ROOT, entry: mainFile(), kind: "virtual", moduleUrls, howToEmbed }
     : undefined;
 }
@@ -109,7 +123,7 @@ function isRealScript(path: string): boolean {
  * https://github.com/oven-sh/bun/blob/main/src/js/builtins/CommonJS.ts
  */
 function modulesOnDisk(): string[] {
-  if (!isStandalone()) return [];
+  if (!isCompiled()) return [];
   const { _cache = {} } = process.getBuiltinModule("node:module") as { _cache?: object };
   return Object.keys(_cache).filter((path) =>
     isAbsolute(path) && relativePathBetween(EMBEDDED_ROOT, path).up > 0

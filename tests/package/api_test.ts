@@ -7,7 +7,13 @@ import { test } from "../support/harness.ts";
 import { read } from "../support/sources.ts";
 
 // The other entry points export parts of the first.
-const ENTRY_POINTS = ["mod.ts", "promises.ts", "unpack/mod.ts", "update/mod.ts", "plugin/mod.ts"];
+const ENTRY_POINTS = [
+  "mod.ts",
+  "promises.ts",
+  "unpack/mod.ts",
+  "update/mod.ts",
+  "compile/plugin/mod.ts",
+];
 const SNAPSHOT = "tests/package/api.txt";
 
 function doc(...args) {

@@ -41,7 +41,7 @@ test(
           "--no-provenance",
         ], { env });
         // The command is on npm alone.
-        const published = SOURCES.filter((path) => !path.startsWith("cli/"));
+        const published = SOURCES.filter((path) => !path.startsWith("compile/cli/"));
         assertEquals(
           registry.files.sort(),
           [...published, "LICENSE", "README.md", "deno.json"].sort(),

@@ -50,7 +50,12 @@ test("the package installs alone, in less than 3 MB, and holds no shim", () => {
   const directory = `${project()}/node_modules/${name}`;
   assertLess(parseInt(capture(["du", "-sb", directory]).stdout), 3e6);
   const vendored = readdirSync(`${directory}/dist/vendor`).sort();
-  assertEquals(vendored, ["babel-parser.LICENSE", "babel-parser.mjs"]);
+  assertEquals(vendored, [
+    "babel-parser.LICENSE",
+    "babel-parser.mjs",
+    "ignore.LICENSE",
+    "ignore.mjs",
+  ]);
   assertEquals(Object.values(lock.packages).filter(({ hasInstallScript }) => hasInstallScript), []);
   assertEquals(
     capture(["tar", "tzf", tarball()]).stdout.split("\n").filter((file) =>

@@ -45,16 +45,22 @@ const WING = /^backends\/(deno|bun|node)\//;
 
 /** These must know where they are. None is part of the library, which runs as CommonJS too. */
 const FIND_THEMSELVES = [
-  "cli/main.ts",
-  "cli/run_build.ts",
-  "plugin/loader/in_child.ts",
-  "plugin/loader_files.ts",
+  "compile/bootstrap/in_child.ts",
+  "compile/bootstrap/in_project.ts",
+  "compile/cli/main.ts",
+  "compile/cli/run_build.ts",
+  "compile/emit/bootstrap_files.ts",
 ];
 
+/** The files of the library that the compiler may use. None loads a runtime or a backend. */
+const SHARED_WITH_COMPILER =
+  /^(unpack\/(cache|files|listing|shipped)|internal\/(native\/|core\/platform)|backends\/bun\/embedded_root)/;
+
 function allowedImportsOf(path) {
-  if (path.startsWith("plugin/scan/")) return /^(\.|@babel\/)/;
-  if (path.startsWith("plugin/loader/")) return /^\./;
-  return /^(plugin|cli)\//.test(path) ? /^(\.|node:)/ : /^\./;
+  if (path.startsWith("compile/scan/")) return /^(\.|@babel\/|node:path$)/;
+  if (path.startsWith("compile/project/")) return /^(\.|node:|ignore$)/;
+  if (path.startsWith("compile/bootstrap/")) return /^\./;
+  return path.startsWith("compile/") ? /^(\.|node:)/ : /^\./;
 }
 
 function violations(path, text) {
@@ -70,27 +76,24 @@ function violations(path, text) {
   );
   const layerOf = (file) =>
     file.includes("/") ? LAYERS.findIndex((layer) => file.startsWith(`${layer}/`)) : LAYERS.length;
-  const isPlugin = /^(plugin|cli)\//.test(path);
+  const isPlugin = path.startsWith("compile/");
   // The cache also runs alone, inside the programs that the plugin builds.
   const isUnpack = path.startsWith("unpack/");
   const choosesRuntime = isPlugin || isUnpack || WING.test(path) ||
-    path.startsWith("backends/detect");
+    /^backends\/(detect|permissions)/.test(path);
   const values = code.replace(/^import type [^;]*;/gm, "");
   const rules = {
     "imports from outside": specifiers.some((name) => !allowedImportsOf(path).test(name)),
-    // Only the plugin that Deno runs from `jsr:` loads unpack/mod.ts, to get its own loader.
-    "takes the library into the plugin": isPlugin && path !== "plugin/loader_files.ts" &&
-      imports.some((file) =>
-        !/^(plugin\/|cli\/|unpack\/(cache|files|listing|shipped)|internal\/native\/|backends\/bun\/embedded_root)/
-          .test(file)
-      ),
+    // Only the plugin that Deno runs from `jsr:` loads unpack/mod.ts, to get its own bootstrap.
+    "takes the library into the plugin": isPlugin && path !== "compile/emit/bootstrap_files.ts" &&
+      imports.some((file) => !file.startsWith("compile/") && !SHARED_WITH_COMPILER.test(file)),
     "uses a bare Deno or Bun": /(?<![.\w])(Deno|Bun)\./.test(bare),
     "uses import.meta": bare.includes("import.meta") && !FIND_THEMSELVES.includes(path),
     "awaits at the top level": hasTopLevelAwait(text),
     "needs a polyfill": POLYFILLED.some((pattern) => pattern.test(bare)),
     "imports a later layer": imports.some((file) =>
       layerOf(file) > layerOf(path) ||
-      !path.includes("/") && /^(cli|plugin|unpack|update)\//.test(file)
+      !path.includes("/") && /^(compile|unpack|update)\//.test(file)
     ),
     "imports a runtime's wing": !choosesRuntime && /from "[^"]*\/(deno|bun|node)\//.test(values),
     "touches the runtime": !choosesRuntime && path !== "internal/core/platform.ts" &&
@@ -161,7 +164,7 @@ test("each of those limits is detected", () => {
     "a.findLastIndex(b);": "needs a polyfill",
     "`${error.cause}`;": "needs a polyfill",
     'import "../self_exe/find.ts";': "imports a later layer",
-    'import "../plugin/mod.ts";': "imports a later layer",
+    'import "../compile/plugin/mod.ts";': "imports a later layer",
     'import "../mod.ts";': "imports a later layer",
     'import { bun } from "../backends/bun/runtime.ts";': "imports a runtime's wing",
     "process.cwd();": "touches the runtime",
@@ -169,6 +172,10 @@ test("each of those limits is detected", () => {
   for (const [text, rule] of Object.entries(samples)) {
     assertEquals(violations("readlink/a.ts", text), [rule], text);
   }
+  // Two of the compiler's folders could import each other only if one of them did this.
+  const upwards = 'import type { Output } from "../emit/output.ts";';
+  assertEquals(violations("compile/plan/a.ts", upwards), ["imports a later layer"]);
+  assertEquals(violations("compile/plugin/a.ts", upwards), []);
 });
 
 test("deno.json has package.json's name, version, entry points and tasks", () => {

@@ -32,7 +32,15 @@ await withTempDir((directory) => {
   const exe = process.platform === "win32" ? ".exe" : "";
   const whole = join(installed, `whole${exe}`);
   console.log("whence-fs compile examples/src/greet.ts --bytecode");
-  run([BUN, join(ROOT, "cli", "main.ts"), "compile", example, "--bytecode", "--outfile", whole]);
+  run([
+    BUN,
+    join(ROOT, "compile", "cli", "main.ts"),
+    "compile",
+    example,
+    "--bytecode",
+    "--outfile",
+    whole,
+  ]);
   start("Compiled by whence-fs, with its asset embedded", [], whole, `whole${exe}`);
   const beside = compile(example, join(installed, `greet${exe}`));
   start("Compiled by Bun, with its asset beside it", [], beside, `greet${exe}`);

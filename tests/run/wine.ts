@@ -167,7 +167,7 @@ function testStarts(): void {
   capture([
     BUN,
     "-e",
-    `import { bundleAssets } from "${ROOT}/plugin/mod.ts";
+    `import { bundleAssets } from "${ROOT}/compile/plugin/mod.ts";
     await Bun.build({ ...${JSON.stringify(options)}, plugins: [bundleAssets()] });`,
   ]);
   assertMatch(wine("plugged.exe"), /B:\\~BUN\\root\\whence-assets.*\s+says: +Hello from an asset/);
@@ -200,7 +200,7 @@ function testBuild(): void {
   mkdirSync(`${project}/texts/en`, { recursive: true });
   writeFileSync(`${project}/texts/en/greeting`, "Built on Windows");
   bundle(`${ROOT}/mod.ts`, `${project}/src/library.mjs`);
-  bundle(`${ROOT}/plugin/mod.ts`, `${project}/plugin.mjs`);
+  bundle(`${ROOT}/compile/plugin/mod.ts`, `${project}/plugin.mjs`);
   writeFileSync(
     `${project}/src/app.mjs`,
     `import { readFileSync } from "node:fs";
@@ -234,7 +234,7 @@ function compileForWindows(cwd: string, code: string, name: string, packages: ob
     },
   };
   writeFileSync(`${cwd}/main.ts`, code);
-  const script = `import { bundleAssets } from "${ROOT}/plugin/mod.ts";
+  const script = `import { bundleAssets } from "${ROOT}/compile/plugin/mod.ts";
     const plugin = bundleAssets({ strict: true, packages: ${JSON.stringify(packages)} });
     await Bun.build({ ...${JSON.stringify(options)}, plugins: [plugin] });`;
   capture([BUN, "-e", script], { cwd });

@@ -17,8 +17,14 @@ export const LAYERS = [
   "assets",
   "unpack",
   "update",
-  "plugin",
-  "cli",
+  "compile/bootstrap",
+  "compile/project",
+  "compile/scan",
+  "compile/plan",
+  "compile/emit",
+  "compile/bundlers",
+  "compile/plugin",
+  "compile/cli",
 ];
 
 export const filesIn = (folder) =>

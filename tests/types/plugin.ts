@@ -2,6 +2,6 @@
 
 import type { BunPlugin } from "bun";
 import type { Plugin } from "esbuild";
-import { bundleAssets } from "../../plugin/mod.ts";
+import { bundleAssets } from "../../compile/plugin/mod.ts";
 
 export const plugins: [BunPlugin, Plugin] = [bundleAssets(), bundleAssets()];

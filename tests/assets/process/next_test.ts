@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { assertEquals, assertMatch } from "@std/assert";
 import { installed, NODE } from "../../../scripts/toolchain.ts";
+import { freePort } from "../../support/free_port.ts";
 import { assertAsksForOrigin, inProject } from "../../support/launchers.ts";
 import { shipped } from "../../support/shipping.ts";
 import { slow } from "../../support/width.ts";

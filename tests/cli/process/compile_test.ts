@@ -6,6 +6,7 @@ import * as fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { dirname } from "@std/path";
+import { FLAGS } from "../../../compile/cli/flag_table.ts";
 import { BUN, capture, DENO, installed, NODE, NODE_20 } from "../../../scripts/toolchain.ts";
 import {
   assertNothingLeft,
@@ -95,9 +96,6 @@ inProject("further files are further entry points", async (context) => {
     "src/app.ts": 'new Worker(new URL("./worker.ts", import.meta.url));',
     "src/worker.ts": APP["src/app.ts"],
   });
-  const { status, stderr } = runCommand(context, ["compile", "src/app.ts"]);
-  assertEquals(status, 1);
-  assertStringIncludes(stderr, "for a Worker name it as a further file to compile");
   compileCommand(context, "src/app.ts", "src/worker.ts", "--outfile=dist/app");
   assertEquals(await run(context), "asset data plain");
 });
@@ -234,7 +232,7 @@ inProject("wrong use gets one line and status 2, and changes no file", (context)
 
 inProject("--help names every flag, and --version is the package's", (context) => {
   const { status, stdout } = runCommand(context, ["--help"]);
-  const flags = fs.readFileSync("cli/flags.ts", "utf8").match(/(?<=^ {2}")[\w-]+(?=": \{)/gm);
+  const flags = Object.keys(FLAGS);
   assertEquals([status, flags.length > 20, flags.filter((flag) => !stdout.includes(`--${flag}`))], [
     0,
     true,

@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
-import { nativeCodeOf } from "../../../plugin/packages/system.ts";
+import { nativeCodeOf } from "../../../compile/project/system.ts";
 import { BUN, capture, NODE, withTempDir } from "../../../scripts/toolchain.ts";
 import { test } from "../../support/harness.ts";
 import { inProject } from "../../support/launchers.ts";

@@ -1,8 +1,8 @@
 // Modules, each with what the plugin makes of it, and a way to ask with no bundler.
 
 import { relative } from "node:path";
-import { ModuleReader } from "../../../plugin/module_reader.ts";
-import { mayLoadAtRunTime, mayShipFiles } from "../../../plugin/scan/candidates.ts";
+import { ModuleReader } from "../../../compile/plan/module_reader.ts";
+import { mayLoadAtRunTime, mayShipFiles } from "../../../compile/scan/candidates.ts";
 import { put } from "../../support/shipping.ts";
 
 const FILES = [
@@ -24,7 +24,6 @@ export function plant(root) {
 
 const FACTS = {
   filter: () => true,
-  obstacle: undefined,
   followsPatterns: false,
   isEntryPoint: () => false,
   isExternal: () => false,
@@ -35,18 +34,18 @@ const FACTS = {
 export async function outcomesOf(root, folder, source, loader = "ts") {
   const path = `${root}/${folder}/module.${loader}`;
   const decisions = await new ModuleReader(FACTS).decisionsOf({ path, loader, source });
-  return decisions.flatMap(({ site, outcome }) => {
+  return decisions.flatMap(({ reference, outcome }) => {
     // The searches that spare a dependency's module from being parsed must not miss these.
-    const isMissed = ("ship" in outcome || "bundle" in outcome && site.name === "import") &&
+    const isMissed = ("ship" in outcome || "bundle" in outcome && reference.name === "import") &&
         !mayShipFiles(source) ||
-      site?.kind === "load" && !mayLoadAtRunTime(source);
+      reference?.kind === "load" && !mayLoadAtRunTime(source);
     if (isMissed) return "missed by a search";
     if ("ship" in outcome) {
       return ["ship", relative(`${root}/${folder}`, outcome.ship), ...outcome.only ?? []].join(" ");
     }
     if ("bundle" in outcome) return `bundle ${[...outcome.bundle.keys()].join(" ")}`;
-    if ("sign" in outcome) return `sign ${relative(`${root}/node_modules`, outcome.of)}`;
-    return "warn" in outcome ? `warn ${site?.kind ?? "unparsed"}` : [];
+    if ("evidence" in outcome) return `evidence ${relative(`${root}/node_modules`, outcome.of)}`;
+    return "warn" in outcome ? `warn ${reference?.kind ?? "unparsed"}` : [];
   }).sort();
 }
 
@@ -133,7 +132,7 @@ export const OF_APPLICATION = [
   ['require("./words/" + name);', ["bundle ./words/de.js ./words/de ./words/de.ts"]],
   ["import(`./${name}.js`);", ["warn load"]],
   ["import(`./absent/${name}.js`); import(name); require(name);", []],
-  ["import(`other/${name}.js`);", ["sign other"]],
+  ["import(`other/${name}.js`);", ["evidence other"]],
   ["import(`other${name}`); import(`absent/${name}`);", []],
   ['(function (f) { f(require); })(function (load) { load("./b.js"); load("fs"); });', [
     "warn load",
@@ -145,13 +144,15 @@ export const OF_APPLICATION = [
 export const OF_DEPENDENCY = [
   [`export default ${U};`, SHIPS],
   ["export const f = (name) => import(`./words/${name}.js`);", ["bundle ./words/de.js"]],
-  ['export default new URL("./b.js", import.meta.url);', ["sign dep"]],
-  ["exports.f = () => __dirname;", ["sign dep"]],
-  ["exports.f = (name) => require(name);", ["sign dep"]],
-  ["const load = require; exports.f = (name) => load(name);", ["sign dep"]],
-  ['exports.f = () => require.resolve("./b.js");', ["sign dep"]],
-  ["export const f = (name) => import(`other/${name}.js`);", ["sign dep"]],
-  ['!function (f) { f(require, exports); }(function (r, e) { e.b = r("./b.js"); });', ["sign dep"]],
+  ['export default new URL("./b.js", import.meta.url);', ["evidence dep"]],
+  ["exports.f = () => __dirname;", ["evidence dep"]],
+  ["exports.f = (name) => require(name);", ["evidence dep"]],
+  ["const load = require; exports.f = (name) => load(name);", ["evidence dep"]],
+  ['exports.f = () => require.resolve("./b.js");', ["evidence dep"]],
+  ["export const f = (name) => import(`other/${name}.js`);", ["evidence dep"]],
+  ['!function (f) { f(require, exports); }(function (r, e) { e.b = r("./b.js"); });', [
+    "evidence dep",
+  ]],
   ['exports.f = (require) => require(name); require(a ? "fs" : "os");', []],
   ["export const f = (name) => import(name);", []],
   ["export class Cms { findAsset(name) { return name; } use() { return this.findAsset(x); } }", []],

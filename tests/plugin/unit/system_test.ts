@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { systemOfTarget } from "../../../plugin/packages/system.ts";
+import { systemOfTarget } from "../../../compile/project/system.ts";
 import { test } from "../../support/harness.ts";
 
 const HOSTS = {

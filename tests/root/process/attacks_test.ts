@@ -17,7 +17,6 @@ import {
 import { startOn } from "../../support/simulated.ts";
 import { link, plant, quote, shell } from "../../support/trees.ts";
 import { needing } from "../../support/system_tools.ts";
-import { slow } from "../../support/width.ts";
 
 function plantSecrets(base) {
   plant(base, {
