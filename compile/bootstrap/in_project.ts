@@ -18,11 +18,23 @@ if (start && bun.isMainThread) process.chdir(start);
 delete process.env[START_VARIABLE];
 delete process.env.BUN_BE_BUN;
 
-// By default, Bun passes on the variables that this process started with.
-const env = { ...process.env };
-wrapSpawn(bun, (options) => options.env ? undefined : { ...options, env });
-// Undocumented: `node:worker_threads` builds on this class, and is slow to load.
+const Module = process.getBuiltinModule("node:module");
+const { directory, entry, mayStartThreads } = Module.createRequire(preload)(
+  pathOf(`${OWN_FOLDER}/${SETTINGS_FILE}`),
+);
+
+// By default, Bun passes on the variables that this process started with. Its `fork` adds
+// `BUN_BE_BUN` too, with which the child would skip the launcher, and so this file.
+const firstEnv = { ...process.env };
+wrapSpawn(bun, (options) => {
+  const env: Record<string, unknown> = { ...options.env ?? firstEnv };
+  if (options.cmd[0] === process.argv0) delete env.BUN_BE_BUN;
+  return { ...options, env };
+});
+
 wrapWorker(globalThis, preload);
+// This module takes 4 ms to load, so it is left alone if no file names it.
+if (mayStartThreads) wrapWorker(process.getBuiltinModule("node:worker_threads"), preload);
 
 // The launcher's flags come first, and end with its preloads.
 const isOwnFlag = process.execArgv.map((flag) => flag.startsWith(`--preload=${tree}`));
@@ -39,13 +51,9 @@ Object.defineProperty(process, "execPath", {
   set: (path) => execPath = path,
 });
 
-const Module = process.getBuiltinModule("node:module");
 Module.enableCompileCache?.(`${tree}/../compile-cache`);
 
 // The library reads this, in backends/bun/program.ts.
-const { directory, entry } = Module.createRequire(preload)(
-  pathOf(`${OWN_FOLDER}/${SETTINGS_FILE}`),
-);
 Object.defineProperty(globalThis, Symbol.for("whence.project"), {
   value: { root: pathOf(PROJECT_FOLDER), project: pathOf(directory), entry: pathOf(entry) },
 });

@@ -85,11 +85,11 @@ export async function buildProject(
   const settingsFor = (pathInArchive: PathInArchive): ProjectSettings =>
     settingsOf(request, directory, `in_project${bootstrap.extension}`, pathInArchive);
 
-  const plan = await planProject(project, (pathInArchive) => {
+  const plan = await planProject(project, (pathInArchive, mayStartThreads) => {
     const { directory: top, entry } = settingsFor(pathInArchive);
     return [
       ...filesToRun("in_project", bootstrap),
-      [SETTINGS_FILE, JSON.stringify({ directory: top, entry })],
+      [SETTINGS_FILE, JSON.stringify({ directory: top, entry, mayStartThreads })],
       // The project's preloads are given as flags, so that they run after ours.
       [CONFIG_FILE, bunfigWithout(bunfigIn(directory), "install", "preload")],
     ];

@@ -13,6 +13,7 @@ import type { Flags } from "./flag_table.ts";
 import { OWN_PREFIX, removeLeftovers } from "./leftovers.ts";
 import { moveIntoPlace, stagingFor } from "./outfile.ts";
 import type { BuildRequest } from "./request.ts";
+import { UsageError } from "./usage_error.ts";
 
 const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -28,6 +29,12 @@ function progressOf({ entryPoints, flags }: BuildRequest): string {
 function startBuild(bun: string, request: BuildRequest, temporary: string): ChildProcess {
   const own = fileURLToPath(import.meta.url);
   const script = join(own, "..", `build${extname(own)}`);
+  if (script.includes("?")) {
+    const folder = /^[^?]*[^\\/]*/.exec(script)![0];
+    throw new UsageError(
+      `Bun can run no file in ${folder}, as its name has a ?; rename the folder`,
+    );
+  }
   const env = { ...process.env, TMPDIR: temporary, TEMP: temporary, TMP: temporary };
   if (request.flags.production) Object.assign(env, { NODE_ENV: "production" });
   // The project's bunfig.toml is read as data. As this Bun's own, its preload would run in the build.

@@ -1,6 +1,6 @@
 /** The plan of a whole project. Nothing is bundled, and every file keeps its place beside the others. */
 
-import { existsSync, readlinkSync } from "node:fs";
+import { existsSync, readFileSync, readlinkSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { OWN_FOLDER, PROJECT_FOLDER } from "../bootstrap/settings.ts";
 import { BUNFIG, bunfigIn, bunfigWithout } from "../project/bunfig.ts";
@@ -116,10 +116,15 @@ async function pathsLeftBehind(
   return findings;
 }
 
+function mentionsThreads({ real, kind }: TreeEntry): boolean {
+  const isCode = kind !== "directory" && /(?<!\.d)\.[cm]?[jt]sx?$/.test(real);
+  return isCode && readFileSync(real).includes("worker_threads");
+}
+
 /** @param ownFiles Gives the name and the text of each file that starts the project. */
 export async function planProject(
   request: ProjectRequest,
-  ownFiles: (pathInArchive: PathInArchive) => [string, string][],
+  ownFiles: (pathInArchive: PathInArchive, mayStartThreads: boolean) => [string, string][],
 ): Promise<ProjectPlan> {
   const contents = new ProjectContents(request);
   const closure = await contents.gather();
@@ -138,7 +143,7 @@ export async function planProject(
   for (const link of [...links.keys()].sort()) {
     addLink(tree, pathInArchive(link), link, links.get(link)!);
   }
-  for (const [name, text] of ownFiles(pathInArchive)) {
+  for (const [name, text] of ownFiles(pathInArchive, tree.entries.some(mentionsThreads))) {
     tree.addGenerated("file", `${OWN_FOLDER}/${name}`, text);
   }
 

@@ -179,7 +179,7 @@ const WORDING: Wording = {
   },
   "too-large"({ largest }) {
     const named = largest.map(({ path, files, bytes }) =>
-      `${shown(path)} (${files} files, ${Math.round(bytes / 1e6)} MB)`
+      `${shown(path)} (${files} ${files === 1 ? "file" : "files"}, ${Math.round(bytes / 1e6)} MB)`
     );
     return `the project has more than 2 GB or 500,000 files; the largest parts so far are ${
       named.join(", ")

@@ -56,7 +56,10 @@ export class Dependents {
         }
       }
     }
-    return this.#users.get(installedNameOf(directory)) ?? [];
+    // A user of that name may have another version.
+    const name = installedNameOf(directory);
+    const hasThis = (user: string): boolean => (findPackage(name, user) ?? directory) === directory;
+    return this.#users.get(name)?.filter(hasThis) ?? [];
   }
 
   /** The names to give in `packages`, so that the package in this directory is shipped whole. */

@@ -3,8 +3,8 @@
 import { dirname, join, resolve } from "node:path";
 import type { Node } from "@babel/types";
 import { parseModule } from "./parse.ts";
-import { bindingOf, findNodes, keyName, type ScopedNode } from "./scopes.ts";
-import { fixedPartsOf, IMPORT_META, isCall, originOf, valueOf } from "./values.ts";
+import { findNodes, keyName, type ScopedNode } from "./scopes.ts";
+import { fixedPartsOf, IMPORT_META, isCall, isGlobal, originOf, valueOf } from "./values.ts";
 
 /** The values of some arguments, if each is a literal. */
 function literalsOf(args: Node[], { scope }: ScopedNode): string[] | undefined {
@@ -14,10 +14,11 @@ function literalsOf(args: Node[], { scope }: ScopedNode): string[] | undefined {
 
 function locationOf({ node, scope }: ScopedNode, module: string): string | undefined {
   const origin = originOf({ node, scope });
-  let name = origin?.module === IMPORT_META ? origin.members.join() : undefined;
-  if (node.type === "Identifier" && !bindingOf(node.name, scope)) name = node.name;
-  if (["__dirname", "dirname", "dir"].includes(name ?? "")) return dirname(module);
-  return ["__filename", "filename", "path", "url"].includes(name ?? "") ? module : undefined;
+  if (isGlobal(origin, "__dirname")) return dirname(module);
+  if (isGlobal(origin, "__filename")) return module;
+  const member = origin?.module === IMPORT_META ? origin.members.join() : "";
+  if (member === "dirname" || member === "dir") return dirname(module);
+  return ["filename", "path", "url"].includes(member) ? module : undefined;
 }
 
 /** The absolute path that an expression spells, if it is made only of the module's location and literals. */

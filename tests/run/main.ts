@@ -86,7 +86,12 @@ await withTempDir((directory) => {
 
   const modules = new Set(TEST_FILES.flatMap((file) => /(\w+)\/process\//.exec(file)?.[1] ?? []));
   const ofRealPrograms = [
-    ofPrograms("packages", "/packages/", ["packages"]),
+    ofPrograms("packages", "/packages/", [
+      "packages",
+      "programs",
+      "publishing",
+      ...isFull ? ["generators"] : [],
+    ]),
     ...[...modules].map((module) =>
       ofPrograms(`process:${module}`, `/${module}/process/`, PROCESS_TOOLS[module] ?? [], module)
     ),

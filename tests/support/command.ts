@@ -1,8 +1,8 @@
 // Runs the `whence-fs` command of a project that has installed the npm package.
 
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync } from "node:fs";
-import { assertEquals } from "@std/assert";
+import { mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { installed, NODE_20 } from "../../scripts/toolchain.ts";
 
@@ -22,9 +22,10 @@ export function assertNothingLeft(root) {
 }
 
 /** Runs the command with these arguments, and checks that it leaves no folder of its own behind. */
-export function runCommand({ root }, args, { runtime = [NODE_20], env, cwd = root } = {}) {
-  const [command, ...rest] = [...runtime, `${root}/${COMMAND}`, ...args];
-  const result = spawnSync(command, rest, {
+export function runCommand({ root }, args, options = {}) {
+  const { runtime = [NODE_20], env, cwd = root, command = `${root}/${COMMAND}` } = options;
+  const [first, ...rest] = [...runtime, command, ...args];
+  const result = spawnSync(first, rest, {
     cwd,
     env: { ...environmentOf(root), ...env },
     encoding: "utf8",
@@ -39,4 +40,18 @@ export function compileCommand(context, ...args) {
   const { status, stdout, stderr } = runCommand(context, ["compile", ...args]);
   assertEquals([status, stderr], [0, ""]);
   return stdout;
+}
+
+/** Runs `compile`, which must fail with this status and one line, and keep an earlier output. Returns the line. */
+export function refusalOf(context, expected, args, options) {
+  context.write({ "dist/app": "earlier" });
+  const outfile = `--outfile=${context.root}/dist/app`;
+  const { status, stdout, stderr } = runCommand(context, ["compile", outfile, ...args], options);
+  assertMatch(stderr, /^error: .*\n$/);
+  assertEquals([status, stdout, readFileSync(`${context.root}/dist/app`, "utf8")], [
+    expected,
+    "",
+    "earlier",
+  ], stderr);
+  return stderr;
 }

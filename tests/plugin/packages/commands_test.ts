@@ -6,6 +6,7 @@ import { readFileSync } from "node:fs";
 import { assertEquals, assertMatch } from "@std/assert";
 import { BUN, capture, installed, ROOT } from "../../../scripts/toolchain.ts";
 import { compileCommand } from "../../support/command.ts";
+import { CAPPED } from "../../support/differential.ts";
 import { freePort } from "../../support/free_port.ts";
 import { inProject } from "../../support/launchers.ts";
 import { linkTree } from "../../support/link_tree.ts";
@@ -17,9 +18,6 @@ import { put, shipped } from "../../support/shipping.ts";
 import { slow } from "../../support/width.ts";
 
 const { esbuild: _onNode20, ...WAYS } = ESM_BUILDS;
-
-/** `timeout` ends the whole group, so no child of a command that hangs is left. */
-const CAPPED = ["timeout", "-s", "KILL", "50"];
 
 function assertWorks(command, home, { user, args, ending = 0, prints, installed: own }) {
   const cwd = `${home}/../user`;

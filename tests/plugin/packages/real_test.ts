@@ -78,6 +78,16 @@ for (const [name, program] of Object.entries(REAL_PROGRAMS)) {
     );
   }
 
+  slow(inProject, name !== "@fastify/swagger-ui")(
+    `${name} works with the fewest whole packages`,
+    async (context) => {
+      plant(context);
+      const fewest = 'bundleAssets({ strict: true, autoPackages: "fewest" })';
+      assertEquals(await buildAndRun(context, WAYS.bytecode, { plugins: fewest }), prints);
+    },
+    120_000,
+  );
+
   for (const [way, how] of Object.entries(WAYS)) {
     slow(inProject)(`${name} works once it is named [${way}]`, async (context) => {
       plant(context);

@@ -139,13 +139,16 @@ inProject(
 );
 
 inProject("a build that has no candidate never loads the parser", (context) => {
-  const script = `await build(options);
-    const { cache } = process.getBuiltinModule("module").createRequire(import.meta.url);
-    console.log(Object.keys(cache).some((path) => path.includes("@babel")));`;
+  const parser = "node_modules/@whence/fs/dist/vendor/babel-parser.mjs";
+  // The project's files are hard links, so this one is replaced and not changed.
+  context.run(["mv", parser, `${parser}.real.mjs`]);
+  context.write({
+    [parser]: 'export * from "./babel-parser.mjs.real.mjs"; console.log("loaded");',
+  });
   for (const how of [BUILDS["Bun bundle"], BUILDS.esbuild]) {
     context.write({ "src/main.ts": 'import "node:fs"; console.log(require("node:os"));' });
-    assertEquals(build(context, how, { script }).stdout, "false\n");
+    assertEquals(build(context, how).stdout, "");
     context.write({ "src/main.ts": "// __dirname" });
-    assertEquals(build(context, how, { script }).stdout, "true\n");
+    assertEquals(build(context, how).stdout, "loaded\n");
   }
 });

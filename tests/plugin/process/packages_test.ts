@@ -297,7 +297,7 @@ for (const name of ["compiled", "esbuild"]) {
     const packages = JSON.stringify(Object.fromEntries(names.map((name) => [name, false])));
     build(context, how, { plugins: `bundleAssets({ strict: true, packages: ${packages} })` });
     const output = fs.readFileSync(`${context.root}/dist/${how.start[0]}`);
-    assert(!output.includes("WHENCE_CACHE_DIR") && !output.includes("packageLoader"));
+    assert(!output.includes("WHENCE_CACHE_DIR") && !output.includes("packageImporter"));
   });
 
   inProject(`a name that is not installed fails the build [${name}]`, (context) => {
@@ -308,7 +308,10 @@ for (const name of ["compiled", "esbuild"]) {
   inProject(`a package that would be lost, or would leak, gets a warning [${name}]`, (context) => {
     context.write({ ...READER, "node_modules/reader/.env": "" });
     const plugins = "bundleAssets({ packages: { reader: true } })";
-    assertStringIncludes(warned(build(context, how, { plugins }))[0], "it holds .env");
+    assertStringIncludes(
+      warned(build(context, how, { plugins }))[0],
+      "includes node_modules/reader/.env",
+    );
     const excluding =
       'bundleAssets({ packages: { reader: true }, exclude: (path) => path.endsWith(".env") })';
     assertMatch(build(context, how, { plugins: excluding }).stdout, /^package reader, 3 files/);

@@ -38,7 +38,7 @@ const CASES = {
   },
   "import.meta.dirname": {
     files: main('console.log(fs.readFileSync(import.meta.dirname + "/data/a.txt", "utf8"));'),
-    says: "import.meta.dirname will not lead to the source once it is built; name the file",
+    says: "import.meta.dirname will not lead to the source once it is built; use findAsset",
     mended: RIGHT,
   },
   "__dirname, for a log": {
@@ -138,7 +138,9 @@ for (const [name, how] of Object.entries(BUILDS)) {
         "src/worker.ts": 'import { word } from "./word.ts"; console.log(word);',
         "src/word.ts": 'export const word = "ok";',
       });
-      for (const location of [`findAsset(${url("./worker.ts")})`, url("./worker.ts")]) {
+      // A compiled program takes in the Worker of a bare URL by itself.
+      const bare = how.options.compile ? [] : [url("./worker.ts")];
+      for (const location of [`findAsset(${url("./worker.ts")})`, ...bare]) {
         context.write(start(location));
         assertStringIncludes(warned(build(context, how))[0], "list it among the entry points");
       }
