@@ -1,58 +1,21 @@
 /** Real programs and commands, compiled by `whence-fs compile`, against Bun's own ways to run them. */
 
-import { spawnSync } from "node:child_process";
-import { mkdirSync, renameSync, statSync } from "node:fs";
-import { BUN, capture, remove, ROOT } from "../scripts/toolchain.ts";
+import { renameSync, statSync } from "node:fs";
+import { BUN, remove } from "../scripts/toolchain.ts";
 import { outcomeOf, startGuard } from "../tests/support/packages.ts";
 import { REAL_COMMANDS } from "../tests/support/real_commands.ts";
 import { addRealPackages, REAL_PROGRAMS } from "../tests/support/real_packages.ts";
 import { put } from "../tests/support/shipping.ts";
-import { type Contestant, interleave, printHeader, printRow, timed, times } from "./interleave.ts";
-
-/** Where programs are built, where they are put, and where they run. */
-interface Folders {
-  readonly project: string;
-  readonly built: string;
-  readonly user: string;
-}
-
-function compile({ project, built }: Folders, name: string, ...args: string[]): string {
-  const outfile = `${built}/${name}`;
-  capture([BUN, `${ROOT}/compile/cli/main.ts`, "compile", ...args, "--outfile", outfile], {
-    cwd: project,
-  });
-  return outfile;
-}
-
-/** `undefined` if Bun cannot build it. */
-function compileWithBun({ project, built }: Folders, name: string): string | undefined {
-  const outfile = `${built}/${name}-bun`;
-  const args = ["build", "--compile", "main.ts", "--outfile", outfile];
-  return spawnSync(BUN, args, { cwd: project }).status === 0 ? outfile : undefined;
-}
-
-function laterStart({ user }: Folders, ...[command, ...args]: string[]): Contestant {
-  const env = { HOME: user, WHENCE_CACHE_DIR: `${user}/.cache/whence` };
-  const start = timed([0], 1, () => spawnSync(command!, args, { cwd: user, env, stdio: "ignore" }));
-  return () => {
-    remove(`${user}/starts`);
-    return start();
-  };
-}
-
-function firstStart(folders: Folders, ...command: string[]): Contestant {
-  const start = laterStart(folders, ...command);
-  return () => {
-    remove(`${folders.user}/.cache/whence`);
-    return start();
-  };
-}
-
-/** A command that fails early would seem fast. */
-function checkPrints({ user }: Folders, command: string[], prints: RegExp): void {
-  const { stdout, stderr } = outcomeOf(command, `${user}/.cache/whence`, { cwd: user });
-  if (!prints.test(stdout)) throw new Error(`${command.join(" ")} printed ${stdout}${stderr}`);
-}
+import {
+  checkPrints,
+  compile,
+  compileWithBun,
+  firstStart,
+  type Folders,
+  foldersIn,
+  laterStart,
+} from "./compiled.ts";
+import { interleave, printHeader, printRow, timed, times } from "./interleave.ts";
 
 function benchCommands(folders: Folders): void {
   printHeader("Command", "installed, ms", "a later start", "the first start");
@@ -127,12 +90,29 @@ function benchRealPrograms(folders: Folders): void {
   }
 }
 
-export function benchCommand(directory: string): void {
-  const home = `${directory}/command`;
-  const folders = { project: `${home}/project`, built: `${home}/built`, user: `${home}/user` };
-  for (const folder of Object.values(folders)) mkdirSync(folder, { recursive: true });
-  // The programs import the library by its name.
-  put(`${folders.project}/tsconfig.json`, JSON.stringify({ extends: `${ROOT}/tsconfig.json` }));
+/** Each build and start is held against that of the command in an earlier checkout. */
+function benchAgainst(folders: Folders, { command }: Folders): void {
+  printHeader(`Over ${process.env.AGAINST}`, "a build", "a later start", "the first start");
+  for (const name of ["sharp", "express", "ink", "typescript"] as const) {
+    const { code, also = [], bundled = [] }: RealProgram = REAL_PROGRAMS[name];
+    addRealPackages(folders.project, name, ...also, ...bundled);
+    put(`${folders.project}/main.ts`, code);
+    const builds = [folders, { ...folders, command }].map((each, i) => () =>
+      compile(each, `by-${i}`, "main.ts")
+    );
+    const programs = builds.map((build) => build());
+    const ratios = [
+      interleave(7, ...builds.map((build) => timed([0], 1, build))),
+      interleave(41, ...programs.map((program) => laterStart(folders, program))),
+      interleave(11, ...programs.map((program) => firstStart(folders, program))),
+    ];
+    printRow(name, ...ratios.map(([, ratio]) => times(ratio!)));
+  }
+}
+
+export function benchCommand(directory: string, checkout?: string): void {
+  const folders = foldersIn(`${directory}/command`);
+  if (checkout) benchAgainst(folders, foldersIn(`${directory}/earlier`, checkout));
   benchCommands(folders);
   benchPlainProgram(folders);
   benchRealPrograms(folders);

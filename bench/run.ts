@@ -15,6 +15,8 @@ import {
   withTempDir,
 } from "../scripts/toolchain.ts";
 import { benchCommand } from "./command.ts";
+import { benchFewest } from "./fewest.ts";
+import { benchProject } from "./project.ts";
 import { benchLoad } from "./load.ts";
 import { benchPlugin } from "./plugin.ts";
 import { plantTree } from "./tree.ts";
@@ -55,7 +57,9 @@ await withTempDir((directory) => {
     ["load", () => benchLoad(directory, checkout)],
     ["plugin", () => benchPlugin(directory, checkout)],
     ["unpack", () => benchUnpack(directory)],
-    ["command", () => benchCommand(directory)],
+    ["command", () => benchCommand(directory, checkout)],
+    ["fewest", () => benchFewest(directory)],
+    ["project", () => benchProject(directory)],
     lane("deno", DENO, "run", "--allow-all", "--v8-flags=--expose-gc"),
     lane("bun", BUN),
     lane("node20", NODE_20, "--expose-gc"),

@@ -38,17 +38,33 @@ function projectRequestOf(request: BuildRequest, exclusions: Exclusions): Projec
   };
 }
 
+function fileNamedByBunfig(directory: string, specifier: string): string {
+  const path = resolveFrom(directory, specifier);
+  if (!path) throw new Error(`bunfig.toml names ${specifier}, which cannot be found`);
+  return path;
+}
+
+/** The text of the bunfig.toml that Bun is started with. It is kept beside the project's folder. */
+function configOf(directory: string, pathInArchive: PathInArchive): string {
+  const bunfig = bunfigIn(directory);
+  const pages = bunfig.serve?.static;
+  // Bun looks for a plugin from the folder of this file.
+  if (pages?.plugins) {
+    pages.plugins = [pages.plugins].flat()
+      .map((specifier) => `..${pathInArchive(fileNamedByBunfig(directory, specifier))}`);
+  }
+  // The project's preloads are given as flags, so that they run after ours.
+  return bunfigWithout(bunfig, "install", "preload");
+}
+
 function settingsOf(
   { entryPoints, flags, outfile }: BuildRequest,
   directory: string,
   ownPreload: string,
   pathInArchive: PathInArchive,
 ): ProjectSettings {
-  const preloads = [bunfigIn(directory).preload ?? []].flat().map((specifier) => {
-    const path = resolveFrom(directory, specifier);
-    if (!path) throw new Error(`bunfig.toml names the preload ${specifier}, which cannot be found`);
-    return pathInArchive(path);
-  });
+  const preloads = [bunfigIn(directory).preload ?? []].flat()
+    .map((specifier) => pathInArchive(fileNamedByBunfig(directory, specifier)));
   return {
     // The output's name may change with each version, and the package's does not.
     name: plainName(manifestOf(directory).name ?? basename(outfile, ".exe")),
@@ -90,8 +106,7 @@ export async function buildProject(
     return [
       ...filesToRun("in_project", bootstrap),
       [SETTINGS_FILE, JSON.stringify({ directory: top, entry, mayStartThreads })],
-      // The project's preloads are given as flags, so that they run after ours.
-      [CONFIG_FILE, bunfigWithout(bunfigIn(directory), "install", "preload")],
+      [CONFIG_FILE, configOf(directory, pathInArchive)],
     ];
   });
   checkOutfile(request, plan);

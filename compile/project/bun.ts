@@ -7,6 +7,7 @@ export interface BunGlob {
 
 interface BunTranspiler {
   transform(code: string): Promise<string>;
+  scan(code: string): { imports: { path: string }[] };
   scanImports(code: string): { path: string; kind: string }[];
 }
 

@@ -9,7 +9,7 @@ export interface Bunfig {
   readonly define?: Record<string, string>;
   readonly loader?: Record<string, string>;
   readonly install?: unknown;
-  readonly serve?: { readonly static?: { readonly plugins?: string[]; readonly env?: unknown } };
+  readonly serve?: { readonly static?: { plugins?: string[]; readonly env?: unknown } };
 }
 
 export const BUNFIG = "bunfig.toml";

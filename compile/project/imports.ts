@@ -11,13 +11,16 @@ import {
   realOrSame,
 } from "./paths.ts";
 
-/** The fixed specifier of each import and `require`. A module that cannot be parsed has none. */
+/** The fixed specifier of each import, `require` and `require.resolve`. A module that cannot be parsed has none. */
 export function specifiersIn(path: string, source: string): string[] {
   const loader = loaderByName(path);
   if (!isScriptLoader(loader)) return [];
   try {
     const transpiler = new (bunApi().Transpiler)({ loader: loader === "js" ? "jsx" : loader });
-    return transpiler.scanImports(source.replace(/^#!/, "//")).map((each) => each.path);
+    const code = source.replace(/^#!/, "//");
+    // One way to scan leaves out `require`, and the other `require.resolve`.
+    const resolved = code.includes("require.resolve") ? transpiler.scan(code).imports : [];
+    return [...transpiler.scanImports(code), ...resolved].map((each) => each.path);
   } catch {
     return [];
   }

@@ -7,6 +7,7 @@ import { existsSync } from "node:fs";
 import { assert, assertEquals, assertGreater, assertStringIncludes } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { openWritableRoot } from "@whence/fs";
+import { FLAGS, usageOf } from "../../compile/cli/flag_table.ts";
 import { BUN, capture, DENO, NODE, NODE_20, ROOT } from "../../scripts/toolchain.ts";
 import { BUNDLERS } from "../support/bundlers.ts";
 import { environmentOf } from "../support/command.ts";
@@ -41,7 +42,8 @@ const codeOf = (file) => PROGRAMS.find(({ name }) => name === file).code;
 test("every block of the manual is one that is run, and every link in it leads to a file of the npm package", () => {
   const blocks = PAGES.flatMap((page) => read(page).match(/^```\w+/gm) ?? []);
   assertGreater(PROGRAMS.length, 10);
-  assertEquals(blocks.length, 2 * (PROGRAMS.length + 1) + 1);
+  // The others are the set-up, the express app of readme_test.ts, and the loop of run/targets.ts.
+  assertEquals(blocks.length, 2 * (PROGRAMS.length + 1) + 3);
   const links = PAGES.flatMap((page) =>
     [...read(page).matchAll(/\]\(([\w./-]+)[#)]/g)].map(([, path]) => join(dirname(page), path))
   );
@@ -59,6 +61,16 @@ test("the manual names every export and every method of a root", () => {
   const root = openWritableRoot(ROOT, { allowRaces: true });
   root.close();
   assertEquals(missingFrom("docs/root.md", Object.keys(root)), []);
+});
+
+test("the manual's table of flags is the command's own", () => {
+  const rows = [
+    ...read("docs/command.md").matchAll(/^\| `(-.*?)` +\| (both|bundle|project) +\| (.*?) +\|$/gm),
+  ];
+  assertEquals(
+    rows.map(([, usage, build, help]) => [usage, build, help.replaceAll("\\", "")]),
+    Object.entries(FLAGS).map(([name, { only = "both", help }]) => [usageOf(name), only, help]),
+  );
 });
 
 inProject("the README's command makes a program that runs with its source gone", (context) => {

@@ -178,7 +178,7 @@ export const ORDINARY_PROGRAMS = {
     entry: "src/main.ts",
     needs: ["drizzle-orm"],
     files: {
-      "tsconfig.json": '{ /* a comment */ "extends": "./.config/base" }',
+      "tsconfig.json": '{ /* a comment */ "extends": "./.config/base.json" }',
       ".config/base.json": '{"compilerOptions": {"paths": {"@/*": ["../src/*"]}}}',
       "src/main.ts":
         `import { migrate } from "drizzle-orm/bun-sqlite/migrator"; import { db } from "@/db";
@@ -208,7 +208,7 @@ export const ORDINARY_PROGRAMS = {
         if (process.argv[2]) console.log(process.argv.slice(2).join());
         else {
           spawnSync(process.execPath, [process.argv[1], "serve"], { stdio: "inherit" });
-          console.log((await execaNode(process.argv[1], ["execa"])).stdout);
+          console.log((await execaNode(process.argv[1], ["execa"], { ipc: false })).stdout);
         }`,
     },
     prints: "serve\nexeca",
