@@ -21,17 +21,19 @@ import { plantFolder } from "./tree.ts";
 
 const FLAGS = ["main.ts", "--auto-packages=fewest", "--bytecode"];
 
-const PROGRAMS: Record<string, [packages: string[], code: string, prints: RegExp]> = {
-  "fastify": [["fastify"], FASTIFY, /^ok/],
-  "express": [
-    ["express"],
-    `import express from "express";
+const EXPRESS = `import express from "express";
     const server = express().get("/", (_, response) => response.send("ok")).listen(0, "127.0.0.1", async () => {
       console.log(await (await fetch("http://127.0.0.1:" + server.address().port)).text());
       process.exit();
-    });`,
-    /^ok/,
-  ],
+    });`;
+
+const PROGRAMS: Record<
+  string,
+  [packages: string[], code: string, prints: RegExp, ...flags: string[]]
+> = {
+  "fastify": [["fastify"], FASTIFY, /^ok/],
+  "express": [["express"], EXPRESS, /^ok/],
+  "express, with `--bundle express`": [["express"], EXPRESS, /^ok/, "--bundle=express"],
   "Ink": [["ink", "react"], REAL_PROGRAMS.ink.code, /ink/],
   "commander and sharp": [
     ["commander", "sharp"],
@@ -48,10 +50,10 @@ function benchPrograms(folders: Folders): void {
     "over the source",
     "over Bun's bytecode",
   );
-  for (const [name, [packages, code, prints]] of Object.entries(PROGRAMS)) {
+  for (const [name, [packages, code, prints, ...flags]] of Object.entries(PROGRAMS)) {
     addRealPackages(project, ...packages);
     put(`${project}/main.ts`, code);
-    const ours = compile(folders, "ours", ...FLAGS);
+    const ours = compile(folders, "ours", ...FLAGS, ...flags);
     const ofBun = compileWithBun(folders, "its", "--bytecode");
     renameSync(project, `${project}-gone`);
     checkPrints(folders, [ours], prints);

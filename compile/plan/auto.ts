@@ -77,9 +77,22 @@ function hasOnlyTypes(directory: string): boolean {
 const packagesIn = ({ modules }: FirstPass): Set<string> =>
   new Set(modules.flatMap(({ path }) => installedPackageOf(path) ?? []));
 
-/** Makes the choices for one build. Each step adds to those of the steps before it. */
-class Chooser {
+function missingPeersOf(directory: string): string[] {
+  return Object.entries(manifestOf(directory).peerDependenciesMeta ?? {})
+    .filter(([name, meta]) => meta?.optional && !findPackage(name, directory))
+    .map(([name]) => name);
+}
+
+export interface Decision {
   readonly choices: Choices;
+  /** Optional peers that are not installed. An import of one is to fail as the program runs, and not as it is built. */
+  readonly missingPeers: Set<string>;
+}
+
+/** Makes the choices for one build. Each step adds to those of the steps before it. */
+class Chooser implements Decision {
+  readonly choices: Choices;
+  readonly missingPeers = new Set<string>();
   readonly #context: ChoiceContext;
   readonly #isFewest: boolean;
 
@@ -128,6 +141,15 @@ class Chooser {
     }
   }
 
+  /** Returns whether the packages that failed lack a peer that was not yet known to be missing. */
+  #addMissingPeers(errors: FirstPass["errors"]): boolean {
+    const { size } = this.missingPeers;
+    for (const { file } of errors) {
+      for (const name of missingPeersOf(installedPackageOf(file)!)) this.missingPeers.add(name);
+    }
+    return this.missingPeers.size > size;
+  }
+
   /** A failure may hide others, so this builds again without the packages that failed, until none does. */
   async chooseByFailures(): Promise<FirstPass> {
     const { project, firstPass } = this.#context;
@@ -135,13 +157,15 @@ class Chooser {
     const failed = new Set<string>();
     for (;;) {
       const whole = wholeChoicesOf(this.choices).map(({ name }) => name);
-      const pass = await firstPass([...whole, ...[...failed].map(installedNameOf)], watched);
+      const leftOut = [...whole, ...this.missingPeers, ...[...failed].map(installedNameOf)];
+      const pass = await firstPass(leftOut, watched);
       // The real build reports an error in the project's own code.
       const errors = pass.errors.filter(({ file }) => {
         const directory = installedPackageOf(file);
         return directory && !failed.has(directory);
       });
       if (errors.length === 0) return pass;
+      if (this.#isFewest && this.#addMissingPeers(errors)) continue;
 
       const dependents = new Dependents(project, packagesIn(pass));
       errors.sort((a, b) => a.file + a.text < b.file + b.text ? -1 : 1);
@@ -223,16 +247,16 @@ class Chooser {
 }
 
 /** Returns the given choices, and one for each other dependency that the program has. */
-export async function chooseAutomatically(context: ChoiceContext): Promise<Choices> {
+export async function chooseAutomatically(context: ChoiceContext): Promise<Decision> {
   const chooser = new Chooser(context);
   const entryPoints = context.facts.entryPoints.map(realOrSame);
   chooser.chooseByEntryPoints(entryPoints);
   const hasNothingToBundle = entryPoints.length > 0 && entryPoints.every(chooser.wholeTest());
-  if (hasNothingToBundle) return chooser.choices;
+  if (hasNothingToBundle) return chooser;
 
   const pass = await chooser.chooseByFailures();
   await chooser.chooseByEvidence(pass);
   chooser.chooseTheRest(pass);
   if (context.settings.autoPackages === "fewest") chooser.dropImplied();
-  return chooser.choices;
+  return chooser;
 }

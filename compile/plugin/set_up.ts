@@ -5,6 +5,7 @@ import { bun } from "../bundlers/bun.ts";
 import type { Bundler } from "../bundlers/bundler.ts";
 import { esbuild } from "../bundlers/esbuild.ts";
 import { interceptImports } from "../bundlers/imports.ts";
+import { failAtRunTime } from "../bundlers/missing_peers.ts";
 import { chooseAutomatically } from "../plan/auto.ts";
 import { type Choices, closureOfChoices, givenChoices, wholeChoicesOf } from "../plan/choices.ts";
 import type { Settings } from "../plan/facts.ts";
@@ -69,9 +70,17 @@ export function createPlugin(settings: Settings, frontEnd: FrontEnd): BundlerPlu
     if (!settings.autoPackages || !facts.runtime) {
       return connectWith(givenChoices(settings.packages));
     }
-    return chooseAutomatically({ settings, facts, reader, project: project(), firstPass }).then(
-      connectWith,
-    );
+    const deciding = chooseAutomatically({
+      settings,
+      facts,
+      reader,
+      project: project(),
+      firstPass,
+    });
+    return deciding.then(({ choices, missingPeers }) => {
+      if (missingPeers.size > 0) failAtRunTime(build, [...missingPeers]);
+      connectWith(choices);
+    });
   }
 
   const plugin = { name: "bundle-assets", setup: (build: object) => setUp(build as BuildApi) };

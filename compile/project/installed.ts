@@ -20,7 +20,7 @@ export interface PackageJson {
   readonly devDependencies?: Dependencies;
   readonly optionalDependencies?: Dependencies;
   readonly peerDependencies?: Dependencies;
-  readonly peerDependenciesMeta?: Dependencies;
+  readonly peerDependenciesMeta?: Record<string, { readonly optional?: boolean } | undefined>;
 }
 
 /** A package that has no readable manifest has no dependencies. */

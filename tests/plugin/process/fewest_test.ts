@@ -122,3 +122,30 @@ for (const [tool, layout] of Object.entries(LAYOUTS)) {
     },
   );
 }
+
+for (const name of ["compiled", "esbuild"]) {
+  inProject(
+    `a package is bundled though an optional peer of its is missing [${name}]`,
+    (context) => {
+      context.write({
+        "package.json": JSON.stringify({ dependencies: needs("ui") }),
+        "dist/package.json": '{"type": "module"}',
+        ...pkg("node_modules/ui", {
+          type: "module",
+          peerDependenciesMeta: { tools: { optional: true } },
+        }, {
+          "index.js": 'export const debug = () => import("./debug.js");',
+          "debug.js": 'import { connect } from "tools/core"; connect();',
+        }),
+        "src/main.ts":
+          'import { debug } from "ui"; debug().catch((error) => console.log(error.code));',
+      });
+      const plugins = 'bundleAssets({ strict: true, autoPackages: "fewest" })';
+      assertMatch(build(context, BUILDS[name], { plugins }).stdout, /^bundled ui, /);
+      return shipped(
+        context,
+        ({ start }) => assertEquals(start(...BUILDS[name].start), "ERR_MODULE_NOT_FOUND"),
+      );
+    },
+  );
+}
