@@ -9,7 +9,7 @@ import { isScript, realPathOf } from "./evidence.ts";
 import { findSelfPath } from "./find.ts";
 import { cached } from "./cached.ts";
 import { execNameFromLibc, execNameFromProc } from "./linux/auxv.ts";
-import { isLoader } from "./linux/loader.ts";
+import { isLinker } from "./linux/dynamic_linker.ts";
 
 /**
  * The absolute path that the program was started by, with links left
@@ -85,10 +85,10 @@ function fromRecord(
   const path = name && anchored(backend, name, exe);
   if (!path || isMagic(path)) return undefined;
   if (exe && leadsTo(backend, path, exe)) return path;
-  // The launch name may be that of a `#!` script which the program interprets, or of the loader
+  // The launch name may be that of a `#!` script which the program interprets, or of the dynamic linker
   // that ran it. Neither restarts the program.
   const script = isScript(path);
-  return script === true || isExhausted(script) || isLoader(path) ? undefined : path;
+  return script === true || isExhausted(script) || isLinker(path) ? undefined : path;
 }
 
 function fromArgv(backend: SystemBackend, exe: string | undefined): string | undefined {
@@ -102,8 +102,8 @@ function find(backend: SystemBackend): string | undefined {
   const found = findSelfPath(backend);
   const exe = isFailure(found) ? undefined : found;
   const noted = LINUX ? execNameFromProc() : undefined;
-  // musl's loader leaves its own name there.
-  const record = noted && isLoader(noted) ? undefined : noted;
+  // musl's dynamic linker leaves its own name there.
+  const record = noted && isLinker(noted) ? undefined : noted;
   if (record === undefined && avoidsFfi(backend)) {
     return fromArgv(backend, exe) ?? fromRecord(backend, recordedByFfi(backend), exe);
   }

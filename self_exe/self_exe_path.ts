@@ -7,7 +7,7 @@ import { FIND_EXE, findSelfPath } from "./find.ts";
  * The path of the running executable: absolute, with links resolved, and
  * looked up anew on every call. For a script, that is the runtime.
  *
- * It names the program, never a loader that started it. For a deleted or
+ * It names the program, never a dynamic linker that started it. For a deleted or
  * replaced binary it is where the binary was. On Linux, Deno needs no
  * permission for an ordinary start; elsewhere it needs `--allow-read`.
  *

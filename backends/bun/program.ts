@@ -68,7 +68,7 @@ export function bunProgram(): ProgramInfo {
 
 // This process.
 
-/** No dynamic loader is this large, and no Bun is this small. */
+/** No dynamic linker is this large, and no Bun is this small. */
 const MIN_BUN_BYTES = 0x1000000;
 
 /**

@@ -31,8 +31,8 @@ function liveExports(source: Exports, names: string[], readDefault: () => unknow
     if (name === "__esModule" || name === "default") continue;
     Object.defineProperty(named, name, { enumerable: true, get: () => source[name] });
   }
-  const holder = Object.defineProperty({}, "value", { enumerable: true, get: readDefault });
-  return { named, default: holder as LiveExports["default"] };
+  const live = Object.defineProperty({}, "value", { enumerable: true, get: readDefault });
+  return { named, default: live as LiveExports["default"] };
 }
 
 /** @param directory Gives the shipped `node_modules`. */

@@ -25,7 +25,7 @@ export interface BundleAssetsOptions {
    */
   packages?: Record<string, boolean>;
   /**
-   * Decide which dependencies to ship whole: those that show a sign of needing their files, those
+   * Decide which dependencies to ship whole: those that seem to need their files, those
    * that cannot be bundled, and those that nothing imports. An entry of `packages` overrides it.
    *
    * `true` ships whole each dependency of the project that brings such a package in. `"fewest"` ships

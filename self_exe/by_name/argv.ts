@@ -54,16 +54,16 @@ let lastVerified: string | undefined;
 
 /**
  * Whether a file can be the running program: it is executable, holds this runtime, and cannot be
- * opened for writing. The first and last tests do not apply to a program that a loader started.
+ * opened for writing. The first and last tests do not apply to a program that a dynamic linker started.
  */
-function canBeRunning(path: string, behindLoader: boolean): boolean | Failure {
+function canBeRunning(path: string, behindLinker: boolean): boolean | Failure {
   const details = detailsOf(path);
-  if (isFailure(details) || !(isExecutable(details.mode) || behindLoader)) return false;
+  if (isFailure(details) || !(isExecutable(details.mode) || behindLinker)) return false;
   const version = `${details.ctimeMs} ${path}`;
   if (version === lastVerified) return true;
   const holdsRuntime = contains(path, thisProcess.signature());
   if (isExhausted(holdsRuntime)) return holdsRuntime;
-  if (holdsRuntime !== true || !behindLoader && isIdle(path)) return false;
+  if (holdsRuntime !== true || !behindLinker && isIdle(path)) return false;
   lastVerified = version;
   return true;
 }
@@ -73,12 +73,12 @@ export function findAmong(
   backend: SystemBackend,
   names: readonly string[],
   source: string,
-  behindLoader = false,
+  behindLinker = false,
 ): ExeInfo | Failure {
   let refused: Failure | undefined;
   for (const name of new Set(names)) {
     const info = checkName(backend, name, source);
-    const verdict = !isFailure(info) && canBeRunning(info.path!, behindLoader);
+    const verdict = !isFailure(info) && canBeRunning(info.path!, behindLinker);
     if (verdict) return verdict === true ? info : verdict;
     if (failedWith(info, "EACCES") || failedWith(info, "ENOTSUP")) refused ??= info as Failure;
   }

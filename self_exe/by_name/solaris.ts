@@ -1,6 +1,6 @@
 /**
  * Solaris, illumos and SerenityOS have a link in /proc. Unlike Linux's, it is never marked "
- * (deleted)", and never names a loader.
+ * (deleted)", and never names a dynamic linker.
  */
 
 import type { SystemBackend } from "../../backends/backend.ts";

@@ -36,8 +36,8 @@ function kernelEntry(type: number): number | undefined {
 }
 
 /**
- * Whether the kernel loaded a dynamic loader for this process. If so, the executable is not itself
- * a loader.
+ * Whether the kernel loaded a dynamic linker for this process. If so, the executable is not itself
+ * a dynamic linker.
  */
 export function hasInterpreter(): boolean {
   return kernelEntry(AT_BASE) !== undefined;
@@ -45,7 +45,7 @@ export function hasInterpreter(): boolean {
 
 /**
  * `AT_EXECFN`, read through /proc. The kernel's copy of the vector would name
- * a loader. glibc's loader corrects the one on the stack, which lies just
+ * a dynamic linker. glibc's dynamic linker corrects the one on the stack, which lies just
  * below the bytes that `AT_RANDOM` points to.
  */
 export function execNameFromProc(): string | undefined {
@@ -90,7 +90,7 @@ function copied(copy: (to: Uint8Array, size: bigint) => unknown): string {
   return decodeCString(bytes);
 }
 
-/** musl's loader leaves `AT_EXECFN` naming itself, and puts the path that it was given in the program's `link_map`. */
+/** musl's dynamic linker leaves `AT_EXECFN` naming itself, and puts the path that it was given in the program's `link_map`. */
 function nameInLinkMap(backend: SystemBackend): string | undefined {
   const libc = ARCH.includes("64") ? bindLinkMap(backend.ffi?.()) : undefined;
   const words = new BigUint64Array(2);
@@ -101,14 +101,14 @@ function nameInLinkMap(backend: SystemBackend): string | undefined {
   return copied((to, size) => libc.strncpy(to, words[1]!, size)) || undefined;
 }
 
-/** The path that the program was run by, and whether the kernel started a loader, asked of libc. */
+/** The path that the program was run by, and whether the kernel started a dynamic linker, asked of libc. */
 export function execNameFromLibc(
   backend: SystemBackend,
-): { name: string; behindLoader: boolean } | undefined {
+): { name: string; behindLinker: boolean } | undefined {
   const libc = bindAuxv(backend.ffi?.());
   const pointer = libc?.getauxval(BigInt(AT_EXECFN));
   if (!libc || !pointer) return undefined;
   const name = copied((to, size) => libc.strncpy(to, pointer, size));
-  const behindLoader = !libc.getauxval(BigInt(AT_BASE));
-  return { name: behindLoader && nameInLinkMap(backend) || name, behindLoader };
+  const behindLinker = !libc.getauxval(BigInt(AT_BASE));
+  return { name: behindLinker && nameInLinkMap(backend) || name, behindLinker };
 }

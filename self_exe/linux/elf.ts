@@ -1,4 +1,4 @@
-/** Just enough of ELF to tell a program from a loader or a library. */
+/** Just enough of ELF to tell a program from a dynamic linker or a library. */
 
 import type { ReadAt } from "../evidence.ts";
 
@@ -13,13 +13,13 @@ const DT_DEBUG = 21;
 const MAX_TABLE_BYTES = 0x10000;
 
 export interface Elf {
-  /** Whether it asks for a dynamic loader. */
+  /** Whether it asks for a dynamic linker. */
   readonly hasInterpreter: boolean;
   /** Whether it is linked dynamically or relocates itself. */
   readonly isDynamic: boolean;
   /**
    * The `DT_DEBUG` entry, which linkers give only to programs. It is zero in
-   * the file, and the loader fills it in only for the program that it starts.
+   * the file, and the dynamic linker fills it in only for the program that it starts.
    */
   debugEntry(): number | undefined;
 }

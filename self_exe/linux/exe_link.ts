@@ -13,7 +13,7 @@ import { openDescriptor, targetAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { cached } from "../cached.ts";
 import { hasInterpreter } from "./auxv.ts";
-import { behindLoader, findLoadedProgram, hasLoaderName, isLoaderFile } from "./loader.ts";
+import { behindLinker, findLoadedProgram, hasLinkerName, isLinkerFile } from "./dynamic_linker.ts";
 
 export const procOf = (pid: number | "self"): string => `/proc/${pid}`;
 const exeLinkIn = (proc: string): string => `${proc}/exe`;
@@ -27,21 +27,21 @@ export interface ExeLink {
   readonly proc: string;
   readonly link: string;
   readonly target: string;
-  /** Set for a program behind a loader. */
+  /** Set for a program behind a dynamic linker. */
   readonly ino?: bigint;
 }
 
-/** The last target of this process's own link that was seen to be a program, and no loader. */
+/** The last target of this process's own link that was seen to be a program, and no dynamic linker. */
 let knownProgram: string | undefined;
 
-function runsLoader(backend: SystemBackend, proc: string, target: string): boolean {
+function runsLinker(backend: SystemBackend, proc: string, target: string): boolean {
   if (proc === SELF && target === knownProgram) return false;
-  const byContent = (): boolean | Failure => isLoaderFile(exeLinkIn(proc));
-  const isLoader = proc === SELF
-    ? cached(backend, "loader", () => !hasInterpreter() && byContent())
+  const byContent = (): boolean | Failure => isLinkerFile(exeLinkIn(proc));
+  const isLinker = proc === SELF
+    ? cached(backend, "linker", () => !hasInterpreter() && byContent())
     : byContent();
-  if (proc === SELF && isLoader === false) knownProgram = target;
-  return isFailure(isLoader) ? hasLoaderName(target) : isLoader;
+  if (proc === SELF && isLinker === false) knownProgram = target;
+  return isFailure(isLinker) ? hasLinkerName(target) : isLinker;
 }
 
 /** Reads the link to the program of the process whose directory is `proc`. */
@@ -49,12 +49,12 @@ export function readExeLink(backend: SystemBackend, proc: string): ExeLink | Fai
   const link = proc === SELF ? SELF_EXE : exeLinkIn(proc);
   const target = targetAt(backend, link);
   if (isFailure(target)) return target;
-  if (!runsLoader(backend, proc, target)) return { proc, link, target };
+  if (!runsLinker(backend, proc, target)) return { proc, link, target };
   const program = findLoadedProgram(proc);
-  if (isFailure(program)) return behindLoader(program);
+  if (isFailure(program)) return behindLinker(program);
   const programTarget = targetAt(backend, program.link);
   return isFailure(programTarget)
-    ? behindLoader(programTarget)
+    ? behindLinker(programTarget)
     : { proc, ...program, target: programTarget };
 }
 

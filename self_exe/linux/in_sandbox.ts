@@ -16,7 +16,7 @@ import { checkName } from "../by_name/check_name.ts";
 import { fileAt } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { behindMark, stateOfLost, withoutMark } from "./exe_link.ts";
-import { behindLoader, isLoader } from "./loader.ts";
+import { behindLinker, isLinker } from "./dynamic_linker.ts";
 
 const source = "runtime";
 
@@ -27,7 +27,7 @@ export function findInSandbox(backend: SystemBackend, refused: Failure): ExeInfo
   if (isFailure(exe)) return exe;
   const target = exe.path;
   if (target[0] !== "/") return refused;
-  if (isLoader(target)) return behindLoader(refused);
+  if (isLinker(target)) return behindLinker(refused);
 
   const literal = fileAt(backend, target);
   const path = withoutMark(target);

@@ -9,7 +9,7 @@ import { checkName } from "../by_name/check_name.ts";
 import { isScript } from "../evidence.ts";
 import type { ExeInfo } from "../exe_info.ts";
 import { execNameFromLibc } from "./auxv.ts";
-import { hasLoaderName } from "./loader.ts";
+import { hasLinkerName } from "./dynamic_linker.ts";
 
 /**
  * Uses `AT_EXECFN`, the path that was given to `execve`. A parent cannot forge it, but reading it
@@ -17,8 +17,8 @@ import { hasLoaderName } from "./loader.ts";
  */
 function findByExecName(backend: SystemBackend): ExeInfo | Failure | undefined {
   const exec = execNameFromLibc(backend);
-  if (!exec || hasLoaderName(exec.name)) return undefined;
-  const found = findAmong(backend, absoluteForms(backend, exec.name), "auxv", exec.behindLoader);
+  if (!exec || hasLinkerName(exec.name)) return undefined;
+  const found = findAmong(backend, absoluteForms(backend, exec.name), "auxv", exec.behindLinker);
   if (!isFailure(found) || isExhausted(found) || !isAbsolute(exec.name)) return found;
   // The file at that path is not the running one, so it has replaced the running one.
   const info = checkName(backend, exec.name, "auxv");

@@ -1,6 +1,6 @@
 /**
- * A start through the dynamic loader, `ld.so ./app`, as on NixOS and Termux.
- * The kernel then takes the loader for the executable.
+ * A start through the dynamic linker, `ld.so ./app`, as on NixOS and Termux.
+ * The kernel then takes the dynamic linker for the executable.
  */
 
 import { attempt, explained, type Failure, isFailure, notFound } from "../../internal/core/mod.ts";
@@ -8,13 +8,13 @@ import { decodePath } from "../../internal/path/mod.ts";
 import { reading } from "../evidence.ts";
 import { parseElf } from "./elf.ts";
 
-/** Whether a path has the name of glibc's, musl's or Android's loader. */
-export function hasLoaderName(path: string): boolean {
+/** Whether a path has the name of glibc's, musl's or Android's dynamic linker. */
+export function hasLinkerName(path: string): boolean {
   return /\/(ld(64|-[^/]*)?\.so[.\d]*|linker(64)?)( \(deleted\))?$/.test(path);
 }
 
-/** Whether a file that the kernel ran is a loader: a library that needs no other. */
-export function isLoaderFile(file: string): boolean | Failure {
+/** Whether a file that the kernel ran is a dynamic linker: a library that needs no other. */
+export function isLinkerFile(file: string): boolean | Failure {
   return reading(file, (read) => {
     const elf = parseElf(read, "file");
     return elf !== undefined && !elf.hasInterpreter && elf.isDynamic &&
@@ -22,13 +22,13 @@ export function isLoaderFile(file: string): boolean | Failure {
   });
 }
 
-/** {@linkcode isLoaderFile}, or by its name where the file cannot be read. */
-export function isLoader(path: string): boolean {
-  const byContent = isLoaderFile(path);
-  return isFailure(byContent) ? hasLoaderName(path) : byContent;
+/** {@linkcode isLinkerFile}, or by its name where the file cannot be read. */
+export function isLinker(path: string): boolean {
+  const byContent = isLinkerFile(path);
+  return isFailure(byContent) ? hasLinkerName(path) : byContent;
 }
 
-/** The program that a loader started. */
+/** The program that a dynamic linker started. */
 export interface LoadedProgram {
   /** A link to its file, which acts as `/proc/PID/exe` does. */
   readonly link: string;
@@ -61,12 +61,12 @@ export function findLoadedProgram(proc: string): LoadedProgram | Failure {
         return { link: `${proc}/map_files/${start}-${end}`, ino: BigInt(ino!) };
       }
     }
-    return notFound("a dynamic loader is running, and it has started no program");
+    return notFound("a dynamic linker is running, and it has started no program");
   });
 }
 
-/** Adds to a failure that it keeps the program that the loader started from being found. */
-export function behindLoader(failure: Failure): Failure {
-  const reason = "the program was started through the dynamic loader and cannot be seen behind it";
+/** Adds to a failure that it keeps the program that the dynamic linker started from being found. */
+export function behindLinker(failure: Failure): Failure {
+  const reason = "the program was started through the dynamic linker and cannot be seen behind it";
   return explained(reason, failure);
 }
