@@ -83,14 +83,14 @@ function missingPeersOf(directory: string): string[] {
     .map(([name]) => name);
 }
 
-export interface Decision {
+export interface AutoChoices {
   readonly choices: Choices;
   /** Optional peers that are not installed. An import of one is to fail as the program runs, and not as it is built. */
   readonly missingPeers: Set<string>;
 }
 
 /** Makes the choices for one build. Each step adds to those of the steps before it. */
-class Chooser implements Decision {
+class Chooser implements AutoChoices {
   readonly choices: Choices;
   readonly missingPeers = new Set<string>();
   readonly #context: ChoiceContext;
@@ -247,7 +247,7 @@ class Chooser implements Decision {
 }
 
 /** Returns the given choices, and one for each other dependency that the program has. */
-export async function chooseAutomatically(context: ChoiceContext): Promise<Decision> {
+export async function chooseAutomatically(context: ChoiceContext): Promise<AutoChoices> {
   const chooser = new Chooser(context);
   const entryPoints = context.facts.entryPoints.map(realOrSame);
   chooser.chooseByEntryPoints(entryPoints);

@@ -229,7 +229,11 @@ needing(scenario, "readelf")(
     await app.assertFails("AccessDenied", "--allow-", "openSelfExe");
     await app.assertFails("AccessDenied", "--allow-", "processExeInfo", 1);
     await app.assertFails("AccessDenied", "--allow-", "readLink", `${root}/l`);
-    await (await start([loader(), path])).assertFails("AccessDenied", "loader", "selfExePath");
+    await (await start([loader(), path])).assertFails(
+      "AccessDenied",
+      "dynamic linker",
+      "selfExePath",
+    );
     await (await start([install("app (deleted)")])).assertFails(
       "AccessDenied",
       "(deleted)",

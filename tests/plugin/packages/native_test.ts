@@ -59,6 +59,11 @@ for (const [flags, target, system] of MISFITS) {
   }
 }
 
+function systemOf(path) {
+  const { isProgram: _isProgram, leastSize: _leastSize, ...system } = nativeCodeOf(path);
+  return system;
+}
+
 const BUILDS_OF_ROLLUP = {
   "linux-x64-gnu": { os: "linux", cpus: ["x64"], libc: "glibc" },
   "linux-arm64-musl": { os: "linux", cpus: ["arm64"], libc: "musl" },
@@ -83,14 +88,14 @@ test(
       );
       for (const [build, expected] of Object.entries(BUILDS_OF_ROLLUP)) {
         const addon = `${cwd}/node_modules/@rollup/rollup-${build}/rollup.${build}.node`;
-        assertEquals(nativeCodeOf(addon), expected, build);
+        assertEquals(systemOf(addon), expected, build);
         // A file that is cut short anywhere is read without an error.
         for (const length of [3, 20, 70, 700]) {
           writeFileSync(`${cwd}/cut`, readFileSync(addon).subarray(0, length));
           nativeCodeOf(`${cwd}/cut`);
         }
       }
-      assertEquals(nativeCodeOf(`${cwd}/node_modules/fsevents/fsevents.node`), {
+      assertEquals(systemOf(`${cwd}/node_modules/fsevents/fsevents.node`), {
         os: "darwin",
         cpus: ["x64", "arm64"],
       });

@@ -1,4 +1,4 @@
-// What the loader of whole packages does that an installed package has no need of.
+// What the bootstrap of whole packages does that an installed package has no need of.
 
 import * as fs from "node:fs";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
