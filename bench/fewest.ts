@@ -1,7 +1,7 @@
 /** The quickest start that the command gives, against Bun's own bytecode and against the source. */
 
 import { renameSync } from "node:fs";
-import { BUN } from "../scripts/toolchain.ts";
+import { BUN, remove } from "../scripts/toolchain.ts";
 import { outcomeOf, pkg } from "../tests/support/packages.ts";
 import { addRealPackages, REAL_PROGRAMS } from "../tests/support/real_packages.ts";
 import { put } from "../tests/support/shipping.ts";
@@ -16,7 +16,7 @@ import {
   laterStart,
   ms,
 } from "./compiled.ts";
-import { interleave, printHeader, printRow, times } from "./interleave.ts";
+import { interleave, printHeader, printRow, timed, times } from "./interleave.ts";
 import { plantFolder } from "./tree.ts";
 
 const FLAGS = ["main.ts", "--auto-packages=fewest", "--bytecode"];
@@ -79,9 +79,17 @@ function benchFirstStart(folders: Folders): void {
   put(`${project}/main.ts`, `import "many"; ${FASTIFY}`);
   const program = compile(folders, "many", ...FLAGS);
   checkPrints(folders, [program], /^ok/);
-  const [time, ratio] = interleave(15, firstStart(folders, program), laterStart(folders, program));
-  printHeader("The first start with 5,000 more files: ms", "over a later one");
-  printRow(ms(time!), times(ratio!));
+  const bare = `${folders.user}/bare`;
+  const writing = timed([0], 1, () => plantFolder(bare, 5000));
+  const floor = (): number => (remove(bare), writing());
+  const starts = [firstStart(folders, program), laterStart(folders, program)];
+  const [time, overLater, overFloor] = interleave(15, ...starts, floor);
+  printHeader(
+    "The first start with 5,000 more files: ms",
+    "over a later one",
+    "a bare loop that writes them, ms",
+  );
+  printRow(ms(time!), times(overLater!), ms(time! / overFloor!));
 }
 
 export function benchFewest(directory: string): void {

@@ -186,15 +186,7 @@ needing(installed, "strace")(
   ({ root, app, assertIs }) => {
     for (const step of ["write:when=5", "fchown", "fchmod", "fsync", "rename,renameat,renameat2"]) {
       const [calls, when = "when=1"] = step.split(":");
-      const flags = [
-        "-qq",
-        "-o",
-        "/dev/null",
-        "-e",
-        `trace=${calls}`,
-        "-e",
-        `inject=${calls}:signal=KILL:${when}`,
-      ];
+      const flags = ["-qqo/dev/null", `--inject=${calls}:signal=KILL:${when}`];
       const { signal, stdout } = spawnSync("strace", [...flags, app, download()], {
         encoding: "utf8",
         timeout: 50_000,
