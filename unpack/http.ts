@@ -31,10 +31,10 @@ async function read(
   onProgress: () => void,
 ): Promise<Answer> {
   // A request that accepts HTML may get a page about the file.
-  const { status, headers, body } = await fetch(url, { headers: { accept: "*/*" }, signal });
-  const reader = body?.getReader();
+  const response = await fetch(url, { headers: { accept: "*/*" }, signal });
+  const reader = response.body?.getReader();
   const chunks: Uint8Array[] = [];
-  for (let size = 0; reader && status === 200 && size <= limit;) {
+  for (let size = 0; reader && response.status === 200 && size <= limit;) {
     onProgress();
     const { done, value } = await reader.read();
     if (done) break;
@@ -42,6 +42,8 @@ async function read(
     size += value.length;
   }
   await reader?.cancel();
+  // The response must be in use until here. Once Deno has collected it, an abort no longer ends a read.
+  const { status, headers } = response;
   const { Buffer } = process.getBuiltinModule("node:buffer");
   return { status, retryAfter: headers.get("retry-after"), body: Buffer.concat(chunks) };
 }

@@ -13,6 +13,11 @@ async function unpack(_fs, module, url, cacheDir) {
   return await unpackAsset(new URL(url), { cacheDir }).then(() => "done", (error) => error.message);
 }
 
+/** Has the collector run while a download waits. */
+function makeGarbage() {
+  setInterval(() => globalThis.garbage = new ArrayBuffer(1e8), 500);
+}
+
 async function withPackage(files, body) {
   const registry = await startRegistry();
   registry.add("@me/app", "1.0.0", files);
@@ -32,6 +37,7 @@ slow(scenario)(
       // They wait side by side, as each takes half a minute.
       const messages = await Promise.all(RUNTIMES.map(async (program) => {
         const app = await start([program.binary()], { args: program.args() });
+        await app.run(makeGarbage);
         return await app.run(unpack, entryPoint(), url, `${root}/cache`);
       }));
       for (const message of messages) assertMatch(message, /site\/a sent nothing for 30 seconds/);
