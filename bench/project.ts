@@ -49,7 +49,12 @@ function benchStarts(folders: Folders): void {
   put(`${fastify.project}/main.ts`, FASTIFY);
   printStarts("fastify", fastify, "main.ts", /^ok/);
 
-  const PATH = [installed("generators", ".bin"), dirname(BUN), dirname(NODE), process.env.PATH]
+  const PATH = [
+    installed("generators", ".bin"),
+    installed("bun", ".bin"),
+    dirname(NODE),
+    process.env.PATH,
+  ]
     .join(":");
   const generate =
     "nest new nest -p npm --skip-install --skip-git --no-observe && cd nest && bun install";

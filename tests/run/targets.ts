@@ -1,8 +1,15 @@
 /** Compiles a program on sharp for four systems from one install, by the loop in the manual. */
 
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { BUN, capture, pack, remove, ROOT, withTempDir } from "../../scripts/toolchain.ts";
+import {
+  BUN,
+  capture,
+  installed,
+  pack,
+  remove,
+  ROOT,
+  withTempDir,
+} from "../../scripts/toolchain.ts";
 import { REAL_PROGRAMS } from "../support/real_packages.ts";
 import { runtimeBuild } from "./install.ts";
 
@@ -30,7 +37,7 @@ export function withSharpForEachTarget(use: (dist: string) => void): Promise<voi
     mkdirSync(`${cwd}/src`);
     writeFileSync(`${cwd}/src/app.ts`, REAL_PROGRAMS.sharp.code);
     fillCache(`${cwd}/cache`);
-    const PATH = `${dirname(BUN)}:${process.env.PATH}`;
+    const PATH = `${installed("bun", ".bin")}:${process.env.PATH}`;
     const env = { ...process.env, PATH, BUN_INSTALL_CACHE_DIR: `${cwd}/cache` };
     capture(["sh", "-ec", loop!], { cwd, env, timeout: 600_000 });
     for (const folder of ["src", "node_modules"]) remove(`${cwd}/${folder}`);
