@@ -1,7 +1,7 @@
 /** Real programs and commands, compiled by `whence-fs compile`, against Bun's own ways to run them. */
 
 import { renameSync, statSync } from "node:fs";
-import { BUN, remove } from "../scripts/toolchain.ts";
+import { BUN, remove, ROOT } from "../scripts/toolchain.ts";
 import { outcomeOf, startGuard } from "../tests/support/packages.ts";
 import { REAL_COMMANDS } from "../tests/support/real_commands.ts";
 import { addRealPackages, REAL_PROGRAMS } from "../tests/support/real_packages.ts";
@@ -112,6 +112,8 @@ function benchAgainst(folders: Folders, { command }: Folders): void {
 
 export function benchCommand(directory: string, checkout?: string): void {
   const folders = foldersIn(`${directory}/command`);
+  // The programs import the library by its name.
+  put(`${folders.project}/tsconfig.json`, JSON.stringify({ extends: `${ROOT}/tsconfig.json` }));
   if (checkout) benchAgainst(folders, foldersIn(`${directory}/earlier`, checkout));
   benchCommands(folders);
   benchPlainProgram(folders);
