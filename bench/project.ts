@@ -81,9 +81,10 @@ function benchGrowth(folders: Folders): void {
 
 /** The most memory that a command or any of its children held, in MB. That counts the mapped pages of files. */
 function peakOf(command: string[], cwd: string, env?: Record<string, string>): number {
-  const { success, resourceUsage } = Bun.spawnSync(command, { cwd, env });
-  if (!success) throw new Error(`${command.join(" ")} failed`);
-  return Math.round(resourceUsage.maxRSS / 1e6);
+  // A child's peak starts at its parent's, so the parent is a new process.
+  const script = `const { exitCode, resourceUsage } = Bun.spawnSync(${JSON.stringify(command)});
+    console.log(String(resourceUsage.maxRSS)); process.exit(exitCode ?? 1);`;
+  return Math.round(Number(capture([BUN, "-e", script], { cwd, env }).stdout) / 1e6);
 }
 
 function benchLargeAsset(folders: Folders): void {
