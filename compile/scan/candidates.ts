@@ -63,7 +63,8 @@ export function mayBeEsModule(source: string): boolean {
 
 /** Whether a module may compare its own path with the main script's. */
 export function mayCheckForMain(source: string): boolean {
-  const mayNameMain = source.includes("argv") ||
+  // Most modules that name `argv` only slice off their arguments.
+  const mayNameMain = /argv(?!\.slice\()/.test(source) ||
     /\bBun\s*\??\.\s*main\b|from\s*["']bun["']/.test(source);
   return mayNameMain && (source.includes("__filename") || IMPORT_META.test(source));
 }
