@@ -3,7 +3,7 @@
  * metafile leaves out each module that only passes another's exports on.
  */
 
-import { escapeRegExp } from "../project/patterns.ts";
+import { specifierPatternOf } from "../project/patterns.ts";
 import type { BuildApi, BundlerPlugin, LoadRequest } from "./api.ts";
 import type { FirstPass } from "../plan/auto.ts";
 
@@ -40,7 +40,7 @@ export function watchFirstPass(setting: PassSetting, names: string[]): PassWatch
       return undefined;
     });
     if (names.length === 0) return;
-    const filter = new RegExp(`^(${names.map(escapeRegExp).join("|")})(/|$)`);
+    const filter = specifierPatternOf(names);
     build.onResolve({ filter }, ({ path, importer }) => {
       seen.imports.push({ specifier: path, importer });
       return undefined;

@@ -3,7 +3,7 @@
 import type { BuildApi, ImportRequest, ResolvedImport } from "./api.ts";
 import type { Bundler } from "./bundler.ts";
 import { realOrSame } from "../project/paths.ts";
-import { escapeRegExp } from "../project/patterns.ts";
+import { specifierPatternOf } from "../project/patterns.ts";
 import type { Closure } from "../project/closure.ts";
 import { NAMESPACE } from "../emit/stubs.ts";
 import type { PackageModules } from "../emit/package_modules.ts";
@@ -16,7 +16,7 @@ function filterFor({ named, all }: Closure): RegExp {
   for (const { dependencies } of all.values()) {
     for (const name of dependencies.keys()) names.add(name);
   }
-  return new RegExp(`^(${[...names].map(escapeRegExp).join("|")})(/|$)|^\\..*/node_modules/|^#`);
+  return new RegExp(`${specifierPatternOf([...names]).source}|^\\..*/node_modules/|^#`);
 }
 
 const virtual = (specifier: string): ResolvedImport => ({

@@ -3,14 +3,14 @@
 import { dirname } from "node:path";
 import { findPackage, packageNameOf } from "../project/installed.ts";
 import { installedPackageOf } from "../project/paths.ts";
-import { escapeRegExp } from "../project/patterns.ts";
+import { specifierPatternOf } from "../project/patterns.ts";
 import type { BuildApi } from "./api.ts";
 
 const NAMESPACE = "whence-missing";
 
 /** Each import of such a peer gets a module that throws what the runtime would. */
 export function failAtRunTime(build: BuildApi, names: string[]): void {
-  const filter = new RegExp(`^(${names.map(escapeRegExp).join("|")})(/|$)`);
+  const filter = specifierPatternOf(names);
   build.onResolve({ filter }, ({ path, importer, kind }) => {
     const name = packageNameOf(path)!;
     if (!installedPackageOf(importer) || findPackage(name, dirname(importer))) return undefined;

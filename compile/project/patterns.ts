@@ -7,6 +7,11 @@ export function escapeRegExp(text: string): string {
   return text.replace(/[^\w/]/g, "\\$&");
 }
 
+/** Matches a specifier of one of these packages, or of a file in one. */
+export function specifierPatternOf(names: string[]): RegExp {
+  return new RegExp(`^(${names.map(escapeRegExp).join("|")})(/|$)`);
+}
+
 /** The folder that the fixed start of a path names: `./a/` for `./a/b-`. */
 export function folderPartOf(start: string): string {
   return start.slice(0, start.lastIndexOf("/") + 1);
